@@ -1,0 +1,34 @@
+package dev.negentropy.index;
+
+import dev.negentropy.protocol.Bound;
+import dev.negentropy.protocol.IdSum;
+import dev.negentropy.protocol.Item;
+
+/** An immutable subtree of a {@link LiveIndex}. Indexes count from the subtree's first item, and are not checked. */
+sealed interface Node permits Run, Branch {
+
+    /** Counts the items. */
+    int size();
+
+    /** Counts a leaf's items, or a branch's children. */
+    int width();
+
+    /** Returns the heap that the whole subtree takes. */
+    long bytes();
+
+    Item itemAt(int index);
+
+    /** Counts the items below the bound. */
+    int rank(Bound bound);
+
+    /** Adds the first {@code count} ids to {@code sum}. */
+    void addFirst(int count, IdSum sum);
+
+    /** Hands over, in order, each leaf's share of a range. */
+    void visit(int from, int to, Visitor visitor);
+
+    /** Receives a part of a leaf. */
+    interface Visitor {
+        void accept(Run leaf, int from, int to);
+    }
+}

@@ -1,0 +1,52 @@
+package dev.negentropy.index;
+
+import dev.negentropy.protocol.Bound;
+import dev.negentropy.protocol.Fingerprint;
+import dev.negentropy.protocol.Item;
+import dev.negentropy.protocol.Storage;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** Consecutive items of another storage, numbered from zero. */
+record Slice(Storage whole, int start, int size) implements Storage {
+
+    @Override
+    public Item itemAt(int index) {
+        Storage.checkRange(index, index + 1, size);
+        return whole.itemAt(start + index);
+    }
+
+    @Override
+    public void forEach(int from, int to, Consumer<? super Item> action) {
+        Storage.checkRange(from, to, size);
+        whole.forEach(start + from, start + to, action);
+    }
+
+    @Override
+    public int lowerBound(int from, int to, Bound bound) {
+        Storage.checkRange(from, to, size);
+        return whole.lowerBound(start + from, start + to, bound) - start;
+    }
+
+    @Override
+    public Fingerprint fingerprint(int from, int to) {
+        Storage.checkRange(from, to, size);
+        return whole.fingerprint(start + from, start + to);
+    }
+
+    @Override
+    public List<Fingerprint> fingerprints(int... cuts) {
+        int[] shifted = new int[cuts.length];
+        for (int i = 0; i < cuts.length; i++) {
+            Storage.checkRange(i == 0 ? 0 : cuts[i - 1], cuts[i], size);
+            shifted[i] = start + cuts[i];
+        }
+        return whole.fingerprints(shifted);
+    }
+
+    @Override
+    public void copyIds(int from, int to, byte[] target, int offset) {
+        Storage.checkRange(from, to, size);
+        whole.copyIds(start + from, start + to, target, offset);
+    }
+}

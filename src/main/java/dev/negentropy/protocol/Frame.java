@@ -1,0 +1,121 @@
+package dev.negentropy.protocol;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An outgoing message: decides what to say about each range, within the frame size limit.
+ *
+ * <p>Where the specification leaves a choice, this makes the reference implementation's, so both write the same bytes.
+ * The two exceptions are marked: without them a full frame can end an exchange that still has differences to find.
+ */
+final class Frame {
+
+    private static final int BUCKETS = 16;
+    private static final int SMALLEST_SPLIT = 2 * BUCKETS;
+
+    /** Room for a pending skip, an id list's header and last id, and the closing range. */
+    private static final int RESERVE = 200;
+
+    private final MessageWriter writer = new MessageWriter();
+    private final Storage storage;
+    private final int capacity;
+
+    private @Nullable Bound pendingSkip;
+    private boolean closed;
+
+    /** How many of our items lie below the last bound written. */
+    private int covered;
+
+    Frame(Storage storage, int sizeLimit) {
+        this.storage = storage;
+        this.capacity = sizeLimit - RESERVE;
+    }
+
+    /** Says nothing about a range. Adjacent skips merge, and a trailing one is never written. */
+    void skip(Bound upper) {
+        pendingSkip = upper;
+    }
+
+    /**
+     * Describes a range in more detail than one fingerprint, or closes the frame if that does not fit.
+     *
+     * @param peerHasNothing whether the peer's fingerprint for the range was that of the empty set
+     */
+    void split(int from, int to, Bound upper, boolean peerHasNothing) {
+        MessageWriter.Mark mark = writer.mark();
+        writePendingSkip();
+        if (to - from < SMALLEST_SPLIT) {
+            writer.idList(upper, storage, from, to);
+        } else {
+            writeBuckets(from, to, upper);
+        }
+        if (writer.length() <= capacity) {
+            covered = to;
+            return;
+        }
+        writer.rewind(mark);
+        // The closing range spans the dropped one, yet the reference fingerprints only what follows it. That forces a
+        // mismatch and so another round, unless the peer has nothing here. First exception: then include our items.
+        close(peerHasNothing ? from : to);
+    }
+
+    /** Lists our ids in a range, or as many as fit before the frame must close. */
+    void listIds(int from, int to, Bound upper) {
+        int fitting = (capacity - writer.length()) / Id.BYTES + 1;
+        int end = from + Math.min(to - from, fitting);
+        writePendingSkip();
+        writer.idList(end == to ? upper : Bound.at(storage.itemAt(end)), storage, from, end);
+        covered = end;
+        if (writer.length() > capacity) {
+            close(end);
+        }
+    }
+
+    /** Tells whether the frame already reaches to infinity, so that it takes no more ranges. */
+    boolean isClosed() {
+        return closed;
+    }
+
+    /** Tells whether the peer has anything to answer. */
+    boolean hasRanges() {
+        return writer.hasRanges();
+    }
+
+    byte[] toBytes() {
+        return writer.toBytes();
+    }
+
+    private void writeBuckets(int from, int to, Bound upper) {
+        int smallBucket = (to - from) / BUCKETS;
+        int largeBuckets = (to - from) % BUCKETS;
+        int[] cuts = new int[BUCKETS + 1];
+        for (int i = 0; i <= BUCKETS; i++) {
+            cuts[i] = from + i * smallBucket + Math.min(i, largeBuckets);
+        }
+        List<Fingerprint> fingerprints = storage.fingerprints(cuts);
+        for (int i = 1; i < BUCKETS; i++) {
+            Bound bound = Bound.between(storage.itemAt(cuts[i] - 1), storage.itemAt(cuts[i]));
+            writer.fingerprint(bound, fingerprints.get(i - 1));
+        }
+        writer.fingerprint(upper, fingerprints.get(BUCKETS - 1));
+    }
+
+    private void writePendingSkip() {
+        if (pendingSkip != null) {
+            writer.skip(pendingSkip);
+            pendingSkip = null;
+        }
+    }
+
+    private void close(int from) {
+        int size = storage.size();
+        if (covered == size) {
+            // Second exception: never send the empty set's fingerprint, which a peer without the first would trip on.
+            writer.idList(Bound.INFINITY, storage, size, size);
+        } else {
+            writer.fingerprint(Bound.INFINITY, storage.fingerprint(from, size));
+        }
+        closed = true;
+    }
+}

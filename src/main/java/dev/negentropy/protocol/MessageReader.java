@@ -1,0 +1,116 @@
+package dev.negentropy.protocol;
+
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+
+/** Decodes a message range by range. It never allocates by a length that the message claims. */
+final class MessageReader {
+
+    static final int VERSION = 1;
+    static final int VERSION_BASE = 0x60;
+    private static final int VERSION_MAX = 0x6F;
+
+    private final byte[] message;
+    private int position = 1;
+    private Bound previous = Bound.ZERO;
+
+    MessageReader(byte[] message) {
+        if (message.length == 0) {
+            throw new NegentropyException.MissingVersion();
+        }
+        int firstByte = Byte.toUnsignedInt(message[0]);
+        if (firstByte < VERSION_BASE || firstByte > VERSION_MAX) {
+            throw new NegentropyException.InvalidVersion(firstByte);
+        }
+        this.message = message;
+    }
+
+    int version() {
+        return message[0] - VERSION_BASE;
+    }
+
+    boolean hasNext() {
+        return position < message.length;
+    }
+
+    Range next() {
+        Bound upper = bound();
+        long mode = varint("a mode");
+        if (mode == Range.SKIP) {
+            return new Range.Skip(upper);
+        }
+        if (mode == Range.FINGERPRINT) {
+            return new Range.Summary(upper, Fingerprint.read(message, take(Fingerprint.BYTES, "a fingerprint")));
+        }
+        if (mode == Range.ID_LIST) {
+            return new Range.IdList(upper, ids());
+        }
+        throw new NegentropyException.UnexpectedMode(mode);
+    }
+
+    private Bound bound() {
+        int start = position;
+        long timestamp = timestamp();
+        long length = varint("a bound");
+        if (Long.compareUnsigned(length, Id.BYTES) > 0) {
+            throw new NegentropyException.PrefixTooLong(length);
+        }
+        Bound bound = new Bound(timestamp, prefix((int) length), (int) length);
+        if (previous.isAbove(bound)) {
+            throw new NegentropyException.BackwardRange(start);
+        }
+        previous = bound;
+        return bound;
+    }
+
+    private long timestamp() {
+        long encoded = varint("a bound");
+        if (encoded == 0) {
+            return Bound.INFINITE_TIMESTAMP;
+        }
+        long timestamp = previous.timestamp() + (encoded - 1);
+        boolean overflowed = Long.compareUnsigned(timestamp, previous.timestamp()) < 0;
+        return overflowed ? Bound.INFINITE_TIMESTAMP : timestamp;
+    }
+
+    /** May return bytes past the prefix as well, which {@link Bound} discards. */
+    private Id prefix(int length) {
+        int start = take(length, "a bound");
+        return message.length - start >= Id.BYTES
+                ? Id.read(message, start)
+                : Id.of(Arrays.copyOfRange(message, start, start + Id.BYTES));
+    }
+
+    private ByteBuffer ids() {
+        long count = varint("an id list");
+        if (Long.compareUnsigned(count, (message.length - position) / Id.BYTES) > 0) {
+            throw new NegentropyException.CutShort("an id list", message.length);
+        }
+        int length = (int) count * Id.BYTES;
+        return ByteBuffer.wrap(message, take(length, "an id list"), length);
+    }
+
+    private long varint(String part) {
+        int start = position;
+        long value = 0;
+        while (true) {
+            byte digit = message[take(1, part)];
+            if (Long.numberOfLeadingZeros(value) < Varint.DIGIT_BITS) {
+                throw new NegentropyException.VarintTooLong(start);
+            }
+            value = (value << Varint.DIGIT_BITS) | (digit & Varint.DIGIT_MASK);
+            if ((digit & Varint.MORE) == 0) {
+                return value;
+            }
+        }
+    }
+
+    /** Consumes {@code length} bytes and returns where they start. */
+    private int take(int length, String part) {
+        if (length > message.length - position) {
+            throw new NegentropyException.CutShort(part, message.length);
+        }
+        position += length;
+        return position - length;
+    }
+}

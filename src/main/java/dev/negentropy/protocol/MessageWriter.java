@@ -1,0 +1,78 @@
+package dev.negentropy.protocol;
+
+import java.util.Arrays;
+
+/** Encodes a message range by range, and can take back what it wrote since a mark. */
+final class MessageWriter {
+
+    /** A bound, a mode, and a fingerprint or an id count. */
+    private static final int MAX_RANGE_HEADER = Varint.MAX_BYTES + 1 + Id.BYTES + 1 + Fingerprint.BYTES;
+
+    private byte[] buffer = new byte[512];
+    private int length;
+    private long previousTimestamp;
+
+    record Mark(int length, long previousTimestamp) {}
+
+    MessageWriter() {
+        buffer[length++] = MessageReader.VERSION_BASE + MessageReader.VERSION;
+    }
+
+    void skip(Bound upper) {
+        header(upper, Range.SKIP);
+    }
+
+    void fingerprint(Bound upper, Fingerprint fingerprint) {
+        header(upper, Range.FINGERPRINT);
+        fingerprint.write(buffer, length);
+        length += Fingerprint.BYTES;
+    }
+
+    void idList(Bound upper, Storage storage, int from, int to) {
+        header(upper, Range.ID_LIST);
+        length = Varint.write(to - from, buffer, length);
+        int bytes = (to - from) * Id.BYTES;
+        makeRoom(bytes);
+        storage.copyIds(from, to, buffer, length);
+        length += bytes;
+    }
+
+    int length() {
+        return length;
+    }
+
+    boolean hasRanges() {
+        return length > 1;
+    }
+
+    Mark mark() {
+        return new Mark(length, previousTimestamp);
+    }
+
+    void rewind(Mark mark) {
+        length = mark.length();
+        previousTimestamp = mark.previousTimestamp();
+    }
+
+    byte[] toBytes() {
+        return Arrays.copyOf(buffer, length);
+    }
+
+    private void header(Bound upper, int mode) {
+        makeRoom(MAX_RANGE_HEADER);
+        long timestamp = upper.timestamp();
+        long encoded = timestamp == Bound.INFINITE_TIMESTAMP ? 0 : timestamp - previousTimestamp + 1;
+        previousTimestamp = timestamp;
+        length = Varint.write(encoded, buffer, length);
+        buffer[length++] = (byte) upper.prefixLength();
+        upper.prefix().write(buffer, length);
+        length += upper.prefixLength();
+        buffer[length++] = (byte) mode;
+    }
+
+    private void makeRoom(int bytes) {
+        if (bytes > buffer.length - length) {
+            buffer = Arrays.copyOf(buffer, Math.max(length + bytes, 2 * buffer.length));
+        }
+    }
+}
