@@ -1,0 +1,125 @@
+package dev.negentropy.access;
+
+import dev.negentropy.database.Outages;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.core.NestedExceptionUtils;
+
+/** A request that we decline, with a stable code for programs and a sentence that names the cause for people. */
+public final class Refusal extends RuntimeException {
+
+    private static final Logger log = LoggerFactory.getLogger(Refusal.class);
+    private static final int LONGEST_QUOTE = 80;
+
+    /** Why a request was declined. The lower-case names are part of the API. */
+    public enum Code {
+        INVALID_REQUEST,
+        INVALID_RECORD,
+        INVALID_MESSAGE,
+        UNAUTHENTICATED,
+        FORBIDDEN,
+        NOT_FOUND,
+        SET_NOT_FOUND,
+        SESSION_NOT_FOUND,
+        METHOD_NOT_ALLOWED,
+        NOT_ACCEPTABLE,
+        UNSUPPORTED_MEDIA_TYPE,
+        REQUEST_TIMEOUT,
+        RECORD_CONFLICT,
+        CHANGES_EXPIRED,
+        TOO_LARGE,
+        QUOTA_EXCEEDED,
+        TOO_MANY_SESSIONS,
+        INDEX_TOO_LARGE,
+        INDEX_MEMORY_BUSY,
+        DATABASE_UNAVAILABLE,
+        INTERNAL_ERROR;
+
+        public String text() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    private final Code code;
+    private final String reason;
+    private final Map<String, Object> details;
+
+    public Refusal(Code code, String reason) {
+        this(code, reason, Map.of());
+    }
+
+    private Refusal(Code code, String reason, Map<String, Object> details) {
+        // A refusal is an answer, not a fault, so it has no use for a stack trace.
+        super(reason, null, false, false);
+        this.code = code;
+        this.reason = reason;
+        this.details = details;
+    }
+
+    /** Refuses a value, naming the field or parameter that held it. */
+    public static Refusal invalid(String field, String reason) {
+        return new Refusal(Code.INVALID_REQUEST, reason).with("field", field);
+    }
+
+    /** Returns what a client may be told of any error. One that is our own fault is logged, and told only in outline. */
+    public static Refusal of(Throwable error) {
+        for (Throwable cause = error; cause != null; cause = cause.getCause()) {
+            if (cause instanceof Refusal refusal) {
+                return refusal;
+            }
+        }
+        if (Outages.caused(error)) {
+            log.warn(
+                    "The database is unavailable: {}",
+                    NestedExceptionUtils.getMostSpecificCause(error).toString());
+            return new Refusal(Code.DATABASE_UNAVAILABLE, "The database is unavailable. Try again shortly");
+        }
+        log.error("A request failed", error);
+        return new Refusal(Code.INTERNAL_ERROR, "The request failed for a reason that the service's log gives");
+    }
+
+    /** Quotes a client's text for use in a reason: short, and on one line. */
+    public static String quote(String text) {
+        StringBuilder quoted = new StringBuilder("\"");
+        text.codePoints()
+                .limit(LONGEST_QUOTE)
+                .map(point -> Character.isISOControl(point) || Character.getType(point) == Character.SURROGATE
+                        ? 0xFFFD
+                        : point)
+                .forEach(quoted::appendCodePoint);
+        return quoted.append(quoted.length() <= text.length() ? "...\"" : "\"").toString();
+    }
+
+    /** Returns a copy with one more fact for programs to read. */
+    public Refusal with(String name, Object value) {
+        Map<String, Object> more = new LinkedHashMap<>(details);
+        more.put(name, value);
+        return new Refusal(code, reason, Collections.unmodifiableMap(more));
+    }
+
+    /** Returns a copy with another code. */
+    public Refusal as(Code other) {
+        return new Refusal(other, reason, details);
+    }
+
+    /** Returns a copy that says where in the request's body the cause lies. */
+    public Refusal onLine(long line) {
+        return new Refusal(code, "Line " + line + ": " + reason, details).with("line", line);
+    }
+
+    public Code code() {
+        return code;
+    }
+
+    public String reason() {
+        return reason;
+    }
+
+    public Map<String, Object> details() {
+        return details;
+    }
+}

@@ -1,0 +1,67 @@
+package dev.negentropy.access;
+
+import java.net.InetAddress;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What every policy stage knows about a request, however it came in.
+ *
+ * @param principals who the caller has proved to be; none if anonymous
+ * @param remoteAddress null for callers inside the service
+ * @param subscriptionId the client's name for the subscription or reconciliation that this request belongs to
+ * @param peerId the peer that this request works for
+ * @param negentropy whether the request is part of a reconciliation
+ * @param metadata facts about the connection, such as {@code origin} and {@code user-agent}
+ */
+public record RequestContext(
+        Set<Principal> principals,
+        Caller caller,
+        @Nullable InetAddress remoteAddress,
+        @Nullable String subscriptionId,
+        @Nullable String peerId,
+        boolean negentropy,
+        Map<String, String> metadata) {
+
+    /** The way by which a request came in. */
+    public enum Caller {
+        HTTP,
+        WEBSOCKET,
+        /** A peer's worker. */
+        SYNC,
+        /** Code inside the service. */
+        INTERNAL
+    }
+
+    public RequestContext {
+        principals = Set.copyOf(principals);
+        metadata = Map.copyOf(metadata);
+    }
+
+    public static RequestContext anonymous(
+            Caller caller, @Nullable InetAddress remoteAddress, Map<String, String> metadata) {
+        return new RequestContext(Set.of(), caller, remoteAddress, null, null, false, metadata);
+    }
+
+    public RequestContext withPrincipal(Principal principal) {
+        Set<Principal> more = new HashSet<>(principals);
+        more.add(principal);
+        return new RequestContext(more, caller, remoteAddress, subscriptionId, peerId, negentropy, metadata);
+    }
+
+    public RequestContext forNegentropy() {
+        return new RequestContext(principals, caller, remoteAddress, subscriptionId, peerId, true, metadata);
+    }
+
+    /** Tells whether the caller holds the admin token, or is the service itself. */
+    public boolean isTrusted() {
+        return caller == Caller.INTERNAL || principals.contains(Principal.ADMIN);
+    }
+
+    /** Refuses this caller: as unauthenticated if signing in could help, and otherwise as forbidden. */
+    public Refusal denied(String reason) {
+        return new Refusal(principals.isEmpty() ? Refusal.Code.UNAUTHENTICATED : Refusal.Code.FORBIDDEN, reason);
+    }
+}

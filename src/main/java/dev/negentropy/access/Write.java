@@ -1,0 +1,11 @@
+package dev.negentropy.access;
+
+/** What a caller wants to change. */
+public sealed interface Write {
+
+    /** Add or delete records of a set, creating it if need be. */
+    record Records(String set) implements Write {}
+
+    /** Change a set's quota, or remove the set. */
+    record SetItself(String set) implements Write {}
+}

@@ -1,0 +1,59 @@
+package dev.negentropy.database;
+
+import io.r2dbc.postgresql.PostgresqlConnectionFactoryProvider;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.Map;
+import org.springframework.boot.r2dbc.autoconfigure.ConnectionFactoryOptionsBuilderCustomizer;
+import org.springframework.boot.r2dbc.autoconfigure.R2dbcConnectionDetails;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Condition;
+import org.springframework.context.annotation.ConditionContext;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.type.AnnotatedTypeMetadata;
+import org.springframework.util.StringUtils;
+
+@Configuration(proxyBeanMethods = false)
+class DatabaseConfiguration {
+
+    /**
+     * Every query is written for an index. Statistics are always stale for a set that is being loaded, and the planner
+     * would then scan and sort it once for each page.
+     */
+    private static final Map<String, String> SESSION_SETTINGS =
+            Map.of("enable_seqscan", "off", "enable_bitmapscan", "off", "jit", "off");
+
+    @Bean
+    @Conditional(NoExternalDatabase.class)
+    EmbeddedDatabase embeddedDatabase(DataDirectory dataDirectory) throws IOException, InterruptedException {
+        return new EmbeddedDatabase(dataDirectory);
+    }
+
+    @Bean
+    ConnectionFactoryOptionsBuilderCustomizer driverOptions() {
+        return options -> {
+            Map<String, String> settings = new HashMap<>(SESSION_SETTINGS);
+            if (options.build().getValue(PostgresqlConnectionFactoryProvider.OPTIONS) instanceof String fromUrl) {
+                settings.putAll(Migrations.parseSettings(fromUrl));
+            }
+            options.option(PostgresqlConnectionFactoryProvider.OPTIONS, settings)
+                    .option(PostgresqlConnectionFactoryProvider.APPLICATION_NAME, "negentropy-service")
+                    .option(PostgresqlConnectionFactoryProvider.FORCE_BINARY, true)
+                    .option(PostgresqlConnectionFactoryProvider.PREPARED_STATEMENT_CACHE_QUERIES, 256)
+                    .option(PostgresqlConnectionFactoryProvider.TCP_KEEPALIVE, true);
+        };
+    }
+
+    @Bean(initMethod = "run")
+    Migrations migrations(R2dbcConnectionDetails database) {
+        return new Migrations(database.getConnectionFactoryOptions());
+    }
+
+    static final class NoExternalDatabase implements Condition {
+        @Override
+        public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
+            return !StringUtils.hasText(context.getEnvironment().getProperty("spring.r2dbc.url"));
+        }
+    }
+}

@@ -1,0 +1,131 @@
+package dev.negentropy.database;
+
+import io.r2dbc.postgresql.api.PostgresqlConnection;
+import io.r2dbc.spi.Connection;
+import io.r2dbc.spi.ConnectionFactory;
+import io.r2dbc.spi.Wrapped;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.r2dbc.core.DatabaseClient;
+import org.springframework.stereotype.Component;
+import reactor.core.Disposable;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.FluxSink;
+import reactor.core.publisher.Mono;
+import reactor.util.retry.Retry;
+
+/**
+ * Tells listeners on every replica that there is something new to read under a topic. It carries no data and promises
+ * no delivery: listeners read the tables, and are also woken when notifications may have been lost.
+ */
+@Component
+public class Notifications implements SmartLifecycle {
+
+    private static final Logger log = LoggerFactory.getLogger(Notifications.class);
+
+    private static final Duration POLL_INTERVAL = Duration.ofSeconds(15);
+    private static final Retry RECONNECT = Retry.backoff(Long.MAX_VALUE, Duration.ofMillis(100))
+            .maxBackoff(Duration.ofSeconds(2))
+            .transientErrors(true);
+
+    private final ConnectionFactory unpooled;
+    private final Map<String, Set<Runnable>> listeners = new ConcurrentHashMap<>();
+    private final List<Consumer<String>> observers = new CopyOnWriteArrayList<>();
+    private final Announcer announcer;
+
+    private volatile @Nullable Disposable listening;
+
+    Notifications(ConnectionFactory pool, DatabaseClient database) {
+        ConnectionFactory factory = pool;
+        while (factory instanceof Wrapped<?> wrapper && wrapper.unwrap() instanceof ConnectionFactory inner) {
+            factory = inner;
+        }
+        this.unpooled = factory;
+        this.announcer = new Announcer(database);
+    }
+
+    /** Wakes the topic's listeners here and on other replicas. Call it after the commit. */
+    public void publish(String topic) {
+        wake(topic);
+        announcer.announce(topic);
+    }
+
+    /** Emits at once, whenever the topic may have news, and now and then besides. Signals that pile up are merged. */
+    public Flux<String> wakeUps(String topic) {
+        return Flux.create(
+                sink -> {
+                    Runnable listener = () -> sink.next(topic);
+                    Disposable poll = Flux.interval(POLL_INTERVAL).subscribe(tick -> listener.run());
+                    listeners.compute(topic, (key, others) -> {
+                        Set<Runnable> all = others == null ? ConcurrentHashMap.newKeySet() : others;
+                        all.add(listener);
+                        return all;
+                    });
+                    sink.onDispose(() -> {
+                        poll.dispose();
+                        listeners.computeIfPresent(topic, (key, all) -> {
+                            all.remove(listener);
+                            return all.isEmpty() ? null : all;
+                        });
+                    });
+                    listener.run();
+                },
+                FluxSink.OverflowStrategy.LATEST);
+    }
+
+    /** Passes every topic that arrives to an observer, which must not block, and must manage without those lost. */
+    public void observe(Consumer<String> observer) {
+        observers.add(observer);
+    }
+
+    @Override
+    public void start() {
+        listening = Flux.usingWhen(unpooled.create(), this::listen, Connection::close)
+                .concatWith(Mono.error(() -> new IllegalStateException("The connection was closed")))
+                .doOnError(error -> log.debug("Not listening for notifications: {}", error.toString()))
+                .retryWhen(RECONNECT)
+                .subscribe();
+    }
+
+    @Override
+    public void stop() {
+        Disposable subscription = listening;
+        listening = null;
+        if (subscription != null) {
+            subscription.dispose();
+        }
+    }
+
+    @Override
+    public boolean isRunning() {
+        return listening != null;
+    }
+
+    private Flux<Object> listen(Connection connection) {
+        PostgresqlConnection postgres = (PostgresqlConnection) connection;
+        Flux<Object> notifications = postgres.getNotifications()
+                .mapNotNull(notification -> announcer.topicIfForeign(notification.getParameter()))
+                .doOnNext(this::wake)
+                .cast(Object.class);
+        Mono<Object> subscribed = postgres.createStatement("LISTEN " + Announcer.CHANNEL)
+                .execute()
+                .flatMap(result -> result.getRowsUpdated())
+                .then(Mono.<Object>just(Announcer.CHANNEL))
+                .doOnNext(channel -> listeners.keySet().forEach(this::wake));
+        return Flux.merge(notifications, subscribed);
+    }
+
+    private void wake(String topic) {
+        listeners.getOrDefault(topic, Set.of()).forEach(Runnable::run);
+        observers.forEach(observer -> observer.accept(topic));
+    }
+}

@@ -1,0 +1,5 @@
+/** The application's entry point. */
+@NullMarked
+package dev.negentropy;
+
+import org.jspecify.annotations.NullMarked;

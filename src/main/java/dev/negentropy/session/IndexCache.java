@@ -1,0 +1,199 @@
+package dev.negentropy.session;
+
+import static java.util.Objects.requireNonNullElseGet;
+
+import dev.negentropy.access.Limit;
+import dev.negentropy.access.Limits;
+import dev.negentropy.protocol.Storage;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.annotation.Autowired;
+import org.springframework.stereotype.Component;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+/**
+ * Keeps indexes in memory under one budget: loaded on first use, kept current from their change logs, and evicted least
+ * recently used first.
+ *
+ * <p>A caller is served by a refresh that <em>starts</em> after it asked, so it sees every write acknowledged before
+ * then, on any replica. Callers that arrive during a refresh share the next one.
+ */
+@Component
+public class IndexCache {
+
+    private final MemoryBudget budget;
+    private final Counter loads;
+    private final Counter evictions;
+
+    /** Least recently leased first. */
+    private final Map<IndexSource, CachedIndex> indexes = new LinkedHashMap<>();
+
+    @Autowired
+    IndexCache(Limits limits, MeterRegistry meters) {
+        this(limits.indexMemoryLimit(), meters);
+    }
+
+    IndexCache(Limit memory, MeterRegistry meters) {
+        this.budget = new MemoryBudget(memory);
+        this.loads = meters.counter("negentropy.index.loads");
+        this.evictions = meters.counter("negentropy.index.evictions");
+        meters.gauge("negentropy.index.memory.used.bytes", budget, MemoryBudget::used);
+        meters.gauge("negentropy.index.memory.limit.bytes", this, cache -> memory.most());
+    }
+
+    /** Computes something from a current snapshot, off the event loop. */
+    public <T> Mono<T> read(View view, Function<Storage, T> reader) {
+        return Mono.using(
+                () -> lease(view.source()),
+                lease -> lease.index()
+                        .publishOn(Schedulers.parallel())
+                        .map(view.narrowing())
+                        .map(reader));
+    }
+
+    /** Starts bringing an index up to date, if it is cached, so that its next caller has less to wait for. */
+    public void refreshIfCached(IndexSource source) {
+        CachedIndex index;
+        synchronized (this) {
+            index = indexes.get(source);
+            if (index == null) {
+                return;
+            }
+            index.stale = true;
+        }
+        nextRefresh(index).ifPresent(Refresh::start);
+    }
+
+    Lease lease(IndexSource source) {
+        Lease lease = new Lease(this);
+        CachedIndex index;
+        synchronized (this) {
+            index = requireNonNullElseGet(indexes.remove(source), () -> new CachedIndex(source));
+            indexes.put(source, index);
+            index.waiting.add(lease);
+        }
+        nextRefresh(index).ifPresent(Refresh::start);
+        return lease;
+    }
+
+    private synchronized Optional<Refresh> nextRefresh(CachedIndex index) {
+        if (index.refreshing) {
+            return Optional.empty();
+        }
+        if (index.waiting.isEmpty() && index.current == null) {
+            indexes.remove(index.source, index);
+            return Optional.empty();
+        }
+        return index.waiting.isEmpty() && !index.stale ? Optional.empty() : Optional.of(new Refresh(index));
+    }
+
+    private void makeRoom(long bytes) {
+        Iterator<CachedIndex> candidates = indexes.values().iterator();
+        while (!budget.hasRoomFor(bytes) && candidates.hasNext()) {
+            CachedIndex index = candidates.next();
+            if (!index.refreshing && index.waiting.isEmpty() && !index.isPinned()) {
+                index.discard();
+                candidates.remove();
+                evictions.increment();
+            }
+        }
+    }
+
+    /** One run of an index's source, for the callers that were waiting when it began. */
+    private final class Refresh {
+
+        private final CachedIndex index;
+        private final List<Lease> served;
+        private final MemoryClaim memory = new MemoryClaim(this::claim);
+        private long claimed;
+
+        Refresh(CachedIndex index) {
+            this.index = index;
+            this.served = List.copyOf(index.waiting);
+            index.waiting.clear();
+            index.stale = false;
+            index.refreshing = true;
+        }
+
+        void start() {
+            Mono.fromSupplier(this::known)
+                    .flatMap(known -> index.source.catchUp(known, memory))
+                    .onErrorComplete(this::reloadingMayFit)
+                    .switchIfEmpty(Mono.defer(this::reload))
+                    .subscribe(
+                            fresh -> finish(() -> {
+                                Snapshot snapshot = index.install(fresh, budget);
+                                return served.stream()
+                                        .map(lease -> lease.grant(snapshot))
+                                        .toList();
+                            }),
+                            error -> finish(() -> served.stream()
+                                    .map(lease -> lease.refuse(error))
+                                    .toList()));
+        }
+
+        private @Nullable VersionedIndex known() {
+            synchronized (IndexCache.this) {
+                return index.current == null ? null : index.current.versioned();
+            }
+        }
+
+        /** Catching up needs room for two versions at once. Loading needs room for one, if the old one can go. */
+        private boolean reloadingMayFit(Throwable error) {
+            synchronized (IndexCache.this) {
+                return MemoryBudget.refused(error) && !index.isPinned();
+            }
+        }
+
+        private Mono<VersionedIndex> reload() {
+            synchronized (IndexCache.this) {
+                index.discard();
+                releaseClaim();
+            }
+            if (served.isEmpty()) {
+                return Mono.error(new CancellationException("Nobody is waiting for the index"));
+            }
+            return index.source.load(memory).single().doOnNext(loaded -> loads.increment());
+        }
+
+        private void claim(long bytes) {
+            synchronized (IndexCache.this) {
+                budget.checkPossible(claimed + bytes);
+                makeRoom(bytes);
+                if (!budget.hasRoomFor(bytes)) {
+                    throw budget.busy();
+                }
+                budget.charge(bytes);
+                claimed += bytes;
+            }
+        }
+
+        private void releaseClaim() {
+            budget.release(claimed);
+            claimed = 0;
+        }
+
+        /** Settles the leases under the lock, and tells their owners outside it. */
+        private void finish(Supplier<List<Runnable>> settle) {
+            List<Runnable> replies;
+            synchronized (IndexCache.this) {
+                releaseClaim();
+                replies = settle.get();
+                makeRoom(0);
+                index.refreshing = false;
+            }
+            nextRefresh(index).ifPresent(Refresh::start);
+            replies.forEach(Runnable::run);
+        }
+    }
+}

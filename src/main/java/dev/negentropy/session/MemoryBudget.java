@@ -1,0 +1,49 @@
+package dev.negentropy.session;
+
+import dev.negentropy.access.Limit;
+import dev.negentropy.access.Refusal;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** Counts the memory that indexes use or have claimed. Changed only under the cache's lock. */
+final class MemoryBudget {
+
+    private final Limit limit;
+    private final AtomicLong used = new AtomicLong();
+
+    MemoryBudget(Limit limit) {
+        this.limit = limit;
+    }
+
+    long used() {
+        return used.get();
+    }
+
+    boolean hasRoomFor(long bytes) {
+        return bytes <= limit.most() - used.get();
+    }
+
+    /** Refuses an index that would not fit even if it were the only one. */
+    void checkPossible(long bytes) {
+        if (bytes > limit.most()) {
+            throw limit.exceeded(Refusal.Code.INDEX_TOO_LARGE, "The index would take " + bytes + " bytes, which");
+        }
+    }
+
+    Refusal busy() {
+        return limit.exceeded(
+                Refusal.Code.INDEX_MEMORY_BUSY, "With this index, the memory in bytes that open sessions hold");
+    }
+
+    void charge(long bytes) {
+        used.addAndGet(bytes);
+    }
+
+    void release(long bytes) {
+        used.addAndGet(-bytes);
+    }
+
+    static boolean refused(Throwable error) {
+        return error instanceof Refusal refusal
+                && (refusal.code() == Refusal.Code.INDEX_TOO_LARGE || refusal.code() == Refusal.Code.INDEX_MEMORY_BUSY);
+    }
+}

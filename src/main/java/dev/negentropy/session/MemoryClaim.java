@@ -1,0 +1,28 @@
+package dev.negentropy.session;
+
+import dev.negentropy.index.LiveIndex;
+import java.util.function.LongConsumer;
+
+/** Sets memory aside for an index that is being built. Each method throws a refusal if there is not enough. */
+public final class MemoryClaim {
+
+    /** A little over what an item takes in a freshly loaded index. */
+    private static final int ITEM_BYTES = 44;
+
+    /** A leaf and the branches above it, which one edit may copy. */
+    private static final int PATH_BYTES = 12 * 1024;
+
+    private final LongConsumer reserve;
+
+    MemoryClaim(LongConsumer reserve) {
+        this.reserve = reserve;
+    }
+
+    public void forItems(long count) {
+        reserve.accept(count * ITEM_BYTES);
+    }
+
+    public void forEdits(LiveIndex index, long count) {
+        reserve.accept(count * ITEM_BYTES + Math.min(index.bytes(), count * PATH_BYTES));
+    }
+}

@@ -1,0 +1,169 @@
+package dev.negentropy.session;
+
+import dev.negentropy.access.Limit;
+import dev.negentropy.access.Limits;
+import dev.negentropy.access.Refusal;
+import dev.negentropy.access.RequestContext;
+import dev.negentropy.protocol.Negentropy;
+import dev.negentropy.protocol.NegentropyException;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Timer;
+import java.time.Clock;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+import org.springframework.scheduling.annotation.Scheduled;
+import org.springframework.stereotype.Service;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+/** Answers every protocol message, whatever carried it. It holds the sessions, caps them and expires idle ones. */
+@Service
+public class SessionService {
+
+    private final IndexCache indexes;
+    private final Limits limits;
+    private final Clock clock;
+    private final Timer responding;
+    private final Counter received;
+    private final Counter sent;
+
+    private final Map<String, Session> sessions = new ConcurrentHashMap<>();
+
+    /** Also counts sessions that are still waiting for their index. */
+    private final Semaphore places;
+
+    SessionService(IndexCache indexes, Limits limits, Clock clock, MeterRegistry meters) {
+        this.indexes = indexes;
+        this.limits = limits;
+        this.clock = clock;
+        this.places = new Semaphore(limits.sessions());
+        this.responding = meters.timer("negentropy.rounds");
+        this.received = meters.counter("negentropy.protocol.bytes", "direction", "in");
+        this.sent = meters.counter("negentropy.protocol.bytes", "direction", "out");
+        meters.gaugeMapSize("negentropy.sessions.open", List.of(), sessions);
+    }
+
+    /** Opens a session on the view as it is now. A null frame size limit asks for the default, and 0 for the most. */
+    public Mono<Session> open(RequestContext owner, View view, @Nullable Long frameSizeLimit) {
+        return Mono.defer(() -> {
+            int limit = frameSizeLimit(frameSizeLimit);
+            if (!places.tryAcquire()) {
+                throw limits.sessionLimit()
+                        .exceeded(Refusal.Code.TOO_MANY_SESSIONS, "With this one, the number of sessions");
+            }
+            Lease lease = indexes.lease(view.source());
+            // Success and cancellation can race, and only the first may decide what becomes of the place and the lease.
+            AtomicBoolean decided = new AtomicBoolean();
+            return lease.index()
+                    .map(index -> new Session(owner, view.narrowing().apply(index), limit, lease, nextExpiry()))
+                    .filter(session -> decided.compareAndSet(false, true))
+                    .doOnNext(session -> sessions.put(session.id(), session))
+                    .doFinally(signal -> {
+                        if (decided.compareAndSet(false, true)) {
+                            lease.close();
+                            places.release();
+                        }
+                    });
+        });
+    }
+
+    /** Returns an open session to the caller that opened it. To anyone else it does not exist. */
+    public Session find(RequestContext caller, String id) {
+        Session session = sessions.get(id);
+        if (session == null || !session.belongsTo(caller) || session.hasExpired(clock.instant())) {
+            throw notFound(id);
+        }
+        return session;
+    }
+
+    /** Answers a message on the session's snapshot. A malformed one is refused, and leaves the session as it was. */
+    public Mono<byte[]> respond(Session session, byte[] message) {
+        return Mono.fromCallable(() -> {
+                    Negentropy responder = session.use(nextExpiry()).orElseThrow(() -> notFound(session.id()));
+                    byte[] reply = respond(responder, message);
+                    session.countRound(message.length, reply.length);
+                    return reply;
+                })
+                .subscribeOn(Schedulers.parallel());
+    }
+
+    private byte[] respond(Negentropy responder, byte[] message) {
+        long start = System.nanoTime();
+        try {
+            byte[] reply = responder.respond(message);
+            responding.record(System.nanoTime() - start, TimeUnit.NANOSECONDS);
+            received.increment(message.length);
+            sent.increment(reply.length);
+            return reply;
+        } catch (NegentropyException.BadMessage e) {
+            throw new Refusal(Refusal.Code.INVALID_MESSAGE, String.valueOf(e.getMessage()));
+        }
+    }
+
+    /** Answers one message on the view as it is now, and keeps nothing. */
+    public Mono<byte[]> respondOnce(View view, @Nullable Long frameSizeLimit, byte[] message) {
+        return Mono.fromSupplier(() -> frameSizeLimit(frameSizeLimit))
+                .flatMap(limit -> indexes.read(view, storage -> respond(new Negentropy(storage, limit), message)));
+    }
+
+    /** Frees the session's snapshot. Closing it again does nothing. */
+    public void close(Session session) {
+        end(session, null);
+    }
+
+    @Scheduled(fixedDelay = 1, timeUnit = TimeUnit.SECONDS)
+    void expireIdle() {
+        Instant now = clock.instant();
+        for (Session session : sessions.values()) {
+            if (session.hasExpired(now)) {
+                end(session, new Refusal(Refusal.Code.SESSION_NOT_FOUND, "The session expired " + afterIdleTime()));
+            }
+        }
+    }
+
+    private void end(Session session, @Nullable Refusal reason) {
+        if (sessions.remove(session.id(), session)) {
+            places.release();
+            session.end(reason);
+        }
+    }
+
+    private int frameSizeLimit(@Nullable Long asked) {
+        Limit largest = limits.maxFrameSizeLimit();
+        if (asked == null) {
+            return Math.toIntExact(limits.frameSize().toBytes());
+        }
+        if (asked > largest.most()) {
+            throw largest.exceeded(Refusal.Code.INVALID_REQUEST, "frameSizeLimit")
+                    .with("field", "frameSizeLimit");
+        }
+        if (asked != 0 && asked < Negentropy.MIN_FRAME_SIZE_LIMIT) {
+            throw Refusal.invalid(
+                    "frameSizeLimit",
+                    "frameSizeLimit is 0 or at least " + Negentropy.MIN_FRAME_SIZE_LIMIT + ", not " + asked);
+        }
+        return asked == 0 ? largest.asInt() : asked.intValue();
+    }
+
+    private Instant nextExpiry() {
+        return clock.instant().plus(limits.sessionIdle()).truncatedTo(ChronoUnit.MILLIS);
+    }
+
+    private Refusal notFound(String id) {
+        return new Refusal(
+                Refusal.Code.SESSION_NOT_FOUND,
+                "There is no open session " + Refusal.quote(id) + ". Sessions expire " + afterIdleTime());
+    }
+
+    private String afterIdleTime() {
+        return "after " + limits.sessionIdle().toSeconds() + " s without a message (negentropy.limits.session-idle)";
+    }
+}

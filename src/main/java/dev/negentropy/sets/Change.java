@@ -1,0 +1,12 @@
+package dev.negentropy.sets;
+
+import dev.negentropy.protocol.Item;
+import java.util.List;
+
+/**
+ * What one statement did to a set.
+ *
+ * @param added whether the records were added, or else deleted
+ * @param bytes what they count for against the quota
+ */
+record Change(boolean added, List<Item> items, long bytes) {}

@@ -1,0 +1,46 @@
+package dev.negentropy.sets;
+
+import dev.negentropy.database.Packed;
+import dev.negentropy.database.Rows;
+import dev.negentropy.protocol.Id;
+import dev.negentropy.protocol.Item;
+import dev.negentropy.sets.format.Payload;
+import dev.negentropy.sets.format.SetRecord;
+import io.r2dbc.spi.Readable;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.r2dbc.core.DatabaseClient;
+
+/** What the queries that read records have in common. */
+final class RecordRows {
+
+    /** A page ends with the record that takes its payloads past this, so that large ones cannot fill the heap. */
+    static final int PAGE_BYTES = 1 << 20;
+
+    /** Says nothing, but lets a query use the index {@code records_in_order}. */
+    static final String IN_ORDER = "ts < 9223372036854775807";
+
+    /** Where an ordered read of a set has got to: before {@code (:afterTs, :afterId)}, all has been read. */
+    static final String AFTER = "set_id = :set AND (ts, id) > (:afterTs, :afterId) AND " + IN_ORDER;
+
+    private RecordRows() {}
+
+    /** Binds {@link #AFTER} to just past an item, or to the start of a timestamp if there is none or it is earlier. */
+    static DatabaseClient.GenericExecuteSpec after(
+            DatabaseClient.GenericExecuteSpec query, long setId, @Nullable Item item, long since) {
+        Item last = item != null && Long.compareUnsigned(item.timestamp(), since) >= 0 ? item : null;
+        return query.bind("set", setId)
+                .bind("afterTs", Packed.flip(last == null ? since : last.timestamp()))
+                .bind("afterId", last == null ? new byte[0] : last.id().toBytes());
+    }
+
+    static SetRecord record(Readable row) {
+        byte[] payload = row.get("payload", byte[].class);
+        Item item = new Item(Packed.flip(Rows.number(row, "ts")), Id.of(Rows.bytes(row, "id")));
+        return new SetRecord(item, payload == null ? null : new Payload(payload));
+    }
+
+    static boolean fillPage(List<SetRecord> records) {
+        return records.stream().mapToLong(SetRecord::payloadLength).sum() >= PAGE_BYTES;
+    }
+}

@@ -1,0 +1,114 @@
+package dev.negentropy.sets;
+
+import dev.negentropy.access.RequestContext;
+import dev.negentropy.database.Rows;
+import dev.negentropy.database.Transactions;
+import dev.negentropy.sets.format.SetRecord;
+import java.util.List;
+import java.util.function.Function;
+import org.springframework.r2dbc.core.DatabaseClient;
+import org.springframework.stereotype.Service;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/**
+ * Compares a set with other records, inside the database and as of one moment.
+ *
+ * <p>It compares more than the protocol can, which sees only ids: two records are the same if their ids and timestamps
+ * are, and their payloads too where both have one. It needs no index in memory, so it works on a set of any size.
+ */
+@Service
+public class SetDiff {
+
+    private static final String RECORDS_OF =
+            "SELECT ts, id, payload FROM records WHERE set_id = %s AND " + RecordRows.IN_ORDER;
+
+    /** A full join is always a hash or merge join, so stale statistics cannot make it quadratic. */
+    private static final String COMPARE = """
+            INSERT INTO differences
+            SELECT coalesce(sum(256 + coalesce(octet_length(one.payload), 0))
+                            OVER (ORDER BY one.side, one.ts, one.id ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0),
+                   one.*
+            FROM (%s) AS ours
+                 FULL JOIN (%s) AS theirs ON ours.ts = theirs.ts AND ours.id = theirs.id,
+                 LATERAL (VALUES (0, ours.ts, ours.id, ours.payload),
+                                 (1, theirs.ts, theirs.id, theirs.payload)) AS one (side, ts, id, payload)
+            WHERE (ours.id IS NULL OR theirs.id IS NULL OR ours.payload <> theirs.payload) AND one.id IS NOT NULL""";
+
+    /** The key is a running weight, so a page of bounded weight is a range of keys. */
+    private static final String CREATE_DIFFERENCES = """
+            CREATE TEMPORARY TABLE differences (weight_before bigint PRIMARY KEY, side int, ts bigint, id bytea, payload bytea)
+            ON COMMIT DROP""";
+
+    private static final String PAGE = """
+            SELECT * FROM differences
+            WHERE weight_before > :after
+              AND weight_before <= (SELECT min(weight_before) FROM differences WHERE weight_before > :after) + %d
+            ORDER BY weight_before""".formatted(RecordRows.PAGE_BYTES);
+
+    private final DatabaseClient database;
+    private final Transactions transactions;
+    private final SetCatalog catalog;
+
+    /** A record that only one side has. */
+    public record Difference(boolean onlyInSet, SetRecord record) {}
+
+    /** Takes the differences page by page, the set's own first, each side in order. The transaction waits for it. */
+    public interface Receiver extends Function<Flux<List<Difference>>, Mono<Void>> {}
+
+    private record Row(long key, Difference difference) {}
+
+    SetDiff(DatabaseClient database, Transactions transactions, SetCatalog catalog) {
+        this.database = database;
+        this.transactions = transactions;
+        this.catalog = catalog;
+    }
+
+    public Mono<Void> withSet(RequestContext context, SetName name, SetName other, Receiver receiver) {
+        return transactions.snapshot(catalog.readable(context, name)
+                .zipWhen(set -> catalog.readable(context, other))
+                .flatMap(sets -> compare(
+                        database.sql(COMPARE.formatted(RECORDS_OF.formatted(":set"), RECORDS_OF.formatted(":other")))
+                                .bind("set", sets.getT1().id())
+                                .bind("other", sets.getT2().id()),
+                        receiver)));
+    }
+
+    public Mono<Void> withRecords(RequestContext context, SetName name, Flux<RecordBatch> records, Receiver receiver) {
+        Mono<Void> upload = database.sql(
+                        "CREATE TEMPORARY TABLE sent (ts bigint, id bytea, payload bytea) ON COMMIT DROP")
+                .then()
+                .thenMany(records.concatMap(
+                        batch -> batch.bind(database.sql("INSERT INTO sent SELECT ts, id, payload FROM ("
+                                        + RecordBatch.ROWS + ") AS batch"))
+                                .then(),
+                        1))
+                .then();
+        return transactions.snapshot(catalog.readable(context, name)
+                .flatMap(set -> upload.then(compare(
+                        database.sql(COMPARE.formatted(RECORDS_OF.formatted(":set"), "SELECT DISTINCT * FROM sent"))
+                                .bind("set", set.id()),
+                        receiver))));
+    }
+
+    private Mono<Void> compare(DatabaseClient.GenericExecuteSpec comparison, Receiver receiver) {
+        Flux<List<Difference>> pages = page(-1).expand(
+                        rows -> page(rows.get(rows.size() - 1).key()))
+                .map(rows -> rows.stream().map(Row::difference).toList());
+        return database.sql(CREATE_DIFFERENCES)
+                .then()
+                .then(comparison.then())
+                .then(Mono.defer(() -> receiver.apply(pages)));
+    }
+
+    private Mono<List<Row>> page(long after) {
+        return database.sql(PAGE)
+                .bind("after", after)
+                .map(row -> new Row(
+                        Rows.number(row, "weight_before"),
+                        new Difference(Rows.number(row, "side") == 0, RecordRows.record(row))))
+                .all()
+                .collectList()
+                .filter(rows -> !rows.isEmpty());
+    }
+}

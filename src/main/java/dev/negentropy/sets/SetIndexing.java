@@ -1,0 +1,126 @@
+package dev.negentropy.sets;
+
+import dev.negentropy.database.Packed;
+import dev.negentropy.database.Rows;
+import dev.negentropy.database.Transactions;
+import dev.negentropy.index.LiveIndex;
+import dev.negentropy.protocol.Item;
+import dev.negentropy.session.IndexSource;
+import dev.negentropy.session.MemoryClaim;
+import dev.negentropy.session.VersionedIndex;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.r2dbc.core.DatabaseClient;
+import org.springframework.stereotype.Component;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+/** Builds a set's index from its records, and keeps it current from its log. */
+@Component
+class SetIndexing {
+
+    private static final Logger log = LoggerFactory.getLogger(SetIndexing.class);
+
+    private static final int LOAD_PAGE_ITEMS = 50_000;
+    private static final int LOG_PAGE_ENTRIES = 64;
+
+    private static final String PAGE = """
+            SELECT coalesce(string_agg(int8send(ts) || id, ''), '') AS items
+            FROM (SELECT ts, id FROM records WHERE %s ORDER BY ts, id LIMIT %d) AS page""".formatted(RecordRows.AFTER, LOAD_PAGE_ITEMS);
+
+    private final DatabaseClient database;
+    private final Transactions transactions;
+    private final SetTable sets;
+    private final SetLog changes;
+
+    SetIndexing(DatabaseClient database, Transactions transactions, SetTable sets, SetLog changes) {
+        this.database = database;
+        this.transactions = transactions;
+        this.sets = sets;
+        this.changes = changes;
+    }
+
+    IndexSource source(SetName name) {
+        return new Source(this, name);
+    }
+
+    private Mono<VersionedIndex> load(SetName name, MemoryClaim memory) {
+        return transactions.snapshot(sets.require(name).flatMap(set -> {
+            memory.forItems(set.size());
+            return page(set, null)
+                    .expand(items ->
+                            items.size() < LOAD_PAGE_ITEMS ? Mono.empty() : page(set, items.get(items.size() - 1)))
+                    .publishOn(Schedulers.parallel(), 1)
+                    .collect(LiveIndex::loader, (loader, items) -> items.forEach(loader::append))
+                    .map(loader -> new VersionedIndex(loader.build(), set.id(), set.version()))
+                    .filter(loaded -> matches(loaded.index(), set))
+                    .switchIfEmpty(Mono.error(() -> new IllegalStateException("The records of the set " + set.name()
+                            + " do not add up to its totals. Was the table changed by hand?")));
+        }));
+    }
+
+    private Mono<List<Item>> page(SetRow set, @Nullable Item after) {
+        return RecordRows.after(database.sql(PAGE), set.id(), after, 0)
+                .map(row -> Packed.items(Rows.bytes(row, "items")))
+                .one();
+    }
+
+    private Mono<VersionedIndex> catchUp(SetName name, VersionedIndex known, MemoryClaim memory) {
+        return sets.find(name.text())
+                .filter(set -> set.id() == known.log() && set.version() >= known.version())
+                .flatMap(set -> replay(known, set, memory)
+                        .filter(index -> matches(index, set))
+                        .map(index -> new VersionedIndex(index, set.id(), set.version())))
+                .onErrorComplete(SetLog.Trimmed.class);
+    }
+
+    private Mono<LiveIndex> replay(VersionedIndex known, SetRow set, MemoryClaim memory) {
+        if (set.version() == known.version()) {
+            return Mono.just(known.index());
+        }
+        memory.forEdits(known.index(), set.version() - known.version());
+        return changes.read(set, known.version(), LOG_PAGE_ENTRIES)
+                .publishOn(Schedulers.parallel(), 1)
+                .reduce(known.index(), SetIndexing::apply);
+    }
+
+    /** Neighbouring entries of one kind make one edit, so that each node is copied once for all of them. */
+    private static LiveIndex apply(LiveIndex before, List<SetLog.Entry> entries) {
+        LiveIndex index = before;
+        List<Item> items = new ArrayList<>();
+        for (int i = 0; i < entries.size(); i++) {
+            boolean added = entries.get(i).added();
+            items.addAll(entries.get(i).items());
+            if (i + 1 == entries.size() || entries.get(i + 1).added() != added) {
+                index = added ? index.with(items) : index.without(items);
+                items.clear();
+            }
+        }
+        return index;
+    }
+
+    /** A wrong index would report success while missing something, so none is used without this check. */
+    private static boolean matches(LiveIndex index, SetRow set) {
+        boolean matches = index.fingerprint(0, index.size()).equals(set.fingerprint());
+        if (!matches) {
+            log.warn("An index of the set {} does not match the database, and is discarded", set.name());
+        }
+        return matches;
+    }
+
+    private record Source(SetIndexing indexing, SetName name) implements IndexSource {
+
+        @Override
+        public Mono<VersionedIndex> load(MemoryClaim memory) {
+            return indexing.load(name, memory);
+        }
+
+        @Override
+        public Mono<VersionedIndex> catchUp(VersionedIndex known, MemoryClaim memory) {
+            return indexing.catchUp(name, known, memory);
+        }
+    }
+}

@@ -1,0 +1,56 @@
+package dev.negentropy.sets;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.LoadingCache;
+import dev.negentropy.database.Notifications;
+import dev.negentropy.database.Transactions;
+import dev.negentropy.database.Turnstile;
+import java.util.function.Function;
+import org.springframework.stereotype.Component;
+import reactor.core.publisher.Mono;
+
+/** Runs every write to a set: in a transaction that holds the set's row, announced once committed. */
+@Component
+class SetLocks {
+
+    private final SetTable sets;
+    private final Transactions transactions;
+    private final Notifications notifications;
+
+    /** Writers of a busy set wait here. Waiting for its row, they could take every connection in the pool. */
+    private final LoadingCache<SetName, Turnstile> queues =
+            Caffeine.newBuilder().weakValues().executor(Runnable::run).build(name -> new Turnstile(1));
+
+    /** A set whose row this transaction holds, and whether it made it. */
+    record Locked(SetRow row, boolean created) {}
+
+    SetLocks(SetTable sets, Transactions transactions, Notifications notifications) {
+        this.sets = sets;
+        this.transactions = transactions;
+        this.notifications = notifications;
+    }
+
+    <T> Mono<T> withExisting(SetName name, Function<SetRow, Mono<T>> work) {
+        return write(
+                name,
+                sets.lock(name.text()).switchIfEmpty(Mono.error(name::notFound)).flatMap(work));
+    }
+
+    <T> Mono<T> creatingIfAbsent(SetName name, Function<Locked, Mono<T>> work) {
+        return write(name, lockOrCreate(name).flatMap(work));
+    }
+
+    /** Both steps come up empty if another replica creates the set between them. */
+    private Mono<Locked> lockOrCreate(SetName name) {
+        return sets.lock(name.text())
+                .map(row -> new Locked(row, false))
+                .switchIfEmpty(Mono.defer(() -> sets.create(name.text()).map(row -> new Locked(row, true))))
+                .switchIfEmpty(Mono.defer(() -> lockOrCreate(name)));
+    }
+
+    private <T> Mono<T> write(SetName name, Mono<T> work) {
+        return queues.get(name)
+                .pass(transactions.write(work))
+                .doOnSuccess(result -> notifications.publish(name.topic()));
+    }
+}

@@ -1,0 +1,46 @@
+package dev.negentropy.sets;
+
+import org.jspecify.annotations.Nullable;
+import org.springframework.data.r2dbc.repository.Modifying;
+import org.springframework.data.r2dbc.repository.Query;
+import org.springframework.data.repository.Repository;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** The table {@code sets}. */
+interface SetTable extends Repository<SetRow, Long> {
+
+    @Query("SELECT * FROM sets WHERE name = :name")
+    Mono<SetRow> find(String name);
+
+    /** Returns the set, or refuses the request for naming one that does not exist. */
+    default Mono<SetRow> require(SetName name) {
+        return find(name.text()).switchIfEmpty(Mono.error(name::notFound));
+    }
+
+    @Query("SELECT * FROM sets WHERE name > :after ORDER BY name LIMIT :limit")
+    Flux<SetRow> list(String after, int limit);
+
+    /** Waits for other writers of the set, and keeps them out until the transaction ends. */
+    @Query("SELECT * FROM sets WHERE name = :name FOR UPDATE")
+    Mono<SetRow> lock(String name);
+
+    /** Creates the set and holds its lock. Emits nothing if it exists. */
+    @Query("INSERT INTO sets (name) VALUES (:name) ON CONFLICT (name) DO NOTHING RETURNING *")
+    Mono<SetRow> create(String name);
+
+    @Modifying
+    @Query("UPDATE sets SET size = :size, bytes = :bytes, id_sum = :idSum, version = :version WHERE id = :id")
+    Mono<Void> saveTotals(long id, long size, long bytes, String idSum, long version);
+
+    @Query("UPDATE sets SET quota_bytes = :quotaBytes WHERE id = :id RETURNING *")
+    Mono<SetRow> saveQuota(long id, @Nullable Long quotaBytes);
+
+    /** Removes the set with its records and its log. The caller holds its lock. */
+    @Modifying
+    @Query("""
+            WITH no_records AS (DELETE FROM records WHERE set_id = :id),
+                 no_changes AS (DELETE FROM set_changes WHERE set_id = :id)
+            DELETE FROM sets WHERE id = :id""")
+    Mono<Void> drop(long id);
+}

@@ -1,0 +1,83 @@
+package dev.negentropy.sets.format;
+
+import dev.negentropy.access.Refusal;
+import java.io.Reader;
+import java.util.EnumMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JsonToken;
+import tools.jackson.core.exc.StreamConstraintsException;
+
+/** Reads a JSON array of records, or NDJSON. */
+final class JsonRecordReader implements RecordReader {
+
+    private final JsonInput json;
+    private final RecordAssembler assembler;
+    private final boolean inArray;
+    private boolean started;
+
+    JsonRecordReader(Reader text, RecordAssembler assembler, boolean inArray) {
+        this.json = new JsonInput(text, Refusal.Code.INVALID_RECORD, assembler.longestField());
+        this.assembler = assembler;
+        this.inArray = inArray;
+    }
+
+    @Override
+    public @Nullable SourceRecord next() {
+        return json.<@Nullable SourceRecord>read(this::readNext);
+    }
+
+    @Override
+    public void close() {
+        json.close();
+    }
+
+    private @Nullable SourceRecord readNext() {
+        if (inArray && !started && json.next() != JsonToken.START_ARRAY) {
+            throw invalid(
+                    "The body must be a JSON array of records. For one record to a line, send application/x-ndjson");
+        }
+        started = true;
+        JsonToken token = json.next();
+        if (token == JsonToken.START_OBJECT) {
+            long line = json.line();
+            return assembler.assemble(readFields(), line);
+        }
+        if (token == JsonToken.END_ARRAY && json.next() != null) {
+            throw invalid("There is more after the array of records");
+        }
+        if (token == null || token == JsonToken.END_ARRAY) {
+            return null;
+        }
+        throw invalid("A record must be a JSON object, but this starts with " + Refusal.quote(json.text()));
+    }
+
+    private Map<RecordField, String> readFields() {
+        Map<RecordField, String> fields = new EnumMap<>(RecordField.class);
+        for (String name = json.nextName(); name != null; name = json.nextName()) {
+            RecordField field = RecordField.named(name);
+            JsonToken token = json.next();
+            if (token != JsonToken.VALUE_NULL && fields.put(field, value(field, token)) != null) {
+                throw field.invalid(field.label + " is given twice");
+            }
+        }
+        return fields;
+    }
+
+    private String value(RecordField field, @Nullable JsonToken token) {
+        if (token != JsonToken.VALUE_STRING
+                && !(field == RecordField.TIMESTAMP && token != null && token.isNumeric())) {
+            throw field.invalid(
+                    field.label + " must be a string" + (field == RecordField.TIMESTAMP ? " or an integer" : ""));
+        }
+        try {
+            return json.text();
+        } catch (StreamConstraintsException tooLong) {
+            throw assembler.payloadTooLarge();
+        }
+    }
+
+    private static Refusal invalid(String reason) {
+        return new Refusal(Refusal.Code.INVALID_RECORD, reason);
+    }
+}

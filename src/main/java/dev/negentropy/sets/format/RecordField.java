@@ -1,0 +1,35 @@
+package dev.negentropy.sets.format;
+
+import dev.negentropy.access.Refusal;
+
+/** The fields of a record, under the names that JSON and CSV headers give them. */
+enum RecordField {
+    TIMESTAMP("timestamp"),
+    ID("id"),
+    PAYLOAD("payload"),
+    PAYLOAD_BASE64("payloadBase64");
+
+    final String label;
+
+    RecordField(String label) {
+        this.label = label;
+    }
+
+    /** An unknown name is refused, because ignoring it would lose what it holds without a word. */
+    static RecordField named(String name) {
+        for (RecordField field : values()) {
+            if (field.label.equalsIgnoreCase(name)) {
+                return field;
+            }
+        }
+        throw new Refusal(
+                        Refusal.Code.INVALID_RECORD,
+                        Refusal.quote(name)
+                                + " is not a field of a record. Those are timestamp, id, payload and payloadBase64")
+                .with("field", name.substring(0, Math.min(name.length(), 80)));
+    }
+
+    Refusal invalid(String reason) {
+        return new Refusal(Refusal.Code.INVALID_RECORD, reason).with("field", label);
+    }
+}

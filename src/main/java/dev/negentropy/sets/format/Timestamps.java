@@ -1,0 +1,82 @@
+package dev.negentropy.sets.format;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.negentropy.access.Refusal;
+import dev.negentropy.protocol.Item;
+import java.time.DateTimeException;
+import java.time.LocalDate;
+import java.time.LocalTime;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeFormatterBuilder;
+import java.time.format.ResolverStyle;
+import java.time.temporal.TemporalAccessor;
+import java.time.temporal.TemporalQueries;
+import java.util.Locale;
+
+/** Reads a timestamp: a whole number, or an ISO-8601 date or instant, which is taken as epoch milliseconds. */
+public final class Timestamps {
+
+    private static final DateTimeFormatter ISO = new DateTimeFormatterBuilder()
+            .parseCaseInsensitive()
+            .append(DateTimeFormatter.ISO_LOCAL_DATE)
+            .optionalStart()
+            .appendLiteral('T')
+            .append(DateTimeFormatter.ISO_LOCAL_TIME)
+            .optionalStart()
+            .parseLenient()
+            .appendOffset("+HH", "Z")
+            .toFormatter(Locale.ROOT)
+            .withResolverStyle(ResolverStyle.STRICT);
+
+    /** Databases write a space here in place of the T. */
+    private static final int DATE_LENGTH = "2000-01-01".length();
+
+    private Timestamps() {}
+
+    /** Returns the unsigned value, or refuses the text, naming {@code field}. */
+    public static long parse(String text, String field) {
+        try {
+            long timestamp = isDecimal(text) ? Long.parseUnsignedLong(text) : epochMillis(text);
+            if (Long.compareUnsigned(timestamp, Item.MAX_TIMESTAMP) <= 0) {
+                return timestamp;
+            }
+            throw outOfRange(text, field);
+        } catch (NumberFormatException | ArithmeticException e) {
+            throw outOfRange(text, field);
+        } catch (DateTimeException e) {
+            throw Refusal.invalid(
+                    field,
+                    field + " must be a whole number from 0, or an ISO-8601 date or instant such as 2026-03-04 or"
+                            + " 2026-03-04T05:06:07Z, not " + Refusal.quote(text));
+        }
+    }
+
+    private static boolean isDecimal(String text) {
+        for (int i = 0; i < text.length(); i++) {
+            if (text.charAt(i) < '0' || text.charAt(i) > '9') {
+                return false;
+            }
+        }
+        return !text.isEmpty();
+    }
+
+    private static long epochMillis(String text) {
+        boolean spaced = text.length() > DATE_LENGTH && text.charAt(DATE_LENGTH) == ' ';
+        TemporalAccessor parsed = ISO.parse(spaced ? text.replaceFirst(" ", "T") : text);
+        LocalTime time = requireNonNullElse(parsed.query(TemporalQueries.localTime()), LocalTime.MIDNIGHT);
+        ZoneOffset offset = requireNonNullElse(parsed.query(TemporalQueries.offset()), ZoneOffset.UTC);
+        long millis = LocalDate.from(parsed).atTime(time).toInstant(offset).toEpochMilli();
+        if (millis < 0) {
+            throw new ArithmeticException("Before the epoch");
+        }
+        return millis;
+    }
+
+    private static Refusal outOfRange(String text, String field) {
+        return Refusal.invalid(
+                field,
+                field + " must be from 0 (the start of 1970) to 18446744073709551614, not " + Refusal.quote(text));
+    }
+}

@@ -1,0 +1,42 @@
+package dev.negentropy.web;
+
+import dev.negentropy.access.Refusal;
+import dev.negentropy.index.TimeWindow;
+import dev.negentropy.protocol.Item;
+import dev.negentropy.sets.format.Timestamps;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the parameters that several routes share. */
+final class Parameters {
+
+    static final String SINCE = "The earliest timestamp to include, in any form that a record's may have.";
+    static final String UNTIL = "The latest timestamp to include.";
+    static final String FRAME_SIZE_LIMIT = "The longest reply, in bytes: at least 4096, or 0 for the most allowed.";
+
+    private Parameters() {}
+
+    static TimeWindow window(@Nullable String since, @Nullable String until) {
+        long first = since == null ? 0 : Timestamps.parse(since, "since");
+        long last = until == null ? Item.MAX_TIMESTAMP : Timestamps.parse(until, "until");
+        if (Long.compareUnsigned(first, last) > 0) {
+            throw Refusal.invalid("since", "since is later than until");
+        }
+        return new TimeWindow(first, last);
+    }
+
+    static long count(String name, long value, long most) {
+        if (value < 1 || value > most) {
+            String range = most == Long.MAX_VALUE ? "at least 1" : "from 1 to " + most;
+            throw Refusal.invalid(name, name + " must be " + range + ", not " + value);
+        }
+        return value;
+    }
+
+    static long number(String name, String text) {
+        try {
+            return Long.parseLong(text);
+        } catch (NumberFormatException e) {
+            throw Refusal.invalid(name, name + " cannot be " + Refusal.quote(text));
+        }
+    }
+}

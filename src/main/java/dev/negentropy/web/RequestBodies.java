@@ -1,0 +1,181 @@
+package dev.negentropy.web;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.negentropy.access.Limit;
+import dev.negentropy.access.Limits;
+import dev.negentropy.access.Refusal;
+import dev.negentropy.database.Turnstile;
+import dev.negentropy.protocol.Id;
+import dev.negentropy.sets.RecordBatch;
+import dev.negentropy.sets.format.Ids;
+import dev.negentropy.sets.format.RecordFormat;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.util.Collection;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.core.io.buffer.DataBufferUtils;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.InvalidMediaTypeException;
+import org.springframework.http.MediaType;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.stereotype.Component;
+import org.springframework.util.unit.DataSize;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** Receives bodies that may be large, whole and within their limits, before any work on them starts. */
+@Component
+class RequestBodies {
+
+    static final String CSV = "text/csv";
+
+    private static final Map<MediaType, RecordFormat> RECORD_FORMATS = Map.of(
+            MediaType.APPLICATION_JSON,
+            RecordFormat.JSON,
+            MediaType.APPLICATION_NDJSON,
+            RecordFormat.NDJSON,
+            MediaType.valueOf(CSV),
+            RecordFormat.CSV);
+
+    /** The longest list of ids takes about a fifth of this once parsed. */
+    private static final long HEAP_PER_LARGE_BODY = DataSize.ofMegabytes(512).toBytes();
+
+    private static final int MOST_LARGE_BODIES = 4;
+
+    private final Limits limits;
+    private final Turnstile largeBodies = new Turnstile((int)
+            Math.max(1, Math.min(MOST_LARGE_BODIES, Runtime.getRuntime().maxMemory() / HEAP_PER_LARGE_BODY)));
+
+    RequestBodies(Limits limits) {
+        this.limits = limits;
+    }
+
+    <T> Mono<T> records(ServerHttpRequest request, Function<Flux<RecordBatch>, Mono<T>> work) {
+        MediaType type = typeOf(request, RECORD_FORMATS.keySet());
+        RecordFormat format = requireNonNull(RECORD_FORMATS.get(type));
+        Charset charset = requireNonNullElse(
+                requireNonNull(request.getHeaders().getContentType()).getCharset(), UTF_8);
+        return receive(
+                request,
+                limits.requestBodyLimit(),
+                "The body's size in bytes",
+                body -> work.apply(RecordBatch.read(() -> format.reader(body.open(), charset, limits.payloadLimit()))));
+    }
+
+    <T> Mono<T> ids(ServerHttpRequest request, Function<List<Id>, Mono<T>> work) {
+        typeOf(request, List.of(MediaType.APPLICATION_JSON));
+        return receive(
+                request,
+                limits.requestBodyLimit(),
+                "The body's size in bytes",
+                body -> body.read(Ids::readList).flatMap(work));
+    }
+
+    /** Hands over one protocol message, and returns the reply in the form that the message came in. */
+    Mono<ResponseEntity<byte[]>> message(ServerHttpRequest request, Function<byte[], Mono<byte[]>> responder) {
+        MediaType type = typeOf(request, List.of(MediaType.APPLICATION_OCTET_STREAM, MediaType.TEXT_PLAIN));
+        Limit limit = limits.protocolMessageLimit();
+        Mono<byte[]> reply = type.equals(MediaType.TEXT_PLAIN)
+                // Two more for a line ending.
+                ? receive(
+                        request,
+                        new Limit(2 * limit.most() + 2, limit.setting()),
+                        "The message's length in hex",
+                        body -> body.read(text -> parseHex(text, limit))
+                                .flatMap(responder)
+                                .map(bytes -> HexFormat.of().formatHex(bytes).getBytes(UTF_8)))
+                : receive(
+                        request,
+                        limit,
+                        "The message's size in bytes",
+                        body -> body.read(InputStream::readAllBytes).flatMap(responder));
+        return reply.map(bytes -> ResponseEntity.ok().contentType(type).body(bytes));
+    }
+
+    /** Refuses a request that has a body, for the given reason. */
+    Mono<Void> none(ServerHttpRequest request, String reason) {
+        return receive(
+                request,
+                limits.requestBodyLimit(),
+                "The body's size in bytes",
+                body -> body.size() == 0
+                        ? Mono.empty()
+                        : Mono.error(new Refusal(Refusal.Code.INVALID_REQUEST, reason)));
+    }
+
+    static Refusal unsupported(@Nullable MediaType given, Collection<MediaType> supported) {
+        return new Refusal(
+                Refusal.Code.UNSUPPORTED_MEDIA_TYPE,
+                "The header Content-Type must be "
+                        + supported.stream().map(MediaType::toString).sorted().collect(Collectors.joining(" or "))
+                        + (given == null ? "" : ", not " + Refusal.quote(given.toString())));
+    }
+
+    private <T> Mono<T> receive(ServerHttpRequest request, Limit limit, String subject, Function<Spool, Mono<T>> work) {
+        limit.check(request.getHeaders().getContentLength(), subject);
+        return Spool.using(
+                limit,
+                subject,
+                body -> request.getBody()
+                        .map(RequestBodies::drain)
+                        .timeout(limits.stall(), Mono.error(this::stalled))
+                        .concatMap(body::append)
+                        .then(Mono.defer(() -> body.isLarge()
+                                ? largeBodies.pass(Mono.defer(() -> work.apply(body)))
+                                : work.apply(body))));
+    }
+
+    private Refusal stalled() {
+        return new Refusal(
+                Refusal.Code.REQUEST_TIMEOUT,
+                "No more of the body came for " + limits.stall().toSeconds() + " s (negentropy.limits.stall)");
+    }
+
+    private static MediaType typeOf(ServerHttpRequest request, Collection<MediaType> supported) {
+        String encoding = request.getHeaders().getFirst(HttpHeaders.CONTENT_ENCODING);
+        if (encoding != null && !encoding.equalsIgnoreCase("identity")) {
+            throw new Refusal(
+                    Refusal.Code.UNSUPPORTED_MEDIA_TYPE,
+                    "The Content-Encoding " + Refusal.quote(encoding) + " is not supported");
+        }
+        try {
+            MediaType given = request.getHeaders().getContentType();
+            return supported.stream()
+                    .filter(type -> type.equalsTypeAndSubtype(given))
+                    .findAny()
+                    .orElseThrow(() -> unsupported(given, supported));
+        } catch (InvalidMediaTypeException e) {
+            throw unsupported(null, supported);
+        }
+    }
+
+    private static byte[] parseHex(InputStream text, Limit limit) throws IOException {
+        try {
+            byte[] message =
+                    HexFormat.of().parseHex(new String(text.readAllBytes(), StandardCharsets.ISO_8859_1).strip());
+            limit.check(message.length, "The message's size in bytes");
+            return message;
+        } catch (IllegalArgumentException e) {
+            throw new Refusal(Refusal.Code.INVALID_MESSAGE, "A message sent as text/plain must be pairs of hex digits");
+        }
+    }
+
+    private static byte[] drain(DataBuffer buffer) {
+        byte[] bytes = new byte[buffer.readableByteCount()];
+        buffer.read(bytes);
+        DataBufferUtils.release(buffer);
+        return bytes;
+    }
+}

@@ -1,0 +1,107 @@
+package dev.negentropy.web;
+
+import dev.negentropy.access.Refusal;
+import dev.negentropy.access.RequestContext;
+import dev.negentropy.session.Session;
+import dev.negentropy.session.SessionService;
+import dev.negentropy.session.View;
+import dev.negentropy.sets.SetName;
+import dev.negentropy.sets.SetViews;
+import io.swagger.v3.oas.annotations.Operation;
+import io.swagger.v3.oas.annotations.media.Schema;
+import io.swagger.v3.oas.annotations.responses.ApiResponse;
+import io.swagger.v3.oas.annotations.tags.Tag;
+import java.net.URI;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.MediaType;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.bind.annotation.DeleteMapping;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.ResponseStatus;
+import org.springframework.web.bind.annotation.RestController;
+import reactor.core.publisher.Mono;
+
+@RestController
+@RequestMapping("/v1")
+@Tag(name = "Reconciling")
+class SessionController {
+
+    private final SessionService sessions;
+    private final SetViews sets;
+    private final RequestBodies bodies;
+
+    record SessionRequest(
+            @Nullable String set,
+
+            @Schema(description = Parameters.SINCE) @Nullable
+            String since,
+
+            @Schema(description = Parameters.UNTIL) @Nullable
+            String until,
+
+            @Schema(description = Parameters.FRAME_SIZE_LIMIT) @Nullable
+            Long frameSizeLimit) {}
+
+    SessionController(SessionService sessions, SetViews sets, RequestBodies bodies) {
+        this.sessions = sessions;
+        this.sets = sets;
+        this.bodies = bodies;
+    }
+
+    @PostMapping("/sets/{set}/reconcile")
+    @Operation(summary = "Answer one protocol message, on the set as it is now")
+    @ApiShapes.ProtocolMessages
+    Mono<ResponseEntity<byte[]>> reconcile(
+            RequestContext context,
+            @PathVariable String set,
+            @RequestParam(required = false) @Nullable Long frameSizeLimit,
+            @RequestParam(required = false) @Nullable String since,
+            @RequestParam(required = false) @Nullable String until,
+            ServerHttpRequest request) {
+        View view = sets.view(context, new SetName(set), Parameters.window(since, until));
+        return bodies.message(request, message -> sessions.respondOnce(view, frameSizeLimit, message));
+    }
+
+    @PostMapping(path = "/sessions", consumes = MediaType.APPLICATION_JSON_VALUE)
+    @Operation(summary = "Open a session, which pins a snapshot")
+    @ApiResponse(responseCode = "201", description = "The session")
+    Mono<ResponseEntity<Session.Status>> openSession(RequestContext context, @RequestBody SessionRequest request) {
+        if (request.set() == null) {
+            throw Refusal.invalid("set", "A session needs a set");
+        }
+        View view = sets.view(context, new SetName(request.set()), Parameters.window(request.since(), request.until()));
+        return sessions.open(context, view, request.frameSizeLimit())
+                .map(Session::status)
+                .map(status -> ResponseEntity.created(URI.create("/v1/sessions/" + status.id()))
+                        .body(status));
+    }
+
+    @PostMapping("/sessions/{id}/messages")
+    @Operation(summary = "Answer one protocol message, on the session's snapshot")
+    @ApiShapes.ProtocolMessages
+    Mono<ResponseEntity<byte[]>> sendMessage(
+            RequestContext context, @PathVariable String id, ServerHttpRequest request) {
+        Session session = sessions.find(context, id);
+        return bodies.message(request, message -> sessions.respond(session, message));
+    }
+
+    @GetMapping("/sessions/{id}")
+    @Operation(summary = "Tell a session's rounds and bytes so far")
+    Session.Status getSession(RequestContext context, @PathVariable String id) {
+        return sessions.find(context, id).status();
+    }
+
+    @DeleteMapping("/sessions/{id}")
+    @ResponseStatus(HttpStatus.NO_CONTENT)
+    @Operation(summary = "Close a session")
+    void closeSession(RequestContext context, @PathVariable String id) {
+        sessions.close(sessions.find(context, id));
+    }
+}

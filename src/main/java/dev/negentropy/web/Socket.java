@@ -1,0 +1,116 @@
+package dev.negentropy.web;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.negentropy.access.Limit;
+import dev.negentropy.access.Refusal;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelPipeline;
+import io.netty.handler.codec.MessageToMessageEncoder;
+import io.netty.handler.codec.TooLongFrameException;
+import io.netty.handler.codec.http.websocketx.BinaryWebSocketFrame;
+import io.netty.handler.codec.http.websocketx.CloseWebSocketFrame;
+import io.netty.handler.codec.http.websocketx.CorruptedWebSocketFrameException;
+import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
+import io.netty.handler.codec.http.websocketx.WebSocketCloseStatus;
+import io.netty.handler.codec.http.websocketx.WebSocketFrameEncoder;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.util.List;
+import java.util.Optional;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.netty.channel.AbortedException;
+import reactor.netty.http.websocket.WebsocketInbound;
+import reactor.netty.http.websocket.WebsocketOutbound;
+
+/** One open WebSocket, in whole messages. */
+final class Socket {
+
+    /** A close frame has room for this many bytes of reason. */
+    private static final int LONGEST_REASON = 123;
+
+    private final WebsocketInbound inbound;
+    private final WebsocketOutbound outbound;
+    private final Limit messageLimit;
+
+    Socket(WebsocketInbound inbound, WebsocketOutbound outbound, Limit messageLimit) {
+        this.inbound = inbound;
+        this.outbound = outbound;
+        this.messageLimit = messageLimit;
+        inbound.withConnection(connection -> {
+            ChannelPipeline pipeline = connection.channel().pipeline();
+            pipeline.addAfter(pipeline.context(WebSocketFrameEncoder.class).name(), null, new ExplainTooBig());
+        });
+    }
+
+    /** Emits messages as they are asked for. Until then they stay in the network, which slows the sender. */
+    Flux<byte[]> binaryMessages() {
+        return inbound.aggregateFrames(messageLimit.asInt())
+                .receiveFrames()
+                .filter(frame -> frame instanceof BinaryWebSocketFrame || frame instanceof TextWebSocketFrame)
+                .map(frame -> frame instanceof BinaryWebSocketFrame
+                        ? Optional.of(ByteBufUtil.getBytes(frame.content()))
+                        : Optional.<byte[]>empty())
+                // Cancelling would close the socket at once and with no reason, so it must not reach the source.
+                .publish(1)
+                .autoConnect()
+                .map(binary -> binary.orElseThrow(() -> new Refusal(
+                        Refusal.Code.UNSUPPORTED_MEDIA_TYPE, "Send protocol messages as binary, not text")));
+    }
+
+    /** Completes when the message has left for the network. */
+    Mono<Void> send(byte[] message) {
+        return outbound.sendObject(new BinaryWebSocketFrame(Unpooled.wrappedBuffer(message)))
+                .then();
+    }
+
+    Mono<Void> closeForRestart() {
+        return outbound.sendClose(WebSocketCloseStatus.SERVICE_RESTART.code(), "The service is stopping");
+    }
+
+    Mono<Void> closeFor(Throwable error) {
+        if (error instanceof AbortedException
+                || error instanceof IOException
+                || error instanceof CorruptedWebSocketFrameException) {
+            return Mono.empty();
+        }
+        Refusal refusal = error instanceof TooLongFrameException ? tooLarge() : Refusal.of(error);
+        return outbound.sendClose(statusOf(refusal.code()).code(), reasonOf(refusal));
+    }
+
+    private Refusal tooLarge() {
+        return messageLimit.exceeded(Refusal.Code.TOO_LARGE, "The message's size in bytes");
+    }
+
+    private static WebSocketCloseStatus statusOf(Refusal.Code code) {
+        return switch (code) {
+            case UNSUPPORTED_MEDIA_TYPE -> WebSocketCloseStatus.INVALID_MESSAGE_TYPE;
+            case INVALID_MESSAGE -> WebSocketCloseStatus.INVALID_PAYLOAD_DATA;
+            case TOO_LARGE -> WebSocketCloseStatus.MESSAGE_TOO_BIG;
+            case INTERNAL_ERROR -> WebSocketCloseStatus.INTERNAL_SERVER_ERROR;
+            case TOO_MANY_SESSIONS, INDEX_MEMORY_BUSY, DATABASE_UNAVAILABLE -> WebSocketCloseStatus.TRY_AGAIN_LATER;
+            default -> WebSocketCloseStatus.POLICY_VIOLATION;
+        };
+    }
+
+    /** Cuts between characters, since a reason that is not valid UTF-8 is itself an error. */
+    private static String reasonOf(Refusal refusal) {
+        String reason = refusal.code().text() + ": " + refusal.reason();
+        CharBuffer chars = CharBuffer.wrap(reason);
+        UTF_8.newEncoder().encode(chars, ByteBuffer.allocate(LONGEST_REASON), true);
+        return reason.substring(0, chars.position());
+    }
+
+    /** The decoder closes the socket by itself over a frame that is too large. This gives that our reason. */
+    private final class ExplainTooBig extends MessageToMessageEncoder<CloseWebSocketFrame> {
+        @Override
+        protected void encode(ChannelHandlerContext context, CloseWebSocketFrame close, List<Object> out) {
+            boolean tooBig = close.statusCode() == WebSocketCloseStatus.MESSAGE_TOO_BIG.code();
+            out.add(tooBig ? new CloseWebSocketFrame(close.statusCode(), reasonOf(tooLarge())) : close.retain());
+        }
+    }
+}

@@ -1,0 +1,51 @@
+package dev.negentropy.database;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.negentropy.protocol.Items;
+import dev.negentropy.testing.TestDatabase;
+import dev.negentropy.testing.TestService;
+import io.r2dbc.spi.ConnectionFactoryOptions;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.postgresql.ds.PGSimpleDataSource;
+
+class ExternalDatabaseTest {
+
+    @Test
+    void sharesADatabaseWithAnotherApplication() {
+        TestDatabase database = TestDatabase.create();
+        database.sql("CREATE SCHEMA sync; CREATE TABLE sync.theirs (); CREATE TABLE public.records (mine int)");
+
+        try (TestService service =
+                TestService.start("spring.r2dbc.url=" + database.url() + "?schema=sync&options=work_mem=8MB")) {
+            service.api().newSet(Items.numbered(0, 3));
+        }
+
+        assertThat(database.sql("SELECT count(*) FROM sync.records")).containsExactly("3");
+    }
+
+    @Test
+    void saysWhichDatabaseItCannotUse() {
+        assertThatThrownBy(() -> TestService.start("spring.r2dbc.url=" + new TestDatabase("absent").url()))
+                .rootCause()
+                .isInstanceOf(StartupFailure.class)
+                .hasMessageContainingAll("127.0.0.1", "\"absent\" does not exist");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "r2dbcs:postgresql://db.example/app, verify-full",
+        "r2dbc:pool:postgresql://db.example/app?sslMode=VERIFY_CA, verify-ca",
+        "r2dbc:postgresql://db.example/app?sslmode=require, require"
+    })
+    void migrationsConnectAsSafelyAsTheServiceDoes(String url, String sslMode) throws Exception {
+        PGSimpleDataSource jdbc = new Migrations(ConnectionFactoryOptions.parse(url)).dataSource();
+
+        assertThat(jdbc.getSslMode()).isEqualTo(sslMode);
+        assertThat(jdbc.getServerNames()).containsExactly("db.example");
+        assertThat(jdbc.getDatabaseName()).isEqualTo("app");
+    }
+}

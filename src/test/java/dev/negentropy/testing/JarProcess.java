@@ -1,0 +1,79 @@
+package dev.negentropy.testing;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** The built jar, run as a user runs it: a process of its own, in a folder of its own. */
+public final class JarProcess implements AutoCloseable {
+
+    private static final Pattern PORT = Pattern.compile("Netty started on port (\\d+)");
+
+    private final Path folder;
+    private final Path log;
+    private final Process process;
+
+    /** Arguments that start with {@code -X} go to the JVM. */
+    public JarProcess(Path folder, String... arguments) throws IOException {
+        List<String> command = new ArrayList<>();
+        command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+        Stream.of(arguments).filter(argument -> argument.startsWith("-X")).forEach(command::add);
+        command.addAll(List.of(
+                "-jar", Path.of("target/negentropy.jar").toAbsolutePath().toString(), "--server.port=0"));
+        Stream.of(arguments).filter(argument -> !argument.startsWith("-X")).forEach(command::add);
+        this.folder = folder;
+        this.log = Files.createTempFile(folder, "service", ".log");
+        this.process = new ProcessBuilder(command)
+                .directory(folder.toFile())
+                .redirectErrorStream(true)
+                .redirectOutput(log.toFile())
+                .start();
+    }
+
+    /** Waits until the service has started, and returns a client with the generated token. */
+    public Api api() throws IOException {
+        await().atMost(Duration.ofMinutes(2))
+                .until(() -> log().contains("Started NegentropyApplication") || !process.isAlive());
+        Matcher port = PORT.matcher(log());
+        assertThat(port.find()).as(log()).isTrue();
+        return new Api(
+                Integer.parseInt(port.group(1)),
+                Files.readString(folder.resolve("data/admin-token")).strip());
+    }
+
+    public String log() throws IOException {
+        return new String(Files.readAllBytes(log), UTF_8);
+    }
+
+    public int exitCode() {
+        return process.onExit().orTimeout(2, TimeUnit.MINUTES).join().exitValue();
+    }
+
+    /** Sends SIGKILL. */
+    public void kill() {
+        process.destroyForcibly();
+        exitCode();
+    }
+
+    /** Sends SIGTERM. */
+    public void stop() {
+        process.destroy();
+        exitCode();
+    }
+
+    @Override
+    public void close() {
+        stop();
+    }
+}
