@@ -1,0 +1,76 @@
+import { spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { access, mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+
+const BUILT_JAR = fileURLToPath(new URL('../../target/negentropy.jar', import.meta.url));
+const START_TIMEOUT_MS = 120_000;
+const STOP_TIMEOUT_MS = 45_000;
+
+/**
+ * Starts the jar on a free port with an empty database. The caller must await `stop()`.
+ *
+ * @param settings further settings by name, such as `{ 'negentropy.limits.sessions': 10 }`
+ * @param signal gives up on a start that is under way
+ */
+export async function startService(settings = {}, { signal } = {}) {
+  const jar = process.env.NEGENTROPY_JAR || BUILT_JAR;
+  await access(jar).catch(() => {
+    throw new Error(`No jar at ${jar}: run "mvn package", or set NEGENTROPY_JAR`);
+  });
+
+  const adminToken = randomBytes(24).toString('hex');
+  const dataDir = await mkdtemp(join(tmpdir(), 'negentropy-e2e-'));
+  const flags = Object.entries({
+    'server.port': 0,
+    'negentropy.admin-token': adminToken,
+    'negentropy.data-dir': dataDir,
+    ...settings,
+  }).map(([name, value]) => `--${name}=${value}`);
+
+  const java = spawn('java', ['-jar', jar, ...flags], { stdio: ['ignore', 'pipe', 'pipe'] });
+  const lines = [];
+  const log = () => lines.join('\n');
+  const ended = new Promise((resolve) => {
+    java.once('exit', resolve);
+    java.once('error', (error) => resolve(lines.push(error.message)));
+  });
+
+  async function stop() {
+    // SIGTERM lets the service stop its embedded PostgreSQL, so SIGKILL is only a last resort.
+    java.kill('SIGTERM');
+    const lastResort = setTimeout(() => java.kill('SIGKILL'), STOP_TIMEOUT_MS);
+    await ended;
+    clearTimeout(lastResort);
+    await rm(dataDir, { recursive: true, force: true });
+  }
+
+  try {
+    await started(java, lines, ended, signal);
+    const port = /Netty started on port (\d+)/.exec(log())?.[1];
+    if (!port) throw new Error('its log names no port');
+    return { url: `http://127.0.0.1:${port}`, relayUrl: `ws://127.0.0.1:${port}/`, adminToken, log, stop };
+  } catch (cause) {
+    await stop();
+    throw new Error(`The service did not start: ${cause.message}\n${log()}`, { cause });
+  }
+}
+
+function started(java, lines, ended, signal) {
+  return new Promise((resolve, reject) => {
+    // Reading goes on after the start, because a full pipe would block the service's logger.
+    for (const input of [java.stdout, java.stderr]) {
+      createInterface({ input }).on('line', (line) => {
+        lines.push(line);
+        if (line.includes('Started NegentropyApplication')) resolve();
+      });
+    }
+    ended.then(() => reject(new Error('it exited')));
+    setTimeout(() => reject(new Error(`it took over ${START_TIMEOUT_MS} ms`)), START_TIMEOUT_MS).unref();
+    signal?.throwIfAborted();
+    signal?.addEventListener('abort', () => reject(signal.reason));
+  });
+}
