@@ -7,6 +7,9 @@ negentropy:
   data-dir: ./data
   # The bearer token that may do everything. Left empty, one is generated into <data-dir>/admin-token.
   admin-token: ""
+  # Where clients reach the service, such as https://sync.example/relay. Signed proofs and requests to
+  # vanish must name it. Left empty, only this machine's loopback addresses and port count.
+  public-url: ""
 
   # Past a limit comes a refusal that names the setting.
   limits:
@@ -30,9 +33,49 @@ negentropy:
     index-memory: 50%
     # A client that stops sending its body, or reading our answer, is disconnected after this long.
     stall: 60s
+    # What may wait to be sent to one socket. A client that falls further behind is disconnected.
+    unsent: 32MB
+    # A socket that sends nothing for this long, not even an answer to our pings, is closed.
+    socket-idle: 90s
+
+  relay:
+    # Turn this off to serve only sets.
+    enabled: true
+    # What the relay says of itself (NIP-11).
+    name: negentropy-service
+    description: ""
+    contact: ""
+    icon: ""
+    # Any of 42 (AUTH), 45 (COUNT) and 77 (sync) to switch off.
+    disabled-nips: []
+    # Kinds that only their author and the keys in their p tags may read: [4, 1059] for a message relay.
+    private-kinds: []
+    # Clients are challenged to authenticate as they connect if some events are hidden from anonymous
+    # callers, and otherwise only when it matters: some stall on a challenge that they do not answer.
+    always-challenge: false
+    limits:
+      # One WebSocket message, and one event.
+      message: 8MB
+      event: 1MB
+      # Tags in an event.
+      tags: 20000
+      # How deeply JSON may nest.
+      json-depth: 32
+      # Filters in one request.
+      filters: 200
+      # What one connection may hold open: subscriptions, the values that their filters list in all,
+      # reconciliations, and keys that it has authenticated as.
+      subscriptions: 200
+      subscription-values: 250000
+      sessions: 64
+      keys: 64
+      # Stored events sent for one filter, unless it lists ids.
+      results: 5000
+      # How far ahead an event may be dated.
+      future: 15m
 
   change-log:
-    # How long a change feed can stay away and still resume.
+    # How long a change feed can stay away and still resume, and an index lie unused and not be reloaded.
     retention: 24h
 
 server:

@@ -8,6 +8,107 @@ servers:
 security:
 - token: []
 paths:
+  /:
+    get:
+      operationId: relay
+      responses:
+        "101":
+          description: The relay's socket is open
+        "200":
+          content:
+            application/nostr+json:
+              schema:
+                type: object
+          description: The description
+        default:
+          $ref: "#/components/responses/Problem"
+      security: []
+      summary: "Connect to the relay by WebSocket, or read its description (NIP-11)"
+      tags:
+      - Nostr
+  /v1/events:
+    post:
+      description: Each event of a list is taken or refused on its own. A single event
+        that is refused is a problem.
+      operationId: publishEvents
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type:
+              - object
+              - array
+          application/x-ndjson:
+            schema:
+              type: object
+        description: "An event (NIP-01), or a list of them"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/EventResults"
+          description: "A result for each event, in order"
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Publish one event, or a list"
+      tags:
+      - Nostr
+  /v1/events/count:
+    post:
+      operationId: countEvents
+      requestBody:
+        content:
+          application/json:
+            example:
+              kinds:
+              - 1
+            schema:
+              type:
+              - object
+              - array
+        description: "A filter (NIP-01), or a list of them"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/EventCount"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Count stored events, as COUNT does"
+      tags:
+      - Nostr
+  /v1/events/query:
+    post:
+      operationId: queryEvents
+      requestBody:
+        content:
+          application/json:
+            example:
+              kinds:
+              - 1
+            schema:
+              type:
+              - object
+              - array
+        description: "A filter (NIP-01), or a list of them"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/FoundEvents"
+          description: "The events, and whether a limit left some out"
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Find stored events, as REQ does"
+      tags:
+      - Nostr
   /v1/sessions:
     post:
       operationId: openSession
@@ -681,6 +782,40 @@ components:
           type: array
           items:
             $ref: "#/components/schemas/Record"
+    EventCount:
+      type: object
+      properties:
+        count:
+          type: integer
+          format: int64
+        hll:
+          type: string
+    EventResult:
+      type: object
+      properties:
+        accepted:
+          type: boolean
+        id:
+          type: string
+        message:
+          type: string
+    EventResults:
+      type: object
+      properties:
+        results:
+          type: array
+          items:
+            $ref: "#/components/schemas/EventResult"
+    FoundEvents:
+      type: object
+      properties:
+        events:
+          type: array
+          items:
+            type: object
+            additionalProperties: {}
+        more:
+          type: boolean
     IdList:
       type: object
       properties:
@@ -782,6 +917,8 @@ components:
     SessionRequest:
       type: object
       properties:
+        filter:
+          description: "In place of a set: a Nostr filter, or a list of them."
         frameSizeLimit:
           type: integer
           format: int64

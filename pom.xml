@@ -37,6 +37,7 @@
     <nullaway.version>0.14.4</nullaway.version>
     <palantir-format.version>2.103.0</palantir-format.version>
     <postgres-binaries.version>17.11.0</postgres-binaries.version>
+    <secp256k1.version>0.22.0</secp256k1.version>
     <spotless.version>3.11.0</spotless.version>
     <springdoc.version>3.2.0</springdoc.version>
   </properties>
@@ -79,6 +80,17 @@
       <groupId>de.siegmar</groupId>
       <artifactId>fastcsv</artifactId>
       <version>${fastcsv.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>fr.acinq.secp256k1</groupId>
+      <artifactId>secp256k1-kmp-jvm</artifactId>
+      <version>${secp256k1.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>fr.acinq.secp256k1</groupId>
+      <artifactId>secp256k1-kmp-jni-jvm</artifactId>
+      <version>${secp256k1.version}</version>
+      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>org.jspecify</groupId>
@@ -198,6 +210,10 @@
     <!-- The format check and Error Prone on all code, and NullAway on the source. Warnings fail. -->
     <profile>
       <id>lint</id>
+      <properties>
+        <!-- The compiler stops at the first warning. Set this to false to see them all. -->
+        <lint.strict>true</lint.strict>
+      </properties>
       <build>
         <plugins>
           <plugin>
@@ -215,7 +231,7 @@
           <plugin>
             <artifactId>maven-compiler-plugin</artifactId>
             <configuration>
-              <failOnWarning>true</failOnWarning>
+              <failOnWarning>${lint.strict}</failOnWarning>
               <compilerArgs>
                 <arg>-Xlint:all,-processing,-serial,-classfile</arg>
                 <arg>-XDcompilePolicy=simple</arg>

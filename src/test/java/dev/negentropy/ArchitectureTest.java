@@ -16,10 +16,10 @@ class ArchitectureTest {
     /** From the top down. */
     private static final List<List<String>> ROWS = List.of(
             List.of("web"),
-            List.of("sets"),
+            List.of("sets", "relay"),
             List.of("session"),
             List.of("access"),
-            List.of("database"),
+            List.of("database", "nostr"),
             List.of("index"),
             List.of("protocol"));
 

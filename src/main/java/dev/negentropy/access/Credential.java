@@ -1,5 +1,7 @@
 package dev.negentropy.access;
 
+import dev.negentropy.nostr.Event;
+
 /** What a caller offers as proof of an identity. */
 public sealed interface Credential {
 
@@ -10,4 +12,7 @@ public sealed interface Credential {
             return "Bearer[hidden]";
         }
     }
+
+    /** An AUTH event (NIP-42), and the challenge that this connection was given. */
+    record ChallengeAnswer(Event event, String challenge) implements Credential {}
 }

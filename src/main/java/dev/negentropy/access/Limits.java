@@ -17,7 +17,9 @@ public record Limits(
         int sessions,
         Duration sessionIdle,
         String indexMemory,
-        Duration stall) {
+        Duration stall,
+        DataSize unsent,
+        Duration socketIdle) {
 
     private static final String PREFIX = "negentropy.limits.";
 
@@ -40,6 +42,8 @@ public record Limits(
                 1,
                 Runtime.getRuntime().maxMemory());
         requireWithin("stall", stall.toMillis(), 1, Long.MAX_VALUE);
+        requireWithin("unsent", unsent.toBytes(), 1, Long.MAX_VALUE);
+        requireWithin("socket-idle", socketIdle.toMillis(), 3, Long.MAX_VALUE);
     }
 
     public Limit maxFrameSizeLimit() {

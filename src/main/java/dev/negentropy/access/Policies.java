@@ -1,11 +1,14 @@
 package dev.negentropy.access;
 
+import dev.negentropy.nostr.Event;
 import java.util.List;
+import java.util.function.Predicate;
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** Runs the policy stages. Every bean that implements a stage takes part in it, in {@code @Order}. */
+/** Runs the eight policy stages. Every bean that implements a stage takes part in it, in {@code @Order}. */
 @Component
 public class Policies {
 
@@ -13,16 +16,20 @@ public class Policies {
     private final List<AuthenticationPolicy> authentication;
     private final List<WritePolicy> write;
     private final List<QueryPolicy> query;
+    private final List<SubscriptionPolicy> subscription;
+    private final List<NegentropyPolicy> negentropy;
+    private final List<ResponsePolicy> response;
+    private final List<BroadcastPolicy> broadcast;
 
-    Policies(
-            List<AdmissionPolicy> admission,
-            List<AuthenticationPolicy> authentication,
-            List<WritePolicy> write,
-            List<QueryPolicy> query) {
-        this.admission = admission;
-        this.authentication = authentication;
-        this.write = write;
-        this.query = query;
+    Policies(BeanFactory beans) {
+        this.admission = all(beans, AdmissionPolicy.class);
+        this.authentication = all(beans, AuthenticationPolicy.class);
+        this.write = all(beans, WritePolicy.class);
+        this.query = all(beans, QueryPolicy.class);
+        this.subscription = all(beans, SubscriptionPolicy.class);
+        this.negentropy = all(beans, NegentropyPolicy.class);
+        this.response = all(beans, ResponsePolicy.class);
+        this.broadcast = all(beans, BroadcastPolicy.class);
     }
 
     public void checkAdmission(RequestContext context) {
@@ -44,5 +51,35 @@ public class Policies {
 
     public void checkQuery(RequestContext context, Selection selection) {
         query.forEach(policy -> policy.checkQuery(context, selection));
+    }
+
+    /** Runs the query stage too, so that subscribing is no way around it. */
+    public void checkSubscription(RequestContext context, Selection selection) {
+        checkQuery(context, selection);
+        subscription.forEach(policy -> policy.checkSubscription(context, selection));
+    }
+
+    /** Runs the query stage too, so that reconciling is no way around it. */
+    public void checkReconciliation(RequestContext context, Selection selection) {
+        RequestContext reconciling = context.forNegentropy();
+        checkQuery(reconciling, selection);
+        negentropy.forEach(policy -> policy.checkReconciliation(reconciling, selection));
+    }
+
+    public Visibility visibility(RequestContext context) {
+        return new Visibility(response.stream()
+                .flatMap(policy -> policy.restrictions(context).stream())
+                .toList());
+    }
+
+    /** Returns a test of which new events the caller is sent, as its rights stand now. */
+    public Predicate<Event> deliverableTo(RequestContext context) {
+        Visibility visibility = visibility(context);
+        return event ->
+                visibility.allows(event) && broadcast.stream().allMatch(policy -> policy.mayDeliver(context, event));
+    }
+
+    private static <T> List<T> all(BeanFactory beans, Class<T> stage) {
+        return beans.getBeanProvider(stage).orderedStream().toList();
     }
 }

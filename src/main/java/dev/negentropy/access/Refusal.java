@@ -1,6 +1,7 @@
 package dev.negentropy.access;
 
 import dev.negentropy.database.Outages;
+import dev.negentropy.nostr.InvalidInput;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Locale;
@@ -13,15 +14,16 @@ import org.springframework.core.NestedExceptionUtils;
 public final class Refusal extends RuntimeException {
 
     private static final Logger log = LoggerFactory.getLogger(Refusal.class);
-    private static final int LONGEST_QUOTE = 80;
 
     /** Why a request was declined. The lower-case names are part of the API. */
     public enum Code {
         INVALID_REQUEST,
         INVALID_RECORD,
         INVALID_MESSAGE,
+        INVALID_EVENT,
         UNAUTHENTICATED,
         FORBIDDEN,
+        BLOCKED,
         NOT_FOUND,
         SET_NOT_FOUND,
         SESSION_NOT_FOUND,
@@ -71,6 +73,9 @@ public final class Refusal extends RuntimeException {
             if (cause instanceof Refusal refusal) {
                 return refusal;
             }
+            if (cause instanceof InvalidInput invalid) {
+                return new Refusal(Code.INVALID_REQUEST, invalid.reason());
+            }
         }
         if (Outages.caused(error)) {
             log.warn(
@@ -84,14 +89,7 @@ public final class Refusal extends RuntimeException {
 
     /** Quotes a client's text for use in a reason: short, and on one line. */
     public static String quote(String text) {
-        StringBuilder quoted = new StringBuilder("\"");
-        text.codePoints()
-                .limit(LONGEST_QUOTE)
-                .map(point -> Character.isISOControl(point) || Character.getType(point) == Character.SURROGATE
-                        ? 0xFFFD
-                        : point)
-                .forEach(quoted::appendCodePoint);
-        return quoted.append(quoted.length() <= text.length() ? "...\"" : "\"").toString();
+        return InvalidInput.quote(text);
     }
 
     /** Returns a copy with one more fact for programs to read. */

@@ -1,9 +1,11 @@
 package dev.negentropy.access;
 
+import dev.negentropy.protocol.Id;
 import java.net.InetAddress;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,6 +51,18 @@ public record RequestContext(
         Set<Principal> more = new HashSet<>(principals);
         more.add(principal);
         return new RequestContext(more, caller, remoteAddress, subscriptionId, peerId, negentropy, metadata);
+    }
+
+    public RequestContext withSubscriptionId(String id) {
+        return new RequestContext(principals, caller, remoteAddress, id, peerId, negentropy, metadata);
+    }
+
+    /** Returns the Nostr keys that the caller has proved to hold. */
+    public Set<Id> pubkeys() {
+        return principals.stream()
+                .filter(principal -> principal.type() == Principal.Type.PUBKEY)
+                .map(principal -> Id.fromHex(principal.name()))
+                .collect(Collectors.toUnmodifiableSet());
     }
 
     public RequestContext forNegentropy() {

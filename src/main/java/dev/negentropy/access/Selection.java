@@ -1,5 +1,8 @@
 package dev.negentropy.access;
 
+import dev.negentropy.nostr.Filter;
+import java.util.List;
+
 /** What a caller wants to read. */
 public sealed interface Selection {
 
@@ -8,4 +11,7 @@ public sealed interface Selection {
 
     /** The list of sets. */
     record SetList() implements Selection {}
+
+    /** The events that match any of the filters. */
+    record OfEvents(List<Filter> filters) implements Selection {}
 }

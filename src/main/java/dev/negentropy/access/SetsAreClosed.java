@@ -8,14 +8,14 @@ class SetsAreClosed implements WritePolicy, QueryPolicy {
 
     @Override
     public void checkWrite(RequestContext context, Write write) {
-        if (!context.isTrusted()) {
+        if (!(write instanceof Write.OfEvent) && !context.isTrusted()) {
             throw context.denied("Changing a set takes the admin token");
         }
     }
 
     @Override
     public void checkQuery(RequestContext context, Selection selection) {
-        if (!context.isTrusted()) {
+        if (!(selection instanceof Selection.OfEvents) && !context.isTrusted()) {
             throw context.denied("Reading a set takes the admin token");
         }
     }

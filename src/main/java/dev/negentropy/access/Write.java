@@ -1,5 +1,7 @@
 package dev.negentropy.access;
 
+import dev.negentropy.nostr.Event;
+
 /** What a caller wants to change. */
 public sealed interface Write {
 
@@ -8,4 +10,7 @@ public sealed interface Write {
 
     /** Change a set's quota, or remove the set. */
     record SetItself(String set) implements Write {}
+
+    /** Publish an event, whose id and signature have been verified. */
+    record OfEvent(Event event) implements Write {}
 }

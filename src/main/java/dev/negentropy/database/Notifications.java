@@ -59,6 +59,11 @@ public class Notifications implements SmartLifecycle {
         announcer.announce(topic);
     }
 
+    /** Wakes the topic's listeners on other replicas only, for a caller that has told its own. */
+    public void publishToOthers(String topic) {
+        announcer.announce(topic);
+    }
+
     /** Emits at once, whenever the topic may have news, and now and then besides. Signals that pile up are merged. */
     public Flux<String> wakeUps(String topic) {
         return Flux.create(

@@ -16,11 +16,16 @@ public final class Packed {
     public static final int ITEM_BYTES = Long.BYTES + Id.BYTES;
 
     /** Unpacks the parameter {@code :ids} into rows of {@code (n, id)}, numbered from 1. */
-    public static final String ID_ROWS = """
-            SELECT n, substring(:ids::bytea FROM n * 32 - 31 FOR 32) AS id
-            FROM generate_series(1, length(:ids::bytea) / 32) AS n""";
+    public static final String ID_ROWS = idRows(":ids");
 
     private Packed() {}
+
+    /** Returns a query that unpacks a parameter into rows of {@code (n, id)}, numbered from 1. */
+    public static String idRows(String parameter) {
+        return """
+                SELECT n, substring(%1$s::bytea FROM n * 32 - 31 FOR 32) AS id
+                FROM generate_series(1, length(%1$s::bytea) / 32) AS n""".formatted(parameter);
+    }
 
     /** Turns an unsigned timestamp into a {@code bigint} that sorts the same way, or back again. */
     public static long flip(long timestamp) {

@@ -26,7 +26,7 @@ final class CachedIndex {
 
     Snapshot install(VersionedIndex fresh, MemoryBudget budget) {
         if (current == null) {
-            current = new Snapshot(fresh, budget);
+            current = new Snapshot(fresh, source.bytes(), budget);
         } else if (!current.versioned().equals(fresh)) {
             current = current.advanceTo(fresh);
         }

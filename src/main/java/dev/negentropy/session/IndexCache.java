@@ -48,7 +48,7 @@ public class IndexCache {
         this.loads = meters.counter("negentropy.index.loads");
         this.evictions = meters.counter("negentropy.index.evictions");
         meters.gauge("negentropy.index.memory.used.bytes", budget, MemoryBudget::used);
-        meters.gauge("negentropy.index.memory.limit.bytes", this, cache -> memory.most());
+        meters.gauge("negentropy.index.memory.limit.bytes", budget, MemoryBudget::limit);
     }
 
     /** Computes something from a current snapshot, off the event loop. */
@@ -114,7 +114,7 @@ public class IndexCache {
 
         private final CachedIndex index;
         private final List<Lease> served;
-        private final MemoryClaim memory = new MemoryClaim(this::claim);
+        private final MemoryClaim memory = new MemoryClaim(budget.limit(), this::claim);
         private long claimed;
 
         Refresh(CachedIndex index) {

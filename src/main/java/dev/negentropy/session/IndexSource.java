@@ -14,4 +14,9 @@ public interface IndexSource {
 
     /** Applies the changes made since {@code known}. Emits nothing if it cannot, and the index is then loaded anew. */
     Mono<VersionedIndex> catchUp(VersionedIndex known, MemoryClaim memory);
+
+    /** Estimates the heap that this object itself keeps alive, which counts against the budget too. */
+    default long bytes() {
+        return 0;
+    }
 }

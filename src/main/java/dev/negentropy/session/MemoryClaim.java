@@ -3,7 +3,7 @@ package dev.negentropy.session;
 import dev.negentropy.index.LiveIndex;
 import java.util.function.LongConsumer;
 
-/** Sets memory aside for an index that is being built. Each method throws a refusal if there is not enough. */
+/** Sets memory aside for an index that is being built. A claim is refused if there is not enough. */
 public final class MemoryClaim {
 
     /** A little over what an item takes in a freshly loaded index. */
@@ -12,10 +12,17 @@ public final class MemoryClaim {
     /** A leaf and the branches above it, which one edit may copy. */
     private static final int PATH_BYTES = 12 * 1024;
 
+    private final long budgetBytes;
     private final LongConsumer reserve;
 
-    MemoryClaim(LongConsumer reserve) {
+    MemoryClaim(long budgetBytes, LongConsumer reserve) {
+        this.budgetBytes = budgetBytes;
         this.reserve = reserve;
+    }
+
+    /** Tells whether so many items would fit if nothing else were cached. It claims nothing. */
+    public boolean isPossible(long count) {
+        return count * ITEM_BYTES <= budgetBytes;
     }
 
     public void forItems(long count) {

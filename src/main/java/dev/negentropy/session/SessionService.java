@@ -12,6 +12,7 @@ import io.micrometer.core.instrument.Timer;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -112,6 +113,16 @@ public class SessionService {
     public Mono<byte[]> respondOnce(View view, @Nullable Long frameSizeLimit, byte[] message) {
         return Mono.fromSupplier(() -> frameSizeLimit(frameSizeLimit))
                 .flatMap(limit -> indexes.read(view, storage -> respond(new Negentropy(storage, limit), message)));
+    }
+
+    /** Reads a protocol message that travels as hex. */
+    public static byte[] parseHex(String hex) {
+        try {
+            return HexFormat.of().parseHex(hex);
+        } catch (IllegalArgumentException e) {
+            throw new Refusal(
+                    Refusal.Code.INVALID_MESSAGE, "A protocol message sent as text must be pairs of hex digits");
+        }
     }
 
     /** Frees the session's snapshot. Closing it again does nothing. */

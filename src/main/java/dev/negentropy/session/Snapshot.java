@@ -15,6 +15,7 @@ final class Snapshot {
     private static final int OVERHEAD_BYTES = 512;
 
     private final VersionedIndex versioned;
+    private final long sourceBytes;
     private final MemoryBudget budget;
 
     private @Nullable Snapshot older;
@@ -23,7 +24,8 @@ final class Snapshot {
     private long charged;
 
     /** Creates a snapshot with one holder. */
-    Snapshot(VersionedIndex versioned, MemoryBudget budget) {
+    Snapshot(VersionedIndex versioned, long sourceBytes, MemoryBudget budget) {
+        this.sourceBytes = sourceBytes;
         this.versioned = versioned;
         this.budget = budget;
         recharge();
@@ -35,7 +37,7 @@ final class Snapshot {
 
     /** Moves one holder from this version, which must be the newest, to a version derived from it. */
     Snapshot advanceTo(VersionedIndex derived) {
-        Snapshot next = new Snapshot(derived, budget);
+        Snapshot next = new Snapshot(derived, sourceBytes, budget);
         next.older = this;
         newer = next;
         release();
@@ -73,7 +75,8 @@ final class Snapshot {
     private void recharge() {
         LiveIndex index = versioned.index();
         budget.release(charged);
-        charged = OVERHEAD_BYTES + (newer == null ? index.bytes() : index.bytesNotSharedWith(newer.versioned.index()));
+        charged = OVERHEAD_BYTES
+                + (newer == null ? sourceBytes + index.bytes() : index.bytesNotSharedWith(newer.versioned.index()));
         budget.charge(charged);
     }
 }

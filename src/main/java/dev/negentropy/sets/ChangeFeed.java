@@ -2,8 +2,10 @@ package dev.negentropy.sets;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.negentropy.access.Policies;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.Selection;
 import dev.negentropy.database.Notifications;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -20,8 +22,10 @@ public class ChangeFeed {
     private final SetCatalog catalog;
     private final SetLog log;
     private final Notifications notifications;
+    private final Policies policies;
 
-    ChangeFeed(SetCatalog catalog, SetLog log, Notifications notifications) {
+    ChangeFeed(SetCatalog catalog, SetLog log, Notifications notifications, Policies policies) {
+        this.policies = policies;
         this.catalog = catalog;
         this.log = log;
         this.notifications = notifications;
@@ -29,6 +33,7 @@ public class ChangeFeed {
 
     /** Starts after the given position, or at the present if it is null. */
     public Flux<FeedEvent> follow(RequestContext context, SetName name, @Nullable FeedPosition resume) {
+        policies.checkSubscription(context, new Selection.OfSet(name.text()));
         return catalog.readable(context, name).flatMapMany(set -> {
             FeedPosition start = resume == null ? new FeedPosition(set.id(), set.version()) : resume;
             AtomicReference<FeedPosition> position = new AtomicReference<>(start);

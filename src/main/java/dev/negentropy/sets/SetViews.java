@@ -33,7 +33,7 @@ public class SetViews {
 
     /** Returns a view of the set, if the caller may reconcile with it. Whether it exists shows when the view is used. */
     public View view(RequestContext context, SetName name, TimeWindow window) {
-        policies.checkQuery(context.forNegentropy(), new Selection.OfSet(name.text()));
+        policies.checkReconciliation(context, new Selection.OfSet(name.text()));
         return new View(indexing.source(name), window::of);
     }
 

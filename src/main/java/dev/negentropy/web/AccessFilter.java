@@ -35,8 +35,8 @@ class AccessFilter implements WebFilter {
 
     private static final String BEARER = "Bearer ";
     private static final PathPattern ACTUATOR = PathPatternParser.defaultInstance.parse("/actuator/**");
-    private static final List<PathPattern> PROBES = Stream.of(
-                    "/actuator/health", "/actuator/health/liveness", "/actuator/health/readiness")
+    private static final List<PathPattern> OPEN = Stream.of(
+                    "/", "/actuator/health", "/actuator/health/liveness", "/actuator/health/readiness")
             .map(PathPatternParser.defaultInstance::parse)
             .toList();
 
@@ -77,7 +77,7 @@ class AccessFilter implements WebFilter {
 
     private boolean isPublic(ServerHttpRequest request) {
         PathContainer path = request.getPath().pathWithinApplication();
-        return Stream.concat(PROBES.stream(), ApiDocument.PATHS.stream()).anyMatch(pattern -> pattern.matches(path))
+        return Stream.concat(OPEN.stream(), ApiDocument.PATHS.stream()).anyMatch(pattern -> pattern.matches(path))
                 || (ACTUATOR.matches(path) && isOnManagementPort(request));
     }
 

@@ -2,7 +2,9 @@ package dev.negentropy.web;
 
 import dev.negentropy.access.Limits;
 import java.io.ByteArrayOutputStream;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.function.ToIntFunction;
 import org.springframework.http.MediaType;
@@ -48,6 +50,7 @@ class ListAnswers {
         private final List<String> names;
         private final ByteArrayOutputStream page = new ByteArrayOutputStream();
         private final JsonGenerator generator = json.createGenerator(page);
+        private final Map<String, Boolean> flags = new LinkedHashMap<>();
         private int current = -1;
 
         private Lists(Spool spool, List<String> names) {
@@ -69,9 +72,15 @@ class ListAnswers {
                     .then();
         }
 
+        /** Adds a field after the lists. */
+        void endWith(String name, boolean flag) {
+            flags.put(name, flag);
+        }
+
         private Mono<Void> finish() {
             moveTo(names.size() - 1);
             generator.writeEndArray();
+            flags.forEach(generator::writeBooleanProperty);
             generator.writeEndObject();
             generator.close();
             return flush();

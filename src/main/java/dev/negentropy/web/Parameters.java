@@ -39,4 +39,9 @@ final class Parameters {
             throw Refusal.invalid(name, name + " cannot be " + Refusal.quote(text));
         }
     }
+
+    /** Events are dated in seconds, so a date, which would be taken as milliseconds, is refused. */
+    static long seconds(String name, @Nullable String text, long absent) {
+        return text == null ? absent : number(name, text);
+    }
 }

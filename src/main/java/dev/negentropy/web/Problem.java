@@ -50,9 +50,9 @@ record Problem(
 
     static HttpStatus statusOf(Refusal.Code code) {
         return switch (code) {
-            case INVALID_REQUEST, INVALID_RECORD, INVALID_MESSAGE -> HttpStatus.BAD_REQUEST;
+            case INVALID_REQUEST, INVALID_RECORD, INVALID_MESSAGE, INVALID_EVENT -> HttpStatus.BAD_REQUEST;
             case UNAUTHENTICATED -> HttpStatus.UNAUTHORIZED;
-            case FORBIDDEN -> HttpStatus.FORBIDDEN;
+            case FORBIDDEN, BLOCKED -> HttpStatus.FORBIDDEN;
             case NOT_FOUND, SET_NOT_FOUND, SESSION_NOT_FOUND -> HttpStatus.NOT_FOUND;
             case METHOD_NOT_ALLOWED -> HttpStatus.METHOD_NOT_ALLOWED;
             case NOT_ACCEPTABLE -> HttpStatus.NOT_ACCEPTABLE;

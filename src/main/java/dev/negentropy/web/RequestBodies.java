@@ -9,6 +9,7 @@ import dev.negentropy.access.Limits;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.database.Turnstile;
 import dev.negentropy.protocol.Id;
+import dev.negentropy.session.SessionService;
 import dev.negentropy.sets.RecordBatch;
 import dev.negentropy.sets.format.Ids;
 import dev.negentropy.sets.format.RecordFormat;
@@ -75,12 +76,12 @@ class RequestBodies {
     }
 
     <T> Mono<T> ids(ServerHttpRequest request, Function<List<Id>, Mono<T>> work) {
-        typeOf(request, List.of(MediaType.APPLICATION_JSON));
-        return receive(
-                request,
-                limits.requestBodyLimit(),
-                "The body's size in bytes",
-                body -> body.read(Ids::readList).flatMap(work));
+        return json(request, body -> body.read(Ids::readList).flatMap(work));
+    }
+
+    <T> Mono<T> json(ServerHttpRequest request, Function<Spool, Mono<T>> work) {
+        typeOf(request, List.of(MediaType.APPLICATION_JSON, MediaType.APPLICATION_NDJSON));
+        return receive(request, limits.requestBodyLimit(), "The body's size in bytes", work);
     }
 
     /** Hands over one protocol message, and returns the reply in the form that the message came in. */
@@ -162,14 +163,9 @@ class RequestBodies {
     }
 
     private static byte[] parseHex(InputStream text, Limit limit) throws IOException {
-        try {
-            byte[] message =
-                    HexFormat.of().parseHex(new String(text.readAllBytes(), StandardCharsets.ISO_8859_1).strip());
-            limit.check(message.length, "The message's size in bytes");
-            return message;
-        } catch (IllegalArgumentException e) {
-            throw new Refusal(Refusal.Code.INVALID_MESSAGE, "A message sent as text/plain must be pairs of hex digits");
-        }
+        byte[] message = SessionService.parseHex(new String(text.readAllBytes(), StandardCharsets.ISO_8859_1).strip());
+        limit.check(message.length, "The message's size in bytes");
+        return message;
     }
 
     private static byte[] drain(DataBuffer buffer) {

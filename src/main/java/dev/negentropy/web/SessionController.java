@@ -1,7 +1,12 @@
 package dev.negentropy.web;
 
 import dev.negentropy.access.Refusal;
+import dev.negentropy.access.RelaySettings;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.index.TimeWindow;
+import dev.negentropy.nostr.Filter;
+import dev.negentropy.nostr.FilterJson;
+import dev.negentropy.relay.EventViews;
 import dev.negentropy.session.Session;
 import dev.negentropy.session.SessionService;
 import dev.negentropy.session.View;
@@ -12,6 +17,8 @@ import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.net.URI;
+import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
@@ -27,6 +34,7 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Mono;
+import tools.jackson.databind.JsonNode;
 
 @RestController
 @RequestMapping("/v1")
@@ -35,10 +43,18 @@ class SessionController {
 
     private final SessionService sessions;
     private final SetViews sets;
+    private final EventViews events;
+    private final RelaySettings relay;
     private final RequestBodies bodies;
 
     record SessionRequest(
             @Nullable String set,
+
+            @Schema(
+                    implementation = Object.class,
+                    description = "In place of a set: a Nostr filter, or a list of them.")
+            @Nullable
+            JsonNode filter,
 
             @Schema(description = Parameters.SINCE) @Nullable
             String since,
@@ -49,7 +65,10 @@ class SessionController {
             @Schema(description = Parameters.FRAME_SIZE_LIMIT) @Nullable
             Long frameSizeLimit) {}
 
-    SessionController(SessionService sessions, SetViews sets, RequestBodies bodies) {
+    SessionController(
+            SessionService sessions, SetViews sets, EventViews events, RelaySettings relay, RequestBodies bodies) {
+        this.events = events;
+        this.relay = relay;
         this.sessions = sessions;
         this.sets = sets;
         this.bodies = bodies;
@@ -73,11 +92,7 @@ class SessionController {
     @Operation(summary = "Open a session, which pins a snapshot")
     @ApiResponse(responseCode = "201", description = "The session")
     Mono<ResponseEntity<Session.Status>> openSession(RequestContext context, @RequestBody SessionRequest request) {
-        if (request.set() == null) {
-            throw Refusal.invalid("set", "A session needs a set");
-        }
-        View view = sets.view(context, new SetName(request.set()), Parameters.window(request.since(), request.until()));
-        return sessions.open(context, view, request.frameSizeLimit())
+        return open(context, request)
                 .map(Session::status)
                 .map(status -> ResponseEntity.created(URI.create("/v1/sessions/" + status.id()))
                         .body(status));
@@ -103,5 +118,24 @@ class SessionController {
     @Operation(summary = "Close a session")
     void closeSession(RequestContext context, @PathVariable String id) {
         sessions.close(sessions.find(context, id));
+    }
+
+    private Mono<Session> open(RequestContext context, SessionRequest request) {
+        JsonNode filter = request.filter() == null || request.filter().isNull() ? null : request.filter();
+        TimeWindow window = Parameters.window(request.since(), request.until());
+        Function<View, Mono<Session>> opener = view -> sessions.open(context, view, request.frameSizeLimit());
+        if (request.set() != null && filter == null) {
+            return opener.apply(sets.view(context, new SetName(request.set()), window));
+        }
+        if (request.set() != null || filter == null) {
+            throw Refusal.invalid("set", "A session needs either a set or a filter");
+        }
+        relay.require(RelaySettings.NIP_SYNC);
+        long since = Parameters.seconds("since", request.since(), 0);
+        long until = Parameters.seconds("until", request.until(), Long.MAX_VALUE);
+        List<Filter> filters = FilterJson.readOneOrMore(filter).stream()
+                .map(each -> each.withTimes(Math.max(since, each.since()), Math.min(until, each.until())))
+                .toList();
+        return events.use(context, filters, opener);
     }
 }

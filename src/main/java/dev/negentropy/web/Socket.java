@@ -3,9 +3,13 @@ package dev.negentropy.web;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.negentropy.access.Limit;
+import dev.negentropy.access.Limits;
 import dev.negentropy.access.Refusal;
+import dev.negentropy.relay.Outbox;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPipeline;
 import io.netty.handler.codec.MessageToMessageEncoder;
@@ -13,16 +17,22 @@ import io.netty.handler.codec.TooLongFrameException;
 import io.netty.handler.codec.http.websocketx.BinaryWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.CloseWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.CorruptedWebSocketFrameException;
+import io.netty.handler.codec.http.websocketx.PingWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketCloseStatus;
+import io.netty.handler.codec.http.websocketx.WebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketFrameEncoder;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+import reactor.netty.Connection;
 import reactor.netty.channel.AbortedException;
 import reactor.netty.http.websocket.WebsocketInbound;
 import reactor.netty.http.websocket.WebsocketOutbound;
@@ -33,33 +43,71 @@ final class Socket {
     /** A close frame has room for this many bytes of reason. */
     private static final int LONGEST_REASON = 123;
 
+    private static final int PINGS_PER_IDLE_TIME = 3;
+
+    /** More would save handovers between threads, but each message may be megabytes long. */
+    private static final int READ_AHEAD = 8;
+
     private final WebsocketInbound inbound;
     private final WebsocketOutbound outbound;
+    private final Channel channel;
     private final Limit messageLimit;
+    private final Limits limits;
+    private final AtomicInteger unansweredPings = new AtomicInteger();
 
-    Socket(WebsocketInbound inbound, WebsocketOutbound outbound, Limit messageLimit) {
+    Socket(WebsocketInbound inbound, WebsocketOutbound outbound, Limit messageLimit, Limits limits) {
         this.inbound = inbound;
         this.outbound = outbound;
         this.messageLimit = messageLimit;
-        inbound.withConnection(connection -> {
-            ChannelPipeline pipeline = connection.channel().pipeline();
-            pipeline.addAfter(pipeline.context(WebSocketFrameEncoder.class).name(), null, new ExplainTooBig());
-        });
+        this.limits = limits;
+        this.channel = ((Connection) inbound).channel();
+        ChannelPipeline pipeline = channel.pipeline();
+        pipeline.addAfter(pipeline.context(WebSocketFrameEncoder.class).name(), null, new ExplainTooBig());
+    }
+
+    Flux<byte[]> binaryMessages() {
+        return messages(BinaryWebSocketFrame.class, "Send protocol messages as binary, not text");
+    }
+
+    /** Emits on a thread that may do some computing. */
+    Flux<byte[]> textMessages() {
+        return messages(TextWebSocketFrame.class, "Send messages as text, not binary")
+                .publishOn(Schedulers.parallel(), READ_AHEAD);
+    }
+
+    Outbox outbox() {
+        return new SocketOutbox(channel, limits.unsent().toBytes());
+    }
+
+    /** Pings the client, and fails when it has sent nothing for too long. */
+    Mono<Void> watch() {
+        Duration idle = limits.socketIdle();
+        return Flux.interval(idle.dividedBy(PINGS_PER_IDLE_TIME))
+                .onBackpressureDrop()
+                .doOnNext(tick -> {
+                    if (unansweredPings.incrementAndGet() > PINGS_PER_IDLE_TIME) {
+                        throw new Refusal(
+                                Refusal.Code.REQUEST_TIMEOUT,
+                                "Nothing came for " + idle.toSeconds() + " s (negentropy.limits.socket-idle)");
+                    }
+                    channel.writeAndFlush(new PingWebSocketFrame()).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
+                })
+                .then();
     }
 
     /** Emits messages as they are asked for. Until then they stay in the network, which slows the sender. */
-    Flux<byte[]> binaryMessages() {
+    private Flux<byte[]> messages(Class<? extends WebSocketFrame> expected, String otherwise) {
         return inbound.aggregateFrames(messageLimit.asInt())
                 .receiveFrames()
+                .doOnNext(frame -> unansweredPings.set(0))
                 .filter(frame -> frame instanceof BinaryWebSocketFrame || frame instanceof TextWebSocketFrame)
-                .map(frame -> frame instanceof BinaryWebSocketFrame
-                        ? Optional.of(ByteBufUtil.getBytes(frame.content()))
-                        : Optional.<byte[]>empty())
+                .map(frame -> Optional.of(frame)
+                        .filter(expected::isInstance)
+                        .map(message -> ByteBufUtil.getBytes(message.content())))
                 // Cancelling would close the socket at once and with no reason, so it must not reach the source.
                 .publish(1)
                 .autoConnect()
-                .map(binary -> binary.orElseThrow(() -> new Refusal(
-                        Refusal.Code.UNSUPPORTED_MEDIA_TYPE, "Send protocol messages as binary, not text")));
+                .map(message -> message.orElseThrow(() -> new Refusal(Refusal.Code.UNSUPPORTED_MEDIA_TYPE, otherwise)));
     }
 
     /** Completes when the message has left for the network. */

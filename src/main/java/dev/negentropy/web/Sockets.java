@@ -1,6 +1,7 @@
 package dev.negentropy.web;
 
 import dev.negentropy.access.Limit;
+import dev.negentropy.access.Limits;
 import dev.negentropy.access.Refusal;
 import java.util.function.Function;
 import org.springframework.http.HttpHeaders;
@@ -16,8 +17,10 @@ import reactor.netty.http.server.WebsocketServerSpec;
 class Sockets {
 
     private final Shutdown shutdown;
+    private final Limits limits;
 
-    Sockets(Shutdown shutdown) {
+    Sockets(Shutdown shutdown, Limits limits) {
+        this.limits = limits;
         this.shutdown = shutdown;
     }
 
@@ -35,10 +38,12 @@ class Sockets {
                 .setComplete()
                 .then(Mono.defer(() -> response.sendWebsocket(
                         (inbound, outbound) -> {
-                            Socket socket = new Socket(inbound, outbound, messageLimit);
+                            Socket socket = new Socket(inbound, outbound, messageLimit, limits);
                             return Mono.firstWithSignal(
                                     shutdown.begun().then(Mono.defer(socket::closeForRestart)),
-                                    Mono.defer(() -> conversation.apply(socket)).onErrorResume(socket::closeFor));
+                                    Mono.defer(() -> conversation.apply(socket))
+                                            .or(socket.watch())
+                                            .onErrorResume(socket::closeFor));
                         },
                         spec)));
     }

@@ -17,6 +17,7 @@ import org.slf4j.LoggerFactory;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferFactory;
 import org.springframework.core.io.buffer.DataBufferUtils;
+import org.springframework.util.StreamUtils;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
@@ -87,7 +88,7 @@ final class Spool extends OutputStream {
         FileChannel spilled = file;
         return spilled == null
                 ? new ByteArrayInputStream(memory.toByteArray())
-                : Channels.newInputStream(spilled.position(0));
+                : StreamUtils.nonClosing(Channels.newInputStream(spilled.position(0)));
     }
 
     /** Computes something from the contents, on a thread that may block if it has to. */

@@ -22,6 +22,7 @@ public final class TestSocket implements WebSocket.Listener, AutoCloseable {
     private final ByteArrayOutputStream partial = new ByteArrayOutputStream();
     private final CompletableFuture<String> closed = new CompletableFuture<>();
     private final WebSocket socket;
+    private volatile boolean reading = true;
 
     public TestSocket(Api api, String path) {
         WebSocket.Builder builder = Api.HTTP.newWebSocketBuilder();
@@ -32,12 +33,21 @@ public final class TestSocket implements WebSocket.Listener, AutoCloseable {
                 .join();
     }
 
+    /** Stops taking messages from the network after the next one. */
+    public void pause() {
+        reading = false;
+    }
+
     public WebSocket raw() {
         return socket;
     }
 
     public void send(byte[] message) {
         socket.sendBinary(ByteBuffer.wrap(message), true).join();
+    }
+
+    public void send(String text) {
+        socket.sendText(text, true).join();
     }
 
     public byte[] receive() {
@@ -96,7 +106,9 @@ public final class TestSocket implements WebSocket.Listener, AutoCloseable {
             received.add(partial.toByteArray());
             partial.reset();
         }
-        from.request(1);
+        if (reading) {
+            from.request(1);
+        }
         return null;
     }
 }

@@ -38,7 +38,8 @@ class AccessTest {
                 anonymous.get("/v3/api-docs").json().get("paths").properties();
         assertThat(paths).isNotEmpty();
 
-        for (Map.Entry<String, JsonNode> path : paths) {
+        for (Map.Entry<String, JsonNode> path :
+                paths.stream().filter(each -> !each.getKey().equals("/")).toList()) {
             for (String method : path.getValue().propertyNames()) {
                 for (Api caller :
                         List.of(anonymous, admin.withToken("wrong"), admin.withToken(TestService.TOKEN + "x"))) {

@@ -1,0 +1,44 @@
+package dev.negentropy.access;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.negentropy.nostr.BoundedJson;
+import dev.negentropy.nostr.Event;
+import dev.negentropy.nostr.EventJson;
+import dev.negentropy.nostr.InvalidInput;
+import dev.negentropy.nostr.Kinds;
+import org.springframework.stereotype.Component;
+
+/** Takes an event tagged {@code ["-"]} only from its author, and never inside a repost (NIP-70). */
+@Component
+class AuthorOnlyEvents implements WritePolicy {
+
+    private final BoundedJson json;
+
+    AuthorOnlyEvents(RelaySettings settings) {
+        this.json = new BoundedJson(settings.limits().jsonDepth());
+    }
+
+    @Override
+    public void checkWrite(RequestContext context, Write write) {
+        if (!(write instanceof Write.OfEvent published) || context.isTrusted()) {
+            return;
+        }
+        Event event = published.event();
+        if (event.isProtected() && !context.principals().contains(Principal.of(event.pubkey()))) {
+            throw context.denied("Only its author may publish this event");
+        }
+        if ((event.kind() == Kinds.REPOST || event.kind() == Kinds.GENERIC_REPOST)
+                && isProtectedEvent(event.content())) {
+            throw new Refusal(Refusal.Code.BLOCKED, "A repost may not embed a protected event");
+        }
+    }
+
+    private boolean isProtectedEvent(String content) {
+        try {
+            return EventJson.read(json.read(content.getBytes(UTF_8))).isProtected();
+        } catch (InvalidInput notAnEvent) {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,43 @@
+package dev.negentropy.access;
+
+import dev.negentropy.nostr.Filter;
+import dev.negentropy.protocol.Id;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.springframework.stereotype.Component;
+
+/** Shows events of the private kinds only to their author and the keys in their {@code p} tags. */
+@Component
+class PrivateKinds implements ResponsePolicy, QueryPolicy {
+
+    private final Set<Integer> kinds;
+
+    PrivateKinds(RelaySettings settings) {
+        this.kinds = settings.privateKinds();
+    }
+
+    @Override
+    public List<Visibility.Restriction> restrictions(RequestContext context) {
+        if (kinds.isEmpty() || context.isTrusted()) {
+            return List.of();
+        }
+        Set<Id> keys = context.pubkeys();
+        Filter written = Filter.ALL.withAuthors(keys);
+        Filter received = Filter.ALL.withTag('p', keys.stream().map(Id::toHex).collect(Collectors.toUnmodifiableSet()));
+        return List.of(new Visibility.Restriction(List.of(Filter.ALL.withKinds(kinds)), List.of(written, received)));
+    }
+
+    /** A client that asks for such kinds by name is told to authenticate, and not that there are none. */
+    @Override
+    public void checkQuery(RequestContext context, Selection selection) {
+        if (selection instanceof Selection.OfEvents events
+                && context.principals().isEmpty()
+                && !context.isTrusted()
+                && events.filters().stream()
+                        .anyMatch(filter -> filter.kinds() != null && !Collections.disjoint(filter.kinds(), kinds))) {
+            throw context.denied("Events of this kind are shown only to their author and recipients");
+        }
+    }
+}

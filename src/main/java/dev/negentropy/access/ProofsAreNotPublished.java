@@ -1,0 +1,21 @@
+package dev.negentropy.access;
+
+import dev.negentropy.nostr.Kinds;
+import java.util.Set;
+import org.springframework.stereotype.Component;
+
+/** Refuses events that are proofs of identity, which whoever received them could use (NIP-42, NIP-98). */
+@Component
+class ProofsAreNotPublished implements WritePolicy {
+
+    private static final Set<Integer> PROOFS = Set.of(Kinds.CLIENT_AUTH, Kinds.HTTP_AUTH);
+
+    @Override
+    public void checkWrite(RequestContext context, Write write) {
+        if (write instanceof Write.OfEvent published
+                && PROOFS.contains(published.event().kind())) {
+            throw new Refusal(
+                    Refusal.Code.INVALID_EVENT, "An event of this kind proves who you are, and is never published");
+        }
+    }
+}

@@ -1,0 +1,34 @@
+package dev.negentropy.nostr;
+
+import dev.negentropy.protocol.Id;
+import tools.jackson.databind.JsonNode;
+
+/** Nostr writes bytes only in lower-case hex. */
+public final class Hex {
+
+    private Hex() {}
+
+    public static boolean isId(String text) {
+        return is(text, Id.BYTES);
+    }
+
+    static boolean is(String text, int bytes) {
+        if (text.length() != 2 * bytes) {
+            return false;
+        }
+        for (int i = 0; i < text.length(); i++) {
+            char digit = text.charAt(i);
+            if ((digit < '0' || digit > '9') && (digit < 'a' || digit > 'f')) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    static Id id(JsonNode value, String what) {
+        if (!value.isString() || !isId(value.stringValue())) {
+            throw new InvalidInput(what + " must be 64 lower-case hex digits");
+        }
+        return Id.fromHex(value.stringValue());
+    }
+}

@@ -1,0 +1,74 @@
+package dev.negentropy.nostr;
+
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.function.UnaryOperator;
+import tools.jackson.databind.json.JsonMapper;
+
+/** Writes what a relay can say to a client, as JSON in UTF-8. */
+public final class RelayMessages {
+
+    private RelayMessages() {}
+
+    /** Returns a writer of one subscription's EVENT messages, which takes events that are JSON already. */
+    public static UnaryOperator<byte[]> events(String subscription) {
+        byte[] start = start("EVENT", subscription).raw(",").toBytes();
+        return event -> ByteBuffer.allocate(start.length + event.length + 1)
+                .put(start)
+                .put(event)
+                .put((byte) ']')
+                .array();
+    }
+
+    public static byte[] ok(String eventId, boolean accepted, String message) {
+        return start("OK", eventId)
+                .raw("," + accepted + ",")
+                .string(message)
+                .raw("]")
+                .toBytes();
+    }
+
+    /** Says whether more stored events match than were sent (NIP-67). */
+    public static byte[] endOfStored(String subscription, boolean more) {
+        return start("EOSE", subscription)
+                .raw(more ? ",[\"more\"]]" : ",[\"finish\"]]")
+                .toBytes();
+    }
+
+    public static byte[] closed(String subscription, String reason) {
+        return pair("CLOSED", subscription, reason);
+    }
+
+    public static byte[] notice(String message) {
+        return start("NOTICE", message).raw("]").toBytes();
+    }
+
+    public static byte[] challenge(String challenge) {
+        return start("AUTH", challenge).raw("]").toBytes();
+    }
+
+    public static byte[] count(String subscription, EventCount count) {
+        return start("COUNT", subscription)
+                .raw("," + JsonMapper.shared().writeValueAsString(count) + "]")
+                .toBytes();
+    }
+
+    public static byte[] syncMessage(String subscription, byte[] message) {
+        return start("NEG-MSG", subscription)
+                .raw(",\"" + HexFormat.of().formatHex(message) + "\"]")
+                .toBytes();
+    }
+
+    /** Never has the optional fourth element, which some clients reject. */
+    public static byte[] syncError(String subscription, String reason) {
+        return pair("NEG-ERR", subscription, reason);
+    }
+
+    private static byte[] pair(String verb, String first, String second) {
+        return start(verb, first).raw(",").string(second).raw("]").toBytes();
+    }
+
+    private static JsonText start(String verb, String first) {
+        return JsonText.standard().raw("[\"" + verb + "\",").string(first);
+    }
+}

@@ -1,0 +1,147 @@
+package dev.negentropy.relay;
+
+import dev.negentropy.access.Credential;
+import dev.negentropy.access.RelaySettings;
+import dev.negentropy.access.RequestContext;
+import dev.negentropy.database.Turnstile;
+import dev.negentropy.nostr.ClientMessage;
+import dev.negentropy.nostr.Event;
+import dev.negentropy.nostr.InvalidInput;
+import dev.negentropy.nostr.RelayMessages;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** One client's connection. It reads each message, and hands it to the part that answers it. */
+final class Conversation {
+
+    /** This much of a client's input may await its answers. Then we stop reading, which slows the client. */
+    private static final int WINDOW_BYTES = 4 << 20;
+
+    /** What a small message costs in memory besides its text. */
+    private static final int OVERHEAD_BYTES = 2048;
+
+    private final Relay relay;
+    private final Client client;
+    private final Subscriptions subscriptions;
+    private final Reconciliations reconciliations;
+    private final Turnstile window = new Turnstile(WINDOW_BYTES);
+
+    Conversation(Relay relay, RequestContext context, Outbox outbox) {
+        this.relay = relay;
+        this.client = new Client(context, outbox, relay.settings().supports(RelaySettings.NIP_AUTH));
+        this.subscriptions = new Subscriptions(relay, client);
+        this.reconciliations = new Reconciliations(relay, client);
+    }
+
+    Mono<Void> hold(Flux<byte[]> messages) {
+        // Some clients authenticate in time only if challenged now. Others stall on a challenge that they do not
+        // answer.
+        if (relay.settings().alwaysChallenge()
+                || !relay.policies().visibility(client.context()).restrictions().isEmpty()) {
+            client.sendChallenge();
+        }
+        return messages.concatMap(text -> client.outbox().room().then(Mono.defer(() -> handle(text))))
+                .doFinally(signal -> {
+                    subscriptions.closeAll();
+                    reconciliations.closeAll();
+                })
+                .then();
+    }
+
+    /** Completes when the next message may be read, which for most is before this one has been answered. */
+    private Mono<Void> handle(byte[] text) {
+        ClientMessage message = relay.parser().parse(text);
+        if (message instanceof ClientMessage.Publish publish) {
+            return start(text, () -> publish(publish.event()));
+        } else if (message instanceof ClientMessage.Subscribe request) {
+            return start(text, () -> subscriptions.subscribe(request.id(), request.filters()));
+        } else if (message instanceof ClientMessage.Count count) {
+            return start(text, () -> subscriptions.count(count.id(), count.filters()));
+        } else if (message instanceof ClientMessage.Auth auth) {
+            return authenticate(auth.event());
+        } else if (message instanceof ClientMessage.SyncOpen sync) {
+            return reconciliations.open(sync.id(), sync.filters(), sync.hex());
+        } else if (message instanceof ClientMessage.SyncNext sync) {
+            return reconciliations.next(sync.id(), sync.hex());
+        } else if (message instanceof ClientMessage.SyncClose sync) {
+            reconciliations.close(sync.id());
+        } else if (message instanceof ClientMessage.Unsubscribe close) {
+            subscriptions.unsubscribe(close.id());
+        } else if (message instanceof ClientMessage.Malformed malformed) {
+            client.refuse(new InvalidInput(malformed.reason()), replyTo(malformed));
+        }
+        return Mono.empty();
+    }
+
+    /** Starts work that never fails once the window has room for it, and completes as soon as it has started. */
+    private Mono<Void> start(byte[] text, Supplier<Mono<Void>> work) {
+        return Mono.create(started -> {
+            AtomicBoolean abandoned = new AtomicBoolean();
+            started.onCancel(() -> abandoned.set(true));
+            window.pass(
+                            text.length + OVERHEAD_BYTES,
+                            Mono.defer(() -> abandoned.get()
+                                    ? Mono.empty()
+                                    : Mono.when(work.get(), Mono.fromRunnable(started::success))))
+                    .subscribe(null, started::error);
+        });
+    }
+
+    private Mono<Void> publish(Event event) {
+        return ok(event, relay.writes().publish(client.context(), event));
+    }
+
+    private Mono<Void> authenticate(Event event) {
+        return ok(
+                event,
+                Mono.defer(() -> {
+                            relay.settings().require(RelaySettings.NIP_AUTH);
+                            return relay.policies()
+                                    .authenticate(
+                                            client.context(),
+                                            new Credential.ChallengeAnswer(
+                                                    event, client.challenge().orElseThrow()));
+                        })
+                        .map(context -> {
+                            relay.settings()
+                                    .limits()
+                                    .keyLimit()
+                                    .check(context.pubkeys().size(), "With this one, the number of keys");
+                            client.becomes(context);
+                            return Outcome.ACCEPTED;
+                        }));
+    }
+
+    private Mono<Void> ok(Event event, Mono<Outcome> result) {
+        String id = event.id().toHex();
+        return result.doOnNext(
+                        outcome -> client.outbox().post(RelayMessages.ok(id, outcome.accepted(), outcome.message())))
+                .then()
+                .onErrorResume(error ->
+                        Mono.fromRunnable(() -> client.refuse(error, reason -> RelayMessages.ok(id, false, reason))));
+    }
+
+    /** Also ends what the reply tells the client is ended. */
+    private Function<String, byte[]> replyTo(ClientMessage.Malformed malformed) {
+        String id = malformed.id().orElse(null);
+        if (id == null) {
+            return RelayMessages::notice;
+        }
+        return switch (malformed.verb()) {
+            case "EVENT", "AUTH" -> reason -> RelayMessages.ok(id, false, reason);
+            case "COUNT" -> reason -> RelayMessages.closed(id, reason);
+            case "REQ" -> {
+                subscriptions.unsubscribe(id);
+                yield reason -> RelayMessages.closed(id, reason);
+            }
+            case "NEG-OPEN", "NEG-MSG" -> {
+                reconciliations.close(id);
+                yield reason -> RelayMessages.syncError(id, reason);
+            }
+            default -> RelayMessages::notice;
+        };
+    }
+}

@@ -1,0 +1,192 @@
+package dev.negentropy.relay;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.negentropy.database.Packed;
+import dev.negentropy.database.Rows;
+import dev.negentropy.protocol.Id;
+import dev.negentropy.protocol.Item;
+import io.r2dbc.spi.Readable;
+import java.io.ByteArrayOutputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.springframework.r2dbc.core.DatabaseClient;
+import reactor.core.publisher.Mono;
+
+/** The changes to events within one transaction, which holds the log's lock. */
+final class EventChanges {
+
+    private static final String FACTS = """
+            SELECT 'stored' AS fact, NULL::uuid AS key, 0::bigint AS time, id FROM events WHERE id = ANY (%s)
+            UNION ALL SELECT 'tombstone', key, until, NULL FROM tombstones WHERE key = ANY (%s)
+            UNION ALL SELECT 'version', address, created_at, id FROM events WHERE address = ANY (%s)""";
+
+    private static final String INSERT = """
+            WITH added AS (
+                INSERT INTO events (seq, created_at, expires_at, kind, id, pubkey, address, tags, json)
+                SELECT :version + n, created_at, nullif(expires_at, -1), kind,
+                       substring(:ids::bytea FROM n::int * 32 - 31 FOR 32),
+                       substring(:pubkeys::bytea FROM n::int * 32 - 31 FOR 32),
+                       nullif(address, '')::uuid, tags::uuid[],
+                       substring(:json::bytea FROM start FOR length)
+                FROM unnest(:times::bigint[], :expiries::bigint[], :kinds::int[], :addresses::text[], :tags::text[],
+                            :starts::int[], :lengths::int[])
+                     WITH ORDINALITY AS batch (created_at, expires_at, kind, address, tags, start, length, n)
+                RETURNING seq, created_at, tags)
+            INSERT INTO event_tags (tag, created_at, seq) SELECT unnest(tags), created_at, seq FROM added""";
+
+    private static final String REMOVE = """
+            WITH gone AS (DELETE FROM events WHERE seq = ANY (ARRAY(%s)) RETURNING seq, created_at, id, tags),
+                 untagged AS (
+                     DELETE FROM event_tags WHERE ctid = ANY (ARRAY(
+                         SELECT (SELECT ctid FROM event_tags t
+                                 WHERE t.tag = key AND t.created_at = gone.created_at AND t.seq = gone.seq)
+                         FROM gone, unnest(gone.tags) AS key)))
+            INSERT INTO event_removals (version, created_at, id) SELECT %s, created_at, id FROM gone""";
+
+    private final DatabaseClient database;
+    private final long firstVersion;
+    private final List<LoggedEvent> added = new ArrayList<>();
+    private long version;
+    private long growth;
+
+    EventChanges(DatabaseClient database, long version) {
+        this.database = database;
+        this.firstVersion = version;
+        this.version = version;
+    }
+
+    /** Returns the log's version before these changes. */
+    long firstVersion() {
+        return firstVersion;
+    }
+
+    long version() {
+        return version;
+    }
+
+    long growth() {
+        return growth;
+    }
+
+    List<LoggedEvent> added() {
+        return added;
+    }
+
+    /** Stores those of the events that should be, and emits each one's outcome. */
+    Mono<List<Outcome>> store(List<Incoming> events) {
+        return plan(events).flatMap(plan -> {
+            List<Outcome> outcomes = events.stream().map(plan::decide).toList();
+            return removeById(plan.replaced())
+                    .then(Mono.defer(() -> insert(plan.inserts())))
+                    .thenReturn(outcomes);
+        });
+    }
+
+    Mono<Long> removeById(List<Id> ids) {
+        return ids.isEmpty()
+                ? Mono.just(0L)
+                : remove(sql -> "SELECT seq FROM events WHERE id = ANY (" + sql.ids(ids) + ")");
+    }
+
+    /** Removes the events whose {@code seq} a query selects, and emits their number. */
+    Mono<Long> remove(Function<Sql, String> query) {
+        return Mono.defer(() -> {
+            Sql sql = new Sql();
+            return sql.on(database, REMOVE.formatted(query.apply(sql), sql.bind(version + 1)))
+                    .fetch()
+                    .rowsUpdated()
+                    .doOnNext(count -> {
+                        version += Long.signum(count);
+                        growth -= count;
+                    });
+        });
+    }
+
+    /** Keeps out for good the events that have one of these tombstones, and were created up to a time. */
+    Mono<Void> bury(Stream<UUID> keys, long until) {
+        return database.sql("""
+                        INSERT INTO tombstones (key, until) SELECT unnest(:keys::text::uuid[]), :until
+                        ON CONFLICT (key) DO UPDATE SET until = excluded.until WHERE tombstones.until < excluded.until""")
+                .bind("keys", Keys.array(keys.distinct()))
+                .bind("until", until)
+                .then();
+    }
+
+    private Mono<WritePlan> plan(List<Incoming> events) {
+        Sql sql = new Sql();
+        String facts = FACTS.formatted(
+                sql.ids(events.stream().map(incoming -> incoming.event.id()).toList()),
+                sql.keys(events.stream()
+                        .flatMap(incoming -> incoming.tombstones.stream())
+                        .distinct()),
+                sql.keys(events.stream().flatMap(incoming -> Stream.ofNullable(incoming.address))));
+        return sql.on(database, facts)
+                .map(EventChanges::fact)
+                .all()
+                .collect(WritePlan::new, (plan, fact) -> fact.accept(plan));
+    }
+
+    private static Consumer<WritePlan> fact(Readable row) {
+        String fact = Rows.text(row, "fact");
+        if (fact.equals("stored")) {
+            Id id = Id.of(Rows.bytes(row, "id"));
+            return plan -> plan.knowStored(id);
+        }
+        UUID key = requireNonNull(row.get("key", UUID.class));
+        long time = Rows.number(row, "time");
+        if (fact.equals("tombstone")) {
+            return plan -> plan.knowTombstone(key, time);
+        }
+        Item version = new Item(time, Id.of(Rows.bytes(row, "id")));
+        return plan -> plan.knowVersion(key, version);
+    }
+
+    private Mono<Void> insert(List<Incoming> events) {
+        if (events.isEmpty()) {
+            return Mono.empty();
+        }
+        ByteArrayOutputStream json = new ByteArrayOutputStream();
+        List<Integer> starts = new ArrayList<>();
+        long before = version;
+        for (Incoming incoming : events) {
+            starts.add(json.size() + 1);
+            json.writeBytes(incoming.json);
+            added.add(new LoggedEvent(++version, incoming.json, incoming.event));
+        }
+        growth += events.size();
+        return database.sql(INSERT)
+                .bind("version", before)
+                .bind(
+                        "ids",
+                        Packed.ids(events.stream().map(each -> each.event.id()).toList()))
+                .bind(
+                        "pubkeys",
+                        Packed.ids(
+                                events.stream().map(each -> each.event.pubkey()).toList()))
+                .bind("json", json.toByteArray())
+                .bind(
+                        "times",
+                        events.stream().map(each -> each.event.createdAt()).toArray(Long[]::new))
+                .bind(
+                        "expiries",
+                        events.stream()
+                                .map(each -> each.event.expiresAt().orElse(-1L))
+                                .toArray(Long[]::new))
+                .bind("kinds", events.stream().map(each -> each.event.kind()).toArray(Integer[]::new))
+                .bind(
+                        "addresses",
+                        events.stream()
+                                .map(each -> Objects.toString(each.address, ""))
+                                .toArray(String[]::new))
+                .bind("tags", events.stream().map(each -> each.tagKeys).toArray(String[]::new))
+                .bind("starts", starts.toArray(Integer[]::new))
+                .bind("lengths", events.stream().map(each -> each.json.length).toArray(Integer[]::new))
+                .then();
+    }
+}

@@ -1,0 +1,64 @@
+package dev.negentropy.relay;
+
+import dev.negentropy.database.Notifications;
+import dev.negentropy.database.Transactions;
+import dev.negentropy.database.Turnstile;
+import java.util.function.Function;
+import org.springframework.r2dbc.core.DatabaseClient;
+import org.springframework.stereotype.Component;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+/** Runs every change to events: under the log's lock, and told to subscribers once it is committed. */
+@Component
+class EventTransactions {
+
+    private final DatabaseClient database;
+    private final Transactions transactions;
+    private final EventLog log;
+    private final LiveEvents live;
+    private final Notifications notifications;
+
+    /** Writers wait here, where they hold no connection, and their commits reach subscribers in order. */
+    private final Turnstile turns = new Turnstile(1);
+
+    private record Done<T>(EventChanges changes, T result) {}
+
+    EventTransactions(
+            DatabaseClient database,
+            Transactions transactions,
+            EventLog log,
+            LiveEvents live,
+            Notifications notifications) {
+        this.database = database;
+        this.transactions = transactions;
+        this.log = log;
+        this.live = live;
+        this.notifications = notifications;
+    }
+
+    /** Emits the work's result, which must not be empty, after the commit. */
+    <T> Mono<T> run(Function<EventChanges, Mono<T>> work) {
+        Mono<Done<T>> transaction = log.lock()
+                .map(version -> new EventChanges(database, version))
+                .flatMap(changes -> work.apply(changes)
+                        .single()
+                        .delayUntil(result ->
+                                changed(changes) ? log.advance(changes.version(), changes.growth()) : Mono.empty())
+                        .map(result -> new Done<>(changes, result)));
+        return turns.pass(transactions
+                .write(transaction)
+                .publishOn(Schedulers.parallel())
+                .map(done -> {
+                    if (changed(done.changes())) {
+                        live.committed(done.changes());
+                        notifications.publishToOthers(EventLog.TOPIC);
+                    }
+                    return done.result();
+                }));
+    }
+
+    private static boolean changed(EventChanges changes) {
+        return changes.version() != changes.firstVersion();
+    }
+}

@@ -1,0 +1,67 @@
+package dev.negentropy.relay;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.negentropy.access.Policies;
+import dev.negentropy.access.Refusal;
+import dev.negentropy.access.RelayLimits;
+import dev.negentropy.access.RelaySettings;
+import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.Write;
+import dev.negentropy.nostr.Event;
+import dev.negentropy.nostr.InvalidInput;
+import dev.negentropy.nostr.Kinds;
+import dev.negentropy.nostr.Schnorr;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.util.EnumMap;
+import java.util.Locale;
+import java.util.Map;
+import org.springframework.stereotype.Service;
+import reactor.core.publisher.Mono;
+
+/** The one way in for events, whoever sends them. */
+@Service
+public class EventWrites {
+
+    private final Policies policies;
+    private final RelayLimits limits;
+    private final GroupCommit commits;
+    private final LiveEvents live;
+    private final Map<Outcome, Counter> outcomes = new EnumMap<>(Outcome.class);
+    private final Counter refused;
+
+    EventWrites(Policies policies, RelaySettings settings, GroupCommit commits, LiveEvents live, MeterRegistry meters) {
+        this.policies = policies;
+        this.limits = settings.limits();
+        this.commits = commits;
+        this.live = live;
+        for (Outcome outcome : Outcome.values()) {
+            outcomes.put(
+                    outcome,
+                    meters.counter(
+                            "negentropy.events", "outcome", outcome.name().toLowerCase(Locale.ROOT)));
+        }
+        this.refused = meters.counter("negentropy.events", "outcome", "refused");
+        Schnorr.load();
+    }
+
+    /** Emits the outcome after the commit, or a refusal. The signature is verified on the subscribing thread. */
+    public Mono<Outcome> publish(RequestContext context, Event event) {
+        return Mono.defer(() -> {
+                    byte[] json = event.toJson();
+                    limits.eventLimit().check(json.length, "The event's size in bytes");
+                    limits.tagLimit().check(event.tags().size(), "The number of tags");
+                    event.verify();
+                    policies.checkWrite(context, new Write.OfEvent(event));
+                    if (Kinds.isEphemeral(event.kind())) {
+                        live.passOn(new LoggedEvent(LoggedEvent.UNLOGGED, json, event));
+                        return Mono.just(Outcome.ACCEPTED);
+                    }
+                    return commits.store(new Incoming(event, json));
+                })
+                .onErrorMap(InvalidInput.class, invalid -> new Refusal(Refusal.Code.INVALID_EVENT, invalid.reason()))
+                .doOnNext(outcome -> requireNonNull(outcomes.get(outcome)).increment())
+                .doOnError(error -> refused.increment());
+    }
+}

@@ -1,0 +1,103 @@
+package dev.negentropy.web;
+
+import dev.negentropy.relay.Outbox;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+import reactor.core.scheduler.Schedulers;
+
+/** Queues text messages from any thread, and writes all that have gathered with one flush. */
+final class SocketOutbox implements Outbox {
+
+    /** What a queued message costs besides its text. */
+    private static final int OVERHEAD_BYTES = 128;
+
+    private final Channel channel;
+    private final long limit;
+
+    /** Senders that can wait do so above this, which leaves most of the limit to live events, which cannot. */
+    private final long comfortable;
+
+    private List<byte[]> queue = new ArrayList<>();
+    private Sinks.@Nullable Empty<Void> roomMade;
+    private long unsent;
+    private long held;
+    private boolean overflowed;
+
+    SocketOutbox(Channel channel, long limit) {
+        this.channel = channel;
+        this.limit = limit;
+        this.comfortable = limit / 16;
+    }
+
+    @Override
+    public synchronized void post(byte[] message) {
+        unsent += message.length + OVERHEAD_BYTES;
+        closeIfOverLimit();
+        if (!overflowed) {
+            queue.add(message);
+            if (queue.size() == 1) {
+                channel.eventLoop().execute(this::drain);
+            }
+        }
+    }
+
+    @Override
+    public synchronized void hold(long bytes) {
+        held += bytes;
+        closeIfOverLimit();
+    }
+
+    @Override
+    public synchronized Mono<Void> room() {
+        if (unsent <= comfortable) {
+            return Mono.empty();
+        }
+        if (roomMade == null) {
+            roomMade = Sinks.empty();
+        }
+        return roomMade.asMono().publishOn(Schedulers.parallel());
+    }
+
+    /** Once a message has been dropped no later one may be sent, or the client would not know that it missed one. */
+    private void closeIfOverLimit() {
+        if (!overflowed && unsent + held > limit) {
+            overflowed = true;
+            channel.eventLoop()
+                    .execute(() -> channel.close().addListener(ChannelFutureListener.FIRE_EXCEPTION_ON_FAILURE));
+        }
+    }
+
+    private void drain() {
+        List<byte[]> messages;
+        synchronized (this) {
+            messages = queue;
+            queue = new ArrayList<>();
+        }
+        for (byte[] message : messages) {
+            int length = message.length;
+            channel.write(new TextWebSocketFrame(Unpooled.wrappedBuffer(message)))
+                    .addListener(written -> sent(length));
+        }
+        channel.flush();
+    }
+
+    private void sent(int length) {
+        Sinks.Empty<Void> waiting;
+        synchronized (this) {
+            unsent -= length + OVERHEAD_BYTES;
+            if (roomMade == null || unsent > comfortable) {
+                return;
+            }
+            waiting = roomMade;
+            roomMade = null;
+        }
+        waiting.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
+    }
+}
