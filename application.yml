@@ -10,6 +10,28 @@ negentropy:
   # Where clients reach the service, such as https://sync.example/relay. Signed proofs and requests to
   # vanish must name it. Left empty, only this machine's loopback addresses and port count.
   public-url: ""
+  # The origins whose pages may call the service or open a socket, such as https://app.example.
+  allowed-origins: ["*"]
+  # The addresses or CIDR ranges of proxies whose X-Forwarded-For header is believed.
+  trusted-proxies: []
+
+  identity:
+    # The server's Nostr key, as 64 hex digits. Left empty, one is generated and kept in the database.
+    secret-key: ""
+
+  acl:
+    # Events that match one of these need a grant. Each is a JSON string: '{"kinds": [5000]}'.
+    protected-filters: []
+    # Refuse every filter that overlaps a protected one unless a grant covers it whole.
+    strict-filters: false
+
+  # How many of each a minute, for one address and for one principal, on each replica.
+  rate-limits:
+    # New WebSockets.
+    connections: 30000
+    failed-authentications: 120
+    # Socket messages and authenticated requests.
+    messages: 3000000
 
   # Past a limit comes a refusal that names the setting.
   limits:
@@ -46,12 +68,16 @@ negentropy:
     description: ""
     contact: ""
     icon: ""
+    # The operator's Nostr key. Left empty, it is the server's.
+    pubkey: ""
     # Any of 42 (AUTH), 45 (COUNT) and 77 (sync) to switch off.
     disabled-nips: []
     # Kinds that only their author and the keys in their p tags may read: [4, 1059] for a message relay.
     private-kinds: []
-    # Clients are challenged to authenticate as they connect if some events are hidden from anonymous
-    # callers, and otherwise only when it matters: some stall on a challenge that they do not answer.
+    require-auth-to-read: false
+    require-auth-to-write: false
+    # Clients are challenged as they connect if AUTH is required, or some events are private or protected.
+    # Otherwise they are only when it matters, since some stall on a challenge that they do not answer.
     always-challenge: false
     limits:
       # One WebSocket message, and one event.
@@ -82,6 +108,8 @@ server:
   # Use 0.0.0.0 to accept connections from other machines.
   address: 127.0.0.1
   port: 8080
+  # Spring would believe anyone's forwarded headers on Kubernetes. Use negentropy.trusted-proxies.
+  forward-headers-strategy: none
 
 spring:
   application:
@@ -98,6 +126,10 @@ spring:
       max-size: 20
       # A request that finds no free connection for this long gets a 503.
       max-acquire-time: 10s
+  # Set these to accept JWTs, whose subjects can then be given grants.
+  # security.oauth2.resourceserver.jwt:
+  #   issuer-uri: https://login.example
+  #   audiences: negentropy
   jackson:
     # A misspelt, repeated or fractional field is an error, not a guess.
     read:

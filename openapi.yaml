@@ -26,6 +26,417 @@ paths:
       summary: "Connect to the relay by WebSocket, or read its description (NIP-11)"
       tags:
       - Nostr
+    post:
+      operationId: manageRelay
+      requestBody:
+        content:
+          application/nostr+json+rpc:
+            schema:
+              type: object
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: {}
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Manage the relay (NIP-86)
+      tags:
+      - Moderation
+  /v1/admin/acl:
+    get:
+      operationId: listGrants
+      parameters:
+      - in: query
+        name: principalType
+        required: false
+        schema:
+          type:
+          - string
+          - "null"
+      - in: query
+        name: principal
+        required: false
+        schema:
+          type:
+          - string
+          - "null"
+      - in: query
+        name: capability
+        required: false
+        schema:
+          type:
+          - string
+          - "null"
+      - description: The field next of the page before.
+        in: query
+        name: after
+        required: false
+        schema:
+          type: string
+          default: ""
+      - in: query
+        name: limit
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 1000
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/GrantPage"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: List grants
+      tags:
+      - Access
+    post:
+      operationId: grant
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Grant"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Grant"
+          description: "The same grant, which existed"
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Grant"
+          description: The grant
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Grant a capability
+      tags:
+      - Access
+  /v1/admin/acl/check:
+    post:
+      operationId: checkAccess
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/AclQuestion"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Decision"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Ask whether a set, an event or a filter is protected, and whether\
+        \ a principal has access"
+      tags:
+      - Access
+  /v1/admin/acl/protected:
+    get:
+      operationId: listProtected
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ProtectedList"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: List the protected filters
+      tags:
+      - Access
+  /v1/admin/acl/{id}:
+    delete:
+      operationId: revokeGrant
+      parameters:
+      - in: path
+        name: id
+        required: true
+        schema:
+          type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Revoke a grant, for what is open too"
+      tags:
+      - Access
+  /v1/admin/audit:
+    get:
+      operationId: listAudit
+      parameters:
+      - description: The field next of the page before.
+        in: query
+        name: after
+        required: false
+        schema:
+          type:
+          - integer
+          - "null"
+          format: int64
+      - in: query
+        name: limit
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 100
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/AuditPage"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "List admin changes, newest first"
+      tags:
+      - Moderation
+  /v1/admin/identity:
+    get:
+      operationId: getIdentity
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Identity"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Show the server's public key
+      tags:
+      - Access
+    put:
+      operationId: importIdentity
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/IdentityRequest"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Identity"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Import a secret key
+      tags:
+      - Access
+  /v1/admin/identity/rotate:
+    post:
+      operationId: rotateIdentity
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Identity"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Replace the key with a new one
+      tags:
+      - Access
+  /v1/admin/keys:
+    get:
+      operationId: listKeys
+      parameters:
+      - description: The field next of the page before.
+        in: query
+        name: after
+        required: false
+        schema:
+          type: string
+          default: ""
+      - in: query
+        name: limit
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 1000
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/KeyPage"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: List API keys
+      tags:
+      - Access
+    post:
+      operationId: createKey
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/KeyRequest"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ApiKey"
+          description: Created
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Create an API key, whose secret is shown only now"
+      tags:
+      - Access
+  /v1/admin/keys/{id}:
+    delete:
+      operationId: revokeKey
+      parameters:
+      - in: path
+        name: id
+        required: true
+        schema:
+          type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Revoke an API key and its grants
+      tags:
+      - Access
+  /v1/admin/moderation/{list}:
+    delete:
+      description: "The lists are banned-pubkeys, allowed-pubkeys, banned-events,\
+        \ allowed-kinds, disallowed-kinds and blocked-addresses."
+      operationId: removeModeration
+      parameters:
+      - in: path
+        name: list
+        required: true
+        schema:
+          type: string
+      - in: query
+        name: value
+        required: true
+        schema:
+          type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Remove from a moderation list
+      tags:
+      - Moderation
+    get:
+      description: "The lists are banned-pubkeys, allowed-pubkeys, banned-events,\
+        \ allowed-kinds, disallowed-kinds and blocked-addresses."
+      operationId: listModeration
+      parameters:
+      - in: path
+        name: list
+        required: true
+        schema:
+          type: string
+      - description: The field next of the page before.
+        in: query
+        name: after
+        required: false
+        schema:
+          type: string
+          default: ""
+      - in: query
+        name: limit
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 1000
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ModerationPage"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Show a moderation list
+      tags:
+      - Moderation
+    post:
+      description: "The lists are banned-pubkeys, allowed-pubkeys, banned-events,\
+        \ allowed-kinds, disallowed-kinds and blocked-addresses."
+      operationId: addModeration
+      parameters:
+      - in: path
+        name: list
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/ModerationRequest"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ModerationEntry"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Add to a moderation list
+      tags:
+      - Moderation
+  /v1/admin/sessions:
+    get:
+      operationId: listSessions
+      parameters:
+      - in: query
+        name: limit
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 100
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/SessionList"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "List the sessions that are open on this replica, busiest first"
+      tags:
+      - Reconciling
   /v1/events:
     post:
       description: Each event of a list is taken or refused on its own. A single event
@@ -735,6 +1146,21 @@ components:
             $ref: "#/components/schemas/Problem"
       description: A refusal
   schemas:
+    AclQuestion:
+      type: object
+      properties:
+        capability:
+          type: string
+          default: sync_read
+        event:
+          description: Fields that are left out are taken as empty.
+        filter: {}
+        principal:
+          type: string
+        principalType:
+          type: string
+        set:
+          type: string
     Added:
       type: object
       properties:
@@ -744,6 +1170,49 @@ components:
         duplicates:
           type: integer
           format: int64
+    ApiKey:
+      type: object
+      properties:
+        createdAt:
+          type: string
+          format: date-time
+        id:
+          type: string
+        name:
+          type: string
+        secret:
+          type: string
+    AuditEntry:
+      type: object
+      properties:
+        action:
+          type: string
+          description: Such as put or remove.
+        actor:
+          type: string
+        address:
+          type: string
+        at:
+          type: string
+          format: date-time
+        detail: {}
+        key:
+          type: string
+        kind:
+          type: string
+          description: "Such as key, grant or banned-pubkeys."
+        seq:
+          type: integer
+          format: int64
+    AuditPage:
+      type: object
+      properties:
+        entries:
+          type: array
+          items:
+            $ref: "#/components/schemas/AuditEntry"
+        next:
+          type: string
     Bucket:
       type: object
       properties:
@@ -765,6 +1234,19 @@ components:
           type: array
           items:
             $ref: "#/components/schemas/Bucket"
+    Decision:
+      type: object
+      properties:
+        allowed:
+          type: boolean
+        grant:
+          type: string
+          description: The id of the grant that allows it.
+        protected:
+          type: boolean
+          description: Whether it takes a grant at all.
+        reason:
+          type: string
     Deleted:
       type: object
       properties:
@@ -816,6 +1298,41 @@ components:
             additionalProperties: {}
         more:
           type: boolean
+    Grant:
+      type: object
+      properties:
+        capability:
+          type: string
+          enum:
+          - sync_read
+          - sync_write
+          - admin
+        id:
+          type: string
+          readOnly: true
+        match:
+          description: A Nostr filter.
+        principal:
+          type: string
+          description: "A Nostr key in hex, an API key's id, or a JWT's subject."
+        principalType:
+          type: string
+          enum:
+          - pubkey
+          - key
+          - subject
+        set:
+          type: string
+          description: "A set's name, or the start of names followed by *."
+    GrantPage:
+      type: object
+      properties:
+        grants:
+          type: array
+          items:
+            $ref: "#/components/schemas/Grant"
+        next:
+          type: string
     IdList:
       type: object
       properties:
@@ -823,6 +1340,85 @@ components:
           type: array
           items:
             type: string
+    Identity:
+      type: object
+      properties:
+        pubkey:
+          type: string
+        source:
+          type: string
+    IdentityRequest:
+      type: object
+      properties:
+        secretKey:
+          type: string
+          description: 64 hex digits.
+    KeyPage:
+      type: object
+      properties:
+        keys:
+          type: array
+          items:
+            $ref: "#/components/schemas/ApiKey"
+        next:
+          type: string
+    KeyRequest:
+      type: object
+      properties:
+        name:
+          type: string
+    ModerationEntry:
+      type: object
+      properties:
+        reason:
+          type: string
+        value:
+          type: string
+    ModerationPage:
+      type: object
+      properties:
+        entries:
+          type: array
+          items:
+            $ref: "#/components/schemas/ModerationEntry"
+        next:
+          type: string
+    ModerationRequest:
+      type: object
+      properties:
+        reason:
+          type: string
+        value:
+          type: string
+    OpenSession:
+      type: object
+      properties:
+        bytesIn:
+          type: integer
+          format: int64
+        bytesOut:
+          type: integer
+          format: int64
+        expiresAt:
+          type: string
+          format: date-time
+        frameSizeLimit:
+          type: integer
+          format: int32
+        id:
+          type: string
+        owner:
+          type: string
+        rounds:
+          type: integer
+          format: int64
+        size:
+          type: integer
+          format: int32
+        subject:
+          type: string
+        transport:
+          type: string
     Problem:
       type: object
       properties:
@@ -855,6 +1451,12 @@ components:
           format: int32
         title:
           type: string
+    ProtectedList:
+      type: object
+      properties:
+        filters:
+          type: array
+          items: {}
     Record:
       type: object
       properties:
@@ -912,6 +1514,16 @@ components:
           type: integer
           format: int64
         size:
+          type: integer
+          format: int32
+    SessionList:
+      type: object
+      properties:
+        sessions:
+          type: array
+          items:
+            $ref: "#/components/schemas/OpenSession"
+        total:
           type: integer
           format: int32
     SessionRequest:

@@ -1,6 +1,9 @@
 package dev.negentropy.access;
 
-/** The first stage: whether to talk to a caller at all, before anything it sent is read. */
+/**
+ * The first stage: whether to talk to a caller at all. It is asked before anything that the caller sent is read, again
+ * once the caller has authenticated, and for what stays open, whenever an admin changes a rule.
+ */
 @FunctionalInterface
 public interface AdmissionPolicy {
 

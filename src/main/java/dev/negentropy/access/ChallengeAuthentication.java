@@ -16,9 +16,11 @@ class ChallengeAuthentication implements AuthenticationPolicy {
     private static final Duration CLOCK_TOLERANCE = Duration.ofMinutes(10);
 
     private final PublicUrl publicUrl;
+    private final RuleStore rules;
     private final Clock clock;
 
-    ChallengeAuthentication(PublicUrl publicUrl, Clock clock) {
+    ChallengeAuthentication(PublicUrl publicUrl, RuleStore rules, Clock clock) {
+        this.rules = rules;
         this.publicUrl = publicUrl;
         this.clock = clock;
     }
@@ -26,7 +28,7 @@ class ChallengeAuthentication implements AuthenticationPolicy {
     @Override
     public Mono<Principal> authenticate(RequestContext context, Credential credential) {
         return credential instanceof Credential.ChallengeAnswer answer
-                ? Mono.fromSupplier(() -> signerOf(answer))
+                ? Mono.fromSupplier(() -> signerOf(answer)).delayUntil(principal -> rules.refresh())
                 : Mono.empty();
     }
 

@@ -1,6 +1,8 @@
 package dev.negentropy.access;
 
 import dev.negentropy.nostr.Event;
+import dev.negentropy.protocol.Id;
+import reactor.core.publisher.Mono;
 
 /** What a caller offers as proof of an identity. */
 public sealed interface Credential {
@@ -15,4 +17,12 @@ public sealed interface Credential {
 
     /** An AUTH event (NIP-42), and the challenge that this connection was given. */
     record ChallengeAnswer(Event event, String challenge) implements Credential {}
+
+    /**
+     * A signed HTTP request (NIP-98).
+     *
+     * @param target the path and query, as they were sent
+     * @param bodyHash receives the body, and emits its SHA-256
+     */
+    record HttpProof(Event event, String method, String target, Mono<Id> bodyHash) implements Credential {}
 }

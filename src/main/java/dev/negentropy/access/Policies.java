@@ -42,6 +42,7 @@ public class Policies {
                 .concatMap(policy -> policy.authenticate(context, credential))
                 .next()
                 .map(context::withPrincipal)
+                .doOnNext(this::checkAdmission)
                 .switchIfEmpty(Mono.error(() -> new Refusal(Refusal.Code.UNAUTHENTICATED, "The token is not valid")));
     }
 

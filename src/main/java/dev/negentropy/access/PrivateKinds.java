@@ -33,8 +33,7 @@ class PrivateKinds implements ResponsePolicy, QueryPolicy {
     @Override
     public void checkQuery(RequestContext context, Selection selection) {
         if (selection instanceof Selection.OfEvents events
-                && context.principals().isEmpty()
-                && !context.isTrusted()
+                && context.isAnonymous()
                 && events.filters().stream()
                         .anyMatch(filter -> filter.kinds() != null && !Collections.disjoint(filter.kinds(), kinds))) {
             throw context.denied("Events of this kind are shown only to their author and recipients");

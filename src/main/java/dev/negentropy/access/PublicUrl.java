@@ -43,6 +43,15 @@ public class PublicUrl {
                 .isPresent();
     }
 
+    /** Tells whether a URL is that of a path and query of ours. */
+    boolean is(String url, String target) {
+        return target.equals("/")
+                ? isRelay(url)
+                : normalize(url)
+                        .filter(given -> bases().stream().anyMatch(base -> given.equals(base + target)))
+                        .isPresent();
+    }
+
     /** Says what a client should have named, for a refusal. */
     public String advice() {
         return "this service is " + bases().get(0) + " (negentropy.public-url)";

@@ -31,14 +31,17 @@ public final class Refusal extends RuntimeException {
         NOT_ACCEPTABLE,
         UNSUPPORTED_MEDIA_TYPE,
         REQUEST_TIMEOUT,
+        CONFLICT,
         RECORD_CONFLICT,
         CHANGES_EXPIRED,
         TOO_LARGE,
         QUOTA_EXCEEDED,
         TOO_MANY_SESSIONS,
+        RATE_LIMITED,
         INDEX_TOO_LARGE,
         INDEX_MEMORY_BUSY,
         DATABASE_UNAVAILABLE,
+        ISSUER_UNAVAILABLE,
         INTERNAL_ERROR;
 
         public String text() {

@@ -1,5 +1,6 @@
 package dev.negentropy.access;
 
+import dev.negentropy.nostr.Hex;
 import java.util.Set;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
@@ -12,8 +13,11 @@ public record RelaySettings(
         String description,
         String contact,
         String icon,
+        String pubkey,
         @DefaultValue Set<Integer> disabledNips,
         @DefaultValue Set<Integer> privateKinds,
+        boolean requireAuthToRead,
+        boolean requireAuthToWrite,
         boolean alwaysChallenge,
         RelayLimits limits) {
 
@@ -22,6 +26,9 @@ public record RelaySettings(
     public static final int NIP_SYNC = 77;
 
     public RelaySettings {
+        if (!pubkey.isEmpty() && !Hex.isId(pubkey)) {
+            throw new IllegalArgumentException("negentropy.relay.pubkey must be 64 lower-case hex digits");
+        }
         if (!Set.of(NIP_AUTH, NIP_COUNT, NIP_SYNC).containsAll(disabledNips)) {
             throw new IllegalArgumentException("negentropy.relay.disabled-nips may hold only 42, 45 and 77");
         }

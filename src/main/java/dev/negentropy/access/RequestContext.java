@@ -27,6 +27,9 @@ public record RequestContext(
         boolean negentropy,
         Map<String, String> metadata) {
 
+    /** The service itself. */
+    public static final RequestContext INTERNAL = anonymous(Caller.INTERNAL, null, Map.of());
+
     /** The way by which a request came in. */
     public enum Caller {
         HTTP,
@@ -74,8 +77,23 @@ public record RequestContext(
         return caller == Caller.INTERNAL || principals.contains(Principal.ADMIN);
     }
 
+    public boolean isAnonymous() {
+        return principals.isEmpty() && caller != Caller.INTERNAL;
+    }
+
+    /** Names the caller's principals, in a form that is safe to log and to store. */
+    public String describeCaller() {
+        return principals.isEmpty()
+                ? (isAnonymous() ? "anonymous" : "service")
+                : principals.stream()
+                        .map(Principal::identity)
+                        .sorted()
+                        .collect(Collectors.joining(" "))
+                        .replaceAll("\\p{Cntrl}", "?");
+    }
+
     /** Refuses this caller: as unauthenticated if signing in could help, and otherwise as forbidden. */
     public Refusal denied(String reason) {
-        return new Refusal(principals.isEmpty() ? Refusal.Code.UNAUTHENTICATED : Refusal.Code.FORBIDDEN, reason);
+        return new Refusal(isAnonymous() ? Refusal.Code.UNAUTHENTICATED : Refusal.Code.FORBIDDEN, reason);
     }
 }

@@ -5,7 +5,7 @@ import dev.negentropy.nostr.Event;
 /** What a caller wants to change. */
 public sealed interface Write {
 
-    /** Add or delete records of a set, creating it if need be. */
+    /** Create a set, or add or delete its records. */
     record Records(String set) implements Write {}
 
     /** Change a set's quota, or remove the set. */

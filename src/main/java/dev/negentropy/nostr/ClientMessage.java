@@ -6,26 +6,61 @@ import java.util.Optional;
 /** What a client can say to a relay. */
 public sealed interface ClientMessage {
 
+    /** Returns the reply that the sender is waiting for, if any. */
+    default Optional<Awaited> awaited() {
+        return Optional.empty();
+    }
+
     /** EVENT. */
-    record Publish(Event event) implements ClientMessage {}
+    record Publish(Event event) implements ClientMessage {
+        @Override
+        public Optional<Awaited> awaited() {
+            return Awaited.of("EVENT", event.id().toHex());
+        }
+    }
 
     /** AUTH (NIP-42). */
-    record Auth(Event event) implements ClientMessage {}
+    record Auth(Event event) implements ClientMessage {
+        @Override
+        public Optional<Awaited> awaited() {
+            return Awaited.of("AUTH", event.id().toHex());
+        }
+    }
 
     /** REQ. */
-    record Subscribe(String id, List<Filter> filters) implements ClientMessage {}
+    record Subscribe(String id, List<Filter> filters) implements ClientMessage {
+        @Override
+        public Optional<Awaited> awaited() {
+            return Awaited.of("REQ", id);
+        }
+    }
 
     /** CLOSE. */
     record Unsubscribe(String id) implements ClientMessage {}
 
     /** COUNT (NIP-45). */
-    record Count(String id, List<Filter> filters) implements ClientMessage {}
+    record Count(String id, List<Filter> filters) implements ClientMessage {
+        @Override
+        public Optional<Awaited> awaited() {
+            return Awaited.of("COUNT", id);
+        }
+    }
 
     /** NEG-OPEN (NIP-77), with the first protocol message in hex. */
-    record SyncOpen(String id, List<Filter> filters, String hex) implements ClientMessage {}
+    record SyncOpen(String id, List<Filter> filters, String hex) implements ClientMessage {
+        @Override
+        public Optional<Awaited> awaited() {
+            return Awaited.of("NEG-OPEN", id);
+        }
+    }
 
     /** NEG-MSG. */
-    record SyncNext(String id, String hex) implements ClientMessage {}
+    record SyncNext(String id, String hex) implements ClientMessage {
+        @Override
+        public Optional<Awaited> awaited() {
+            return Awaited.of("NEG-MSG", id);
+        }
+    }
 
     /** NEG-CLOSE. */
     record SyncClose(String id) implements ClientMessage {}
@@ -33,11 +68,6 @@ public sealed interface ClientMessage {
     /** Not in any NIP, but some clients send it to keep the connection busy. */
     record Ping() implements ClientMessage {}
 
-    /**
-     * A message that could not be read.
-     *
-     * @param verb as much as could be made out, or empty
-     * @param id the event or subscription that it was about, if that could be made out
-     */
-    record Malformed(String verb, Optional<String> id, String reason) implements ClientMessage {}
+    /** A message that could not be read, with the reply that it awaits if that could be made out. */
+    record Malformed(Optional<Awaited> awaited, String reason) implements ClientMessage {}
 }

@@ -38,7 +38,10 @@ public final class ClientMessageParser {
         } catch (InvalidInput invalid) {
             JsonNode id = carriesEvent(verb) ? message.path(1).path("id") : message.path(1);
             return new ClientMessage.Malformed(
-                    verb, id.stringValueOpt().filter(echo -> echo.length() <= LONGEST_ECHO), invalid.reason());
+                    id.stringValueOpt()
+                            .filter(echo -> echo.length() <= LONGEST_ECHO)
+                            .flatMap(echo -> Awaited.of(verb, echo)),
+                    invalid.reason());
         }
     }
 
@@ -92,13 +95,13 @@ public final class ClientMessageParser {
     private static ClientMessage salvage(String text, String reason) {
         Matcher start = START.matcher(text);
         if (!start.lookingAt()) {
-            return new ClientMessage.Malformed("", Optional.empty(), reason);
+            return new ClientMessage.Malformed(Optional.empty(), reason);
         }
         String verb = start.group(1);
         Optional<String> id = carriesEvent(verb)
                 ? EVENT_ID.matcher(text).results().findFirst().map(found -> found.group(1))
                 : Optional.ofNullable(start.group(2));
-        return new ClientMessage.Malformed(verb, id, reason);
+        return new ClientMessage.Malformed(id.flatMap(echo -> Awaited.of(verb, echo)), reason);
     }
 
     private static boolean carriesEvent(String verb) {

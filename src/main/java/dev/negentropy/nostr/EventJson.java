@@ -1,9 +1,11 @@
 package dev.negentropy.nostr;
 
+import dev.negentropy.protocol.Id;
 import java.util.ArrayList;
 import java.util.List;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ObjectNode;
 
 /** Reads events. Fields that NIP-01 does not name are dropped, since no signature covers them. */
 public final class EventJson {
@@ -37,6 +39,15 @@ public final class EventJson {
     /** Reads an event that we wrote ourselves. */
     public static Event read(byte[] json) {
         return read(JsonMapper.shared().readTree(json));
+    }
+
+    /** Reads a sketch of an event, in which any field may be left out. */
+    public static Event readPartial(JsonNode json) {
+        if (!(json instanceof ObjectNode given)) {
+            return read(json);
+        }
+        Event blank = new Event(Id.ZERO, Id.ZERO, 0, 0, List.of(), "", "00".repeat(SIGNATURE_BYTES));
+        return read(JsonMapper.shared().readTree(blank.toJson()).asObject().setAll(given));
     }
 
     static long wholeNumber(JsonNode value, String what, long most) {

@@ -54,6 +54,30 @@ public record Filter(
                 && !other.tags.containsValue(Set.of());
     }
 
+    /** Like {@link #overlaps}, but as a person would read them: two different values of one tag do not meet. */
+    public boolean meets(Filter other) {
+        return overlaps(other)
+                && tags.entrySet().stream().allMatch(tag -> overlap(tag.getValue(), other.tags.get(tag.getKey())));
+    }
+
+    /** Tells whether both name one of the same ids, authors, kinds or tag values. */
+    public boolean sharesValueWith(Filter other) {
+        return share(ids, other.ids)
+                || share(authors, other.authors)
+                || share(kinds, other.kinds)
+                || tags.entrySet().stream().anyMatch(tag -> share(tag.getValue(), other.tags.get(tag.getKey())));
+    }
+
+    /** Tells whether every event that matches the other filter matches this one. */
+    public boolean covers(Filter other) {
+        return since <= other.since
+                && until >= other.until
+                && include(ids, other.ids)
+                && include(authors, other.authors)
+                && include(kinds, other.kinds)
+                && tags.entrySet().stream().allMatch(tag -> include(tag.getValue(), other.tags.get(tag.getKey())));
+    }
+
     /** Returns the list that is likely to match the fewest events, and so the one to look them up by. */
     public Anchor anchor() {
         if (ids != null) {
@@ -114,7 +138,20 @@ public record Filter(
         if (ours == null || theirs == null) {
             return (ours == null || !ours.isEmpty()) && (theirs == null || !theirs.isEmpty());
         }
-        return !Collections.disjoint(ours, theirs);
+        return share(ours, theirs);
+    }
+
+    private static <T> boolean share(@Nullable Set<T> ours, @Nullable Set<T> theirs) {
+        if (ours == null || theirs == null) {
+            return false;
+        }
+        return ours.size() < theirs.size()
+                ? ours.stream().anyMatch(theirs::contains)
+                : theirs.stream().anyMatch(ours::contains);
+    }
+
+    private static <T> boolean include(@Nullable Set<T> ours, @Nullable Set<T> theirs) {
+        return ours == null || (theirs != null && ours.containsAll(theirs));
     }
 
     private static int size(@Nullable Set<?> values) {

@@ -1,9 +1,12 @@
 package dev.negentropy.relay;
 
 import dev.negentropy.access.Credential;
+import dev.negentropy.access.Permit;
+import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RelaySettings;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.database.Turnstile;
+import dev.negentropy.nostr.Awaited;
 import dev.negentropy.nostr.ClientMessage;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.InvalidInput;
@@ -39,21 +42,38 @@ final class Conversation {
     Mono<Void> hold(Flux<byte[]> messages) {
         // Some clients authenticate in time only if challenged now. Others stall on a challenge that they do not
         // answer.
-        if (relay.settings().alwaysChallenge()
-                || !relay.policies().visibility(client.context()).restrictions().isEmpty()) {
+        if (relay.information().invitesAuthentication()) {
             client.sendChallenge();
         }
+        // The permit is for the connection. Its check runs after each change of rules, on who the client is by then.
+        Permit permit = relay.permits().issue(client.context(), () -> {
+            relay.policies().checkAdmission(client.context());
+            subscriptions.endRevoked();
+        });
         return messages.concatMap(text -> client.outbox().room().then(Mono.defer(() -> handle(text))))
                 .doFinally(signal -> {
                     subscriptions.closeAll();
                     reconciliations.closeAll();
                 })
-                .then();
+                .then()
+                .or(permit.withdrawal());
     }
 
     /** Completes when the next message may be read, which for most is before this one has been answered. */
     private Mono<Void> handle(byte[] text) {
         ClientMessage message = relay.parser().parse(text);
+        try {
+            if (message.awaited().isPresent() || message instanceof ClientMessage.Malformed) {
+                relay.rates().countMessage(client.context());
+            }
+            return dispatch(message, text);
+        } catch (Refusal | InvalidInput refused) {
+            client.refuse(refused, message.awaited().map(this::endAndReply).orElse(RelayMessages::notice));
+            return Mono.empty();
+        }
+    }
+
+    private Mono<Void> dispatch(ClientMessage message, byte[] text) {
         if (message instanceof ClientMessage.Publish publish) {
             return start(text, () -> publish(publish.event()));
         } else if (message instanceof ClientMessage.Subscribe request) {
@@ -71,7 +91,7 @@ final class Conversation {
         } else if (message instanceof ClientMessage.Unsubscribe close) {
             subscriptions.unsubscribe(close.id());
         } else if (message instanceof ClientMessage.Malformed malformed) {
-            client.refuse(new InvalidInput(malformed.reason()), replyTo(malformed));
+            throw new InvalidInput(malformed.reason());
         }
         return Mono.empty();
     }
@@ -99,11 +119,11 @@ final class Conversation {
                 event,
                 Mono.defer(() -> {
                             relay.settings().require(RelaySettings.NIP_AUTH);
-                            return relay.policies()
-                                    .authenticate(
-                                            client.context(),
-                                            new Credential.ChallengeAnswer(
-                                                    event, client.challenge().orElseThrow()));
+                            Credential answer = new Credential.ChallengeAnswer(
+                                    event, client.challenge().orElseThrow());
+                            return relay.rates()
+                                    .guardAuthentication(
+                                            client.context(), relay.policies().authenticate(client.context(), answer));
                         })
                         .map(context -> {
                             relay.settings()
@@ -124,24 +144,20 @@ final class Conversation {
                         Mono.fromRunnable(() -> client.refuse(error, reason -> RelayMessages.ok(id, false, reason))));
     }
 
-    /** Also ends what the reply tells the client is ended. */
-    private Function<String, byte[]> replyTo(ClientMessage.Malformed malformed) {
-        String id = malformed.id().orElse(null);
-        if (id == null) {
-            return RelayMessages::notice;
-        }
-        return switch (malformed.verb()) {
-            case "EVENT", "AUTH" -> reason -> RelayMessages.ok(id, false, reason);
-            case "COUNT" -> reason -> RelayMessages.closed(id, reason);
-            case "REQ" -> {
+    /** Returns how to refuse a message, and ends what that reply tells the client is ended. */
+    private Function<String, byte[]> endAndReply(Awaited awaited) {
+        String id = awaited.id();
+        return switch (awaited.reply()) {
+            case OK -> reason -> RelayMessages.ok(id, false, reason);
+            case COUNT -> reason -> RelayMessages.closed(id, reason);
+            case EVENTS -> {
                 subscriptions.unsubscribe(id);
                 yield reason -> RelayMessages.closed(id, reason);
             }
-            case "NEG-OPEN", "NEG-MSG" -> {
+            case SYNC -> {
                 reconciliations.close(id);
                 yield reason -> RelayMessages.syncError(id, reason);
             }
-            default -> RelayMessages::notice;
         };
     }
 }

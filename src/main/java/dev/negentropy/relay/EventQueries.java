@@ -4,6 +4,7 @@ import dev.negentropy.access.Policies;
 import dev.negentropy.access.RelaySettings;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Selection;
+import dev.negentropy.access.Visibility;
 import dev.negentropy.database.Rows;
 import dev.negentropy.nostr.EventCount;
 import dev.negentropy.nostr.Filter;
@@ -78,10 +79,12 @@ public class EventQueries {
         int limit = Math.min(
                 filter.limit(),
                 filter.ids() == null ? mostResults : filter.ids().size());
+        Visibility visibility = policies.visibility(context);
         Sql sql = new Sql();
         return sql.on(
                         database,
-                        FIND.formatted(eventSql(sql, context, List.of(filter)).select(filter.withLimit(limit + 1))))
+                        FIND.formatted(
+                                eventSql(sql, visibility, List.of(filter)).select(filter.withLimit(limit + 1))))
                 .map(row -> new Found(
                         Rows.number(row, "seq"),
                         Rows.number(row, "length"),
@@ -99,7 +102,8 @@ public class EventQueries {
                             .toList();
                     return Flux.just(brought)
                             .concatWith(Flux.fromIterable(pages(unseen.subList(brought.size(), unseen.size())))
-                                    .concatMap(this::fetch))
+                                    .concatMap(this::fetch)
+                                    .map(events -> stillVisible(events, context, visibility)))
                             .map(events -> new Page(events, found.size() > limit));
                 });
     }
@@ -110,7 +114,7 @@ public class EventQueries {
             policies.checkQuery(context, new Selection.OfEvents(filters));
             Sql sql = new Sql();
             String matching = "(SELECT DISTINCT seq, pubkey FROM ("
-                    + eventSql(sql, context, filters)
+                    + eventSql(sql, policies.visibility(context), filters)
                             .select(filters.stream()
                                     .map(filter -> filter.withLimit(Filter.NO_LIMIT))
                                     .toList())
@@ -137,8 +141,16 @@ public class EventQueries {
                 .map(count -> new EventCount(count, sketch.toHex()));
     }
 
-    private EventSql eventSql(Sql sql, RequestContext context, List<Filter> filters) {
-        return new EventSql(sql, policies.visibility(context).within(filters), clock.instant());
+    /** A slow reader may get a page long after the query, and must not keep rights that it has lost meanwhile. */
+    private List<LoggedEvent> stillVisible(List<LoggedEvent> events, RequestContext context, Visibility asked) {
+        Visibility now = policies.visibility(context);
+        return now.equals(asked)
+                ? events
+                : events.stream().filter(event -> now.allows(event.event())).toList();
+    }
+
+    private EventSql eventSql(Sql sql, Visibility visibility, List<Filter> filters) {
+        return new EventSql(sql, visibility.within(filters), clock.instant());
     }
 
     private Mono<List<LoggedEvent>> fetch(List<Long> seqs) {

@@ -1,5 +1,7 @@
 package dev.negentropy.relay;
 
+import dev.negentropy.access.Permit;
+import dev.negentropy.access.Permits;
 import dev.negentropy.access.Policies;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
@@ -7,6 +9,7 @@ import dev.negentropy.access.Selection;
 import dev.negentropy.access.Visibility;
 import dev.negentropy.index.TimeWindow;
 import dev.negentropy.nostr.Filter;
+import dev.negentropy.nostr.FilterJson;
 import dev.negentropy.session.View;
 import java.util.List;
 import java.util.Optional;
@@ -19,10 +22,14 @@ import reactor.core.publisher.Mono;
 @Service
 public class EventViews {
 
+    private static final int LARGEST_DESCRIBED = 8;
+
     private final EventIndexing indexing;
     private final Policies policies;
+    private final Permits permits;
 
-    EventViews(EventIndexing indexing, Policies policies) {
+    EventViews(EventIndexing indexing, Policies policies, Permits permits) {
+        this.permits = permits;
         this.indexing = indexing;
         this.policies = policies;
     }
@@ -30,12 +37,20 @@ public class EventViews {
     /** Hands over a view of what the caller may see, and emits what is made of it. */
     public <T> Mono<T> use(RequestContext context, List<Filter> filters, Function<View, Mono<T>> user) {
         return Mono.defer(() -> {
-            policies.checkReconciliation(context, new Selection.OfEvents(filters));
-            Visibility visibility = policies.visibility(context);
-            Mono<T> exactly = Mono.defer(
-                    () -> user.apply(new View(indexing.source(filters, visibility), UnaryOperator.identity())));
+            Visibility visibility = policies.visibility(context).within(filters);
+            Permit permit = permits.issue(context, () -> {
+                policies.checkReconciliation(context, new Selection.OfEvents(filters));
+                if (!policies.visibility(context).within(filters).equals(visibility)) {
+                    throw new Refusal(
+                            Refusal.Code.SESSION_NOT_FOUND, "What you may see has changed. Open a new reconciliation");
+                }
+            });
+            String subject = describe(filters);
+            Mono<T> exactly = Mono.defer(() -> user.apply(
+                    new View(subject, indexing.source(filters, visibility), UnaryOperator.identity(), permit)));
             return sharedWindow(filters)
-                    .map(window -> user.apply(new View(indexing.source(forAllTime(filters), visibility), window::of))
+                    .map(window -> user.apply(new View(
+                                    subject, indexing.source(forAllTime(filters), visibility), window::of, permit))
                             // A relay too large to index whole can still be reconciled a stretch of time at a time.
                             .onErrorResume(
                                     error -> error instanceof Refusal refusal
@@ -62,5 +77,12 @@ public class EventViews {
         return filters.stream()
                 .map(filter -> filter.withTimes(0, Long.MAX_VALUE))
                 .toList();
+    }
+
+    private static String describe(List<Filter> filters) {
+        Filter first = filters.get(0);
+        return filters.size() == 1 && first.weight() <= LARGEST_DESCRIBED
+                ? FilterJson.write(first).toString()
+                : "events";
     }
 }

@@ -11,7 +11,6 @@ import dev.negentropy.access.Write;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.InvalidInput;
 import dev.negentropy.nostr.Kinds;
-import dev.negentropy.nostr.Schnorr;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.EnumMap;
@@ -43,7 +42,6 @@ public class EventWrites {
                             "negentropy.events", "outcome", outcome.name().toLowerCase(Locale.ROOT)));
         }
         this.refused = meters.counter("negentropy.events", "outcome", "refused");
-        Schnorr.load();
     }
 
     /** Emits the outcome after the commit, or a refusal. The signature is verified on the subscribing thread. */

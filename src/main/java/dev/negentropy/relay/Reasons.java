@@ -13,7 +13,7 @@ public final class Reasons {
             case UNAUTHENTICATED -> "auth-required";
             case FORBIDDEN -> "restricted";
             case BLOCKED, INDEX_TOO_LARGE -> "blocked";
-            case TOO_MANY_SESSIONS, INDEX_MEMORY_BUSY -> "rate-limited";
+            case TOO_MANY_SESSIONS, RATE_LIMITED, INDEX_MEMORY_BUSY -> "rate-limited";
             case SESSION_NOT_FOUND -> "closed";
             default -> "error";
         };

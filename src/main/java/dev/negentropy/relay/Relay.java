@@ -1,6 +1,8 @@
 package dev.negentropy.relay;
 
+import dev.negentropy.access.Permits;
 import dev.negentropy.access.Policies;
+import dev.negentropy.access.RateLimits;
 import dev.negentropy.access.RelaySettings;
 import dev.negentropy.nostr.ClientMessageParser;
 import dev.negentropy.session.SessionService;
@@ -11,6 +13,9 @@ import org.springframework.stereotype.Component;
 record Relay(
         RelaySettings settings,
         Policies policies,
+        Permits permits,
+        RateLimits rates,
+        RelayInformation information,
         ClientMessageParser parser,
         EventWrites writes,
         EventQueries queries,

@@ -1,7 +1,10 @@
 package dev.negentropy.relay;
 
+import dev.negentropy.access.Moderation;
+import dev.negentropy.access.ProtectedFilters;
 import dev.negentropy.access.RelayLimits;
 import dev.negentropy.access.RelaySettings;
+import dev.negentropy.access.ServerIdentity;
 import dev.negentropy.nostr.ClientMessageParser;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -13,12 +16,27 @@ import tools.jackson.databind.node.ObjectNode;
 @Service
 public class RelayInformation {
 
-    private static final List<Integer> NIPS = List.of(1, 9, 11, 40, 42, 45, 59, 62, 67, 70, 77);
+    private static final List<Integer> NIPS = List.of(1, 9, 11, 40, 42, 45, 59, 62, 67, 70, 77, 86, 98);
 
     private final RelaySettings settings;
+    private final ServerIdentity identity;
+    private final ProtectedFilters guarded;
+    private final Moderation moderation;
 
-    RelayInformation(RelaySettings settings) {
+    RelayInformation(RelaySettings settings, ServerIdentity identity, ProtectedFilters guarded, Moderation moderation) {
         this.settings = settings;
+        this.identity = identity;
+        this.guarded = guarded;
+        this.moderation = moderation;
+    }
+
+    /** Tells whether clients are challenged as they connect, which is when authenticating can gain them something. */
+    boolean invitesAuthentication() {
+        return settings.alwaysChallenge()
+                || settings.requireAuthToRead()
+                || settings.requireAuthToWrite()
+                || !settings.privateKinds().isEmpty()
+                || !guarded.all().isEmpty();
     }
 
     public ObjectNode document() {
@@ -28,6 +46,8 @@ public class RelayInformation {
         putUnlessEmpty(document, "contact", settings.contact());
         putUnlessEmpty(document, "icon", settings.icon());
         putUnlessEmpty(document, "version", getClass().getPackage().getImplementationVersion());
+        String self = identity.signer().pubkey().toHex();
+        document.put("self", self).put("pubkey", settings.pubkey().isEmpty() ? self : settings.pubkey());
         NIPS.stream().filter(settings::supports).forEach(document.putArray("supported_nips")::add);
 
         RelayLimits limits = settings.limits();
@@ -41,9 +61,13 @@ public class RelayInformation {
                 .put("max_event_tags", limits.tags())
                 .put("max_content_length", limits.event().toBytes())
                 .put("created_at_upper_limit", limits.future().toSeconds())
-                .put("auth_required", false)
+                .put("auth_required", settings.requireAuthToRead() && settings.requireAuthToWrite())
                 .put("payment_required", false)
-                .put("restricted_writes", false);
+                .put(
+                        "restricted_writes",
+                        settings.requireAuthToWrite()
+                                || moderation.restrictsWrites()
+                                || !guarded.all().isEmpty());
         return document;
     }
 

@@ -38,7 +38,7 @@ final class Subscriptions {
         Subscription subscription = new Subscription(id, filters, client, this::end);
         open.put(id, subscription);
         Mono<Void> stored = Mono.defer(() -> {
-            relay.policies().checkSubscription(subscription.context(), new Selection.OfEvents(filters));
+            check(subscription);
             // Clients send hundreds of fetches at once and close each at its EOSE. So these wait their turn, and count
             // only if they are still waiting for an event after it.
             if (!subscription.isFetch()) {
@@ -67,8 +67,23 @@ final class Subscriptions {
         }
     }
 
+    /** Ends those that could not be opened now. */
+    void endRevoked() {
+        for (Subscription subscription : open.values()) {
+            try {
+                check(subscription);
+            } catch (RuntimeException e) {
+                end(subscription, e);
+            }
+        }
+    }
+
     void closeAll() {
         open.values().forEach(this::release);
+    }
+
+    private void check(Subscription subscription) {
+        relay.policies().checkSubscription(subscription.context(), new Selection.OfEvents(subscription.filters()));
     }
 
     private Mono<Void> sendStored(Subscription subscription) {

@@ -1,13 +1,20 @@
 package dev.negentropy.session;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.negentropy.access.Permit;
+import dev.negentropy.access.Principal;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.index.LiveIndex;
 import dev.negentropy.protocol.Negentropy;
 import dev.negentropy.protocol.Storage;
 import io.swagger.v3.oas.annotations.media.Schema;
 import java.time.Instant;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
@@ -17,6 +24,8 @@ public final class Session {
 
     private final String id = UUID.randomUUID().toString();
     private final RequestContext owner;
+    private final String subject;
+    private final Permit permit;
     private final int frameSizeLimit;
     private final int size;
     private final Lease lease;
@@ -38,7 +47,18 @@ public final class Session {
     public record Status(
             String id, int size, int frameSizeLimit, Instant expiresAt, long rounds, long bytesIn, long bytesOut) {}
 
-    Session(RequestContext owner, Storage snapshot, int frameSizeLimit, Lease lease, Instant expiresAt) {
+    /** A session as an admin sees it. */
+    @Schema(name = "OpenSession")
+    public record Overview(
+            String subject,
+            String owner,
+            String transport,
+            @JsonUnwrapped Status status) {}
+
+    Session(RequestContext owner, View view, LiveIndex index, int frameSizeLimit, Lease lease, Instant expiresAt) {
+        Storage snapshot = view.narrowing().apply(index);
+        this.subject = view.subject();
+        this.permit = view.permit();
         this.owner = owner;
         this.frameSizeLimit = frameSizeLimit;
         this.size = snapshot.size();
@@ -60,8 +80,18 @@ public final class Session {
         return id;
     }
 
+    Overview overview() {
+        return new Overview(
+                subject, owner.describeCaller(), owner.caller().name().toLowerCase(Locale.ROOT), status());
+    }
+
+    Permit permit() {
+        return permit;
+    }
+
+    /** A session on a socket is reached only through that socket. */
     boolean belongsTo(RequestContext caller) {
-        return owner.principals().equals(caller.principals());
+        return owner.caller() == caller.caller() && identities(owner).equals(identities(caller));
     }
 
     synchronized boolean hasExpired(Instant now) {
@@ -87,5 +117,9 @@ public final class Session {
         }
         lease.close();
         ending.emitValue(reason, Sinks.EmitFailureHandler.FAIL_FAST);
+    }
+
+    private static Set<String> identities(RequestContext context) {
+        return context.principals().stream().map(Principal::identity).collect(Collectors.toSet());
     }
 }

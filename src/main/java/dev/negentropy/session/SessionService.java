@@ -12,6 +12,7 @@ import io.micrometer.core.instrument.Timer;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.Comparator;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -64,7 +65,7 @@ public class SessionService {
             // Success and cancellation can race, and only the first may decide what becomes of the place and the lease.
             AtomicBoolean decided = new AtomicBoolean();
             return lease.index()
-                    .map(index -> new Session(owner, view.narrowing().apply(index), limit, lease, nextExpiry()))
+                    .map(index -> new Session(owner, view, index, limit, lease, nextExpiry()))
                     .filter(session -> decided.compareAndSet(false, true))
                     .doOnNext(session -> sessions.put(session.id(), session))
                     .doFinally(signal -> {
@@ -88,6 +89,7 @@ public class SessionService {
     /** Answers a message on the session's snapshot. A malformed one is refused, and leaves the session as it was. */
     public Mono<byte[]> respond(Session session, byte[] message) {
         return Mono.fromCallable(() -> {
+                    session.permit().verify();
                     Negentropy responder = session.use(nextExpiry()).orElseThrow(() -> notFound(session.id()));
                     byte[] reply = respond(responder, message);
                     session.countRound(message.length, reply.length);
@@ -115,6 +117,18 @@ public class SessionService {
                 .flatMap(limit -> indexes.read(view, storage -> respond(new Negentropy(storage, limit), message)));
     }
 
+    public int count() {
+        return sessions.size();
+    }
+
+    public List<Session.Overview> busiest(int limit) {
+        return sessions.values().stream()
+                .map(Session::overview)
+                .sorted(Comparator.comparingLong(open -> -open.status().bytesOut()))
+                .limit(limit)
+                .toList();
+    }
+
     /** Reads a protocol message that travels as hex. */
     public static byte[] parseHex(String hex) {
         try {
@@ -131,11 +145,16 @@ public class SessionService {
     }
 
     @Scheduled(fixedDelay = 1, timeUnit = TimeUnit.SECONDS)
-    void expireIdle() {
+    void endIdleAndRevoked() {
         Instant now = clock.instant();
         for (Session session : sessions.values()) {
-            if (session.hasExpired(now)) {
-                end(session, new Refusal(Refusal.Code.SESSION_NOT_FOUND, "The session expired " + afterIdleTime()));
+            try {
+                session.permit().verify();
+                if (session.hasExpired(now)) {
+                    throw new Refusal(Refusal.Code.SESSION_NOT_FOUND, "The session expired " + afterIdleTime());
+                }
+            } catch (RuntimeException e) {
+                end(session, Refusal.of(e));
             }
         }
     }

@@ -2,6 +2,8 @@ package dev.negentropy.sets;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.negentropy.access.Permit;
+import dev.negentropy.access.Permits;
 import dev.negentropy.access.Policies;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
@@ -23,8 +25,10 @@ public class ChangeFeed {
     private final SetLog log;
     private final Notifications notifications;
     private final Policies policies;
+    private final Permits permits;
 
-    ChangeFeed(SetCatalog catalog, SetLog log, Notifications notifications, Policies policies) {
+    ChangeFeed(SetCatalog catalog, SetLog log, Notifications notifications, Policies policies, Permits permits) {
+        this.permits = permits;
         this.policies = policies;
         this.catalog = catalog;
         this.log = log;
@@ -33,7 +37,8 @@ public class ChangeFeed {
 
     /** Starts after the given position, or at the present if it is null. */
     public Flux<FeedEvent> follow(RequestContext context, SetName name, @Nullable FeedPosition resume) {
-        policies.checkSubscription(context, new Selection.OfSet(name.text()));
+        Permit permit =
+                permits.issue(context, () -> policies.checkSubscription(context, new Selection.OfSet(name.text())));
         return catalog.readable(context, name).flatMapMany(set -> {
             FeedPosition start = resume == null ? new FeedPosition(set.id(), set.version()) : resume;
             AtomicReference<FeedPosition> position = new AtomicReference<>(start);
@@ -45,7 +50,7 @@ public class ChangeFeed {
                             .flatMapMany(current -> entriesAfter(requireNonNull(position.get()), current, PAGE_ENTRIES))
                             .doOnNext(entry -> position.set(new FeedPosition(set.id(), entry.lastVersion())))
                             .concatMap(entry -> events(set.id(), entry)));
-            return ready.concatWith(changes);
+            return ready.concatWith(changes.doOnNext(event -> permit.verify()).takeUntilOther(permit.withdrawal()));
         });
     }
 

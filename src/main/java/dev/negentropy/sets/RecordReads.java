@@ -2,6 +2,7 @@ package dev.negentropy.sets;
 
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.database.Packed;
+import dev.negentropy.database.Page;
 import dev.negentropy.database.Rows;
 import dev.negentropy.index.TimeWindow;
 import dev.negentropy.protocol.Id;

@@ -1,9 +1,14 @@
 package dev.negentropy.sets;
 
+import dev.negentropy.access.Acl;
+import dev.negentropy.access.AuditLog;
 import dev.negentropy.access.Policies;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Selection;
 import dev.negentropy.access.Write;
+import dev.negentropy.database.Page;
+import java.util.Collections;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
@@ -15,11 +20,15 @@ public class SetCatalog {
     private final SetTable sets;
     private final SetLocks locks;
     private final Policies policies;
+    private final Acl acl;
+    private final AuditLog audit;
 
     /** A set after a PUT, and whether that created it. */
     public record Saved(SetSummary set, boolean created) {}
 
-    SetCatalog(SetTable sets, SetLocks locks, Policies policies) {
+    SetCatalog(SetTable sets, SetLocks locks, Policies policies, Acl acl, AuditLog audit) {
+        this.acl = acl;
+        this.audit = audit;
         this.sets = sets;
         this.locks = locks;
         this.policies = policies;
@@ -27,7 +36,7 @@ public class SetCatalog {
 
     /** Creates the set if there is none, and leaves an existing one as it is. */
     public Mono<Saved> create(RequestContext context, SetName name) {
-        policies.checkWrite(context, new Write.SetItself(name.text()));
+        policies.checkWrite(context, new Write.Records(name.text()));
         return locks.creatingIfAbsent(name, set -> Mono.just(new Saved(set.row().summary(), set.created())));
     }
 
@@ -36,17 +45,20 @@ public class SetCatalog {
         policies.checkWrite(context, new Write.SetItself(name.text()));
         return locks.creatingIfAbsent(
                 name,
-                set -> sets.saveQuota(set.row().id(), quotaBytes).map(row -> new Saved(row.summary(), set.created())));
+                set -> sets.saveQuota(set.row().id(), quotaBytes)
+                        .delayUntil(row -> audit.record(
+                                context, "put", "set", name.text(), Collections.singletonMap("quotaBytes", quotaBytes)))
+                        .map(row -> new Saved(row.summary(), set.created())));
     }
 
     public Mono<SetSummary> describe(RequestContext context, SetName name) {
         return readable(context, name).map(SetRow::summary);
     }
 
-    /** Lists sets in order of name, from just after the given one. */
+    /** Lists the sets that the caller may read, in order of name, from just after the given one. */
     public Mono<Page<SetSummary>> list(RequestContext context, @Nullable SetName after, int limit) {
         policies.checkQuery(context, new Selection.SetList());
-        return sets.list(after == null ? "" : after.text(), limit + 1)
+        return sets.list(String.join(" ", acl.readableSets(context)), after == null ? "" : after.text(), limit + 1)
                 .map(SetRow::summary)
                 .collectList()
                 .map(found -> Page.of(found, limit));
@@ -54,7 +66,10 @@ public class SetCatalog {
 
     public Mono<Void> drop(RequestContext context, SetName name) {
         policies.checkWrite(context, new Write.SetItself(name.text()));
-        return locks.withExisting(name, set -> sets.drop(set.id()));
+        return locks.withExisting(
+                name,
+                set -> sets.drop(set.id())
+                        .then(audit.record(context, "remove", "set", name.text(), Map.of("size", set.size()))));
     }
 
     /** Returns the set's row as it is at subscription, if the caller may read the set. */

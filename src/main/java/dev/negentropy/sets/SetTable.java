@@ -18,8 +18,15 @@ interface SetTable extends Repository<SetRow, Long> {
         return find(name.text()).switchIfEmpty(Mono.error(name::notFound));
     }
 
-    @Query("SELECT * FROM sets WHERE name > :after ORDER BY name LIMIT :limit")
-    Flux<SetRow> list(String after, int limit);
+    /** Lists the sets that match patterns, separated by spaces: a name, or the start of names followed by a star. */
+    @Query("""
+            SELECT DISTINCT ON (name) found.*
+            FROM string_to_table(:patterns, ' ') AS pattern,
+                 LATERAL (SELECT * FROM sets
+                          WHERE name > :after AND name BETWEEN rtrim(pattern, '*') AND replace(pattern, '*', '~')
+                          ORDER BY name LIMIT :limit) AS found
+            ORDER BY name LIMIT :limit""")
+    Flux<SetRow> list(String patterns, String after, int limit);
 
     /** Waits for other writers of the set, and keeps them out until the transaction ends. */
     @Query("SELECT * FROM sets WHERE name = :name FOR UPDATE")

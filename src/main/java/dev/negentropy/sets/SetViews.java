@@ -2,6 +2,8 @@ package dev.negentropy.sets;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.negentropy.access.Permit;
+import dev.negentropy.access.Permits;
 import dev.negentropy.access.Policies;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Selection;
@@ -22,8 +24,10 @@ public class SetViews {
     private final SetIndexing indexing;
     private final IndexCache cache;
     private final Policies policies;
+    private final Permits permits;
 
-    SetViews(SetIndexing indexing, IndexCache cache, Policies policies, Notifications notifications) {
+    SetViews(SetIndexing indexing, IndexCache cache, Policies policies, Permits permits, Notifications notifications) {
+        this.permits = permits;
         this.indexing = indexing;
         this.cache = cache;
         this.policies = policies;
@@ -33,8 +37,9 @@ public class SetViews {
 
     /** Returns a view of the set, if the caller may reconcile with it. Whether it exists shows when the view is used. */
     public View view(RequestContext context, SetName name, TimeWindow window) {
-        policies.checkReconciliation(context, new Selection.OfSet(name.text()));
-        return new View(indexing.source(name), window::of);
+        Permit permit =
+                permits.issue(context, () -> policies.checkReconciliation(context, new Selection.OfSet(name.text())));
+        return new View(name.text(), indexing.source(name), window::of, permit);
     }
 
     /** Cuts a span of time into buckets. An end that is null is that of the set's records. */

@@ -1,18 +1,24 @@
 package dev.negentropy.web;
 
+import static java.util.Objects.requireNonNullElse;
+
+import dev.negentropy.access.Acl;
 import dev.negentropy.access.Credential;
 import dev.negentropy.access.Policies;
+import dev.negentropy.access.RateLimits;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import java.net.InetSocketAddress;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.Locale;
+import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 import org.springframework.core.env.Environment;
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
 import org.springframework.http.server.PathContainer;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.stereotype.Component;
@@ -24,16 +30,14 @@ import org.springframework.web.util.pattern.PathPatternParser;
 import reactor.core.publisher.Mono;
 
 /**
- * Runs the first two policy stages on every request, and hands controllers the resulting {@link RequestContext}. A path
- * needs credentials unless it is listed here, so a new route cannot be left open by accident.
+ * Runs the authentication stage, and hands controllers the resulting {@link RequestContext}. A path needs credentials
+ * unless it is listed here, and one under /v1/admin needs an admin's, so a new route cannot be left open by accident.
  */
 @Component
-@Order(Ordered.HIGHEST_PRECEDENCE + 10)
+@Order(Ordered.HIGHEST_PRECEDENCE + 30)
 class AccessFilter implements WebFilter {
 
-    static final String CONTEXT = "dev.negentropy.context";
-
-    private static final String BEARER = "Bearer ";
+    private static final PathPattern ADMIN = PathPatternParser.defaultInstance.parse("/v1/admin/**");
     private static final PathPattern ACTUATOR = PathPatternParser.defaultInstance.parse("/actuator/**");
     private static final List<PathPattern> OPEN = Stream.of(
                     "/", "/actuator/health", "/actuator/health/liveness", "/actuator/health/readiness")
@@ -41,43 +45,65 @@ class AccessFilter implements WebFilter {
             .toList();
 
     private final Policies policies;
+    private final Acl acl;
+    private final RateLimits rates;
+    private final RequestBodies bodies;
     private final Environment environment;
 
-    AccessFilter(Policies policies, Environment environment) {
+    AccessFilter(Policies policies, Acl acl, RateLimits rates, RequestBodies bodies, Environment environment) {
+        this.acl = acl;
+        this.rates = rates;
+        this.bodies = bodies;
         this.policies = policies;
         this.environment = environment;
     }
 
     @Override
     public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
-        return Mono.defer(() -> identify(exchange.getRequest())).flatMap(context -> {
-            exchange.getAttributes().put(CONTEXT, context);
+        RequestContext anonymous = exchange.getRequiredAttribute(AdmissionFilter.CONTEXT);
+        if (isPublic(exchange.getRequest())) {
             return chain.filter(exchange);
-        });
+        }
+        String[] authorization = requireNonNullElse(
+                        exchange.getRequest().getHeaders().getFirst(HttpHeaders.AUTHORIZATION), "")
+                .split(" +", 2);
+        return switch (authorization.length == 2 ? authorization[0].toLowerCase(Locale.ROOT) : "") {
+            case "bearer" ->
+                authenticate(exchange, anonymous, () -> new Credential.Bearer(authorization[1].strip()))
+                        .then(Mono.defer(() -> chain.filter(exchange)));
+            case "nostr" ->
+                bodies.withSpool(body -> {
+                    SignedRequest signed = new SignedRequest(exchange, body, bodies);
+                    return authenticate(exchange, anonymous, () -> signed.proof(authorization[1].strip()))
+                            .then(Mono.defer(() -> chain.filter(signed.verified())));
+                });
+            default ->
+                Mono.error(
+                        new Refusal(Refusal.Code.UNAUTHENTICATED, "Send a token in the header Authorization: Bearer"));
+        };
     }
 
-    private Mono<RequestContext> identify(ServerHttpRequest request) {
-        RequestContext anonymous = anonymous(request);
-        policies.checkAdmission(anonymous);
-        // Spring would drop what follows it, and so take /v1/sets/a;b for /v1/sets/a.
-        if (request.getPath().value().contains(";")) {
-            throw new Refusal(Refusal.Code.INVALID_REQUEST, "A path may not contain a semicolon");
-        }
-        if (isPublic(request)) {
-            return Mono.just(anonymous);
-        }
-        String authorization = request.getHeaders().getFirst(HttpHeaders.AUTHORIZATION);
-        if (authorization == null || !authorization.regionMatches(true, 0, BEARER, 0, BEARER.length())) {
-            throw new Refusal(Refusal.Code.UNAUTHENTICATED, "Send a token in the header Authorization: Bearer");
-        }
-        return policies.authenticate(
-                anonymous,
-                new Credential.Bearer(authorization.substring(BEARER.length()).strip()));
+    private Mono<Void> authenticate(
+            ServerWebExchange exchange, RequestContext anonymous, Supplier<Credential> credential) {
+        PathContainer path = exchange.getRequest().getPath().pathWithinApplication();
+        return rates.guardAuthentication(
+                        anonymous, Mono.defer(() -> policies.authenticate(anonymous, credential.get())))
+                .doOnNext(context -> {
+                    rates.countMessage(context);
+                    if (ADMIN.matches(path) || ACTUATOR.matches(path)) {
+                        acl.requireAdmin(context);
+                    }
+                    exchange.getAttributes().put(AdmissionFilter.CONTEXT, context);
+                })
+                .then();
     }
 
     private boolean isPublic(ServerHttpRequest request) {
         PathContainer path = request.getPath().pathWithinApplication();
-        return Stream.concat(OPEN.stream(), ApiDocument.PATHS.stream()).anyMatch(pattern -> pattern.matches(path))
+        boolean reading = Set.of(HttpMethod.GET, HttpMethod.HEAD).contains(request.getMethod());
+        return (reading
+                        && Stream.concat(OPEN.stream(), ApiDocument.PATHS.stream())
+                                .anyMatch(pattern -> pattern.matches(path)))
                 || (ACTUATOR.matches(path) && isOnManagementPort(request));
     }
 
@@ -85,21 +111,5 @@ class AccessFilter implements WebFilter {
         InetSocketAddress local = request.getLocalAddress();
         Integer mainPort = environment.getProperty("local.server.port", Integer.class);
         return local != null && mainPort != null && local.getPort() != mainPort;
-    }
-
-    private static RequestContext anonymous(ServerHttpRequest request) {
-        Map<String, String> metadata = new HashMap<>();
-        for (String name : List.of("origin", "user-agent")) {
-            String value = request.getHeaders().getFirst(name);
-            if (value != null) {
-                metadata.put(name, value);
-            }
-        }
-        InetSocketAddress remote = request.getRemoteAddress();
-        boolean socket = "websocket".equalsIgnoreCase(request.getHeaders().getUpgrade());
-        return RequestContext.anonymous(
-                socket ? RequestContext.Caller.WEBSOCKET : RequestContext.Caller.HTTP,
-                remote == null ? null : remote.getAddress(),
-                metadata);
     }
 }

@@ -69,7 +69,9 @@ final class FrameworkErrors {
                             + unknown.getKnownPropertyIds());
         }
         if (error instanceof StreamReadException && !(error instanceof InputCoercionException)) {
-            return new Refusal(Refusal.Code.INVALID_REQUEST, "The JSON is not valid: " + error.getOriginalMessage());
+            // Jackson would repeat a word that it does not know, which may be a secret that lacks its quotes.
+            String cause = String.valueOf(error.getOriginalMessage()).replaceFirst("token '.*?'", "token");
+            return new Refusal(Refusal.Code.INVALID_REQUEST, "The JSON is not valid: " + cause);
         }
         String field = error.getPath().stream()
                 .map(JacksonException.Reference::getPropertyName)

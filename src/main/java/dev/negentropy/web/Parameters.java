@@ -13,7 +13,13 @@ final class Parameters {
     static final String UNTIL = "The latest timestamp to include.";
     static final String FRAME_SIZE_LIMIT = "The longest reply, in bytes: at least 4096, or 0 for the most allowed.";
 
+    private static final int MOST_PER_PAGE = 1000;
+
     private Parameters() {}
+
+    static int pageSize(long limit) {
+        return (int) count("limit", limit, MOST_PER_PAGE);
+    }
 
     static TimeWindow window(@Nullable String since, @Nullable String until) {
         long first = since == null ? 0 : Timestamps.parse(since, "since");

@@ -57,13 +57,13 @@ record Problem(
             case METHOD_NOT_ALLOWED -> HttpStatus.METHOD_NOT_ALLOWED;
             case NOT_ACCEPTABLE -> HttpStatus.NOT_ACCEPTABLE;
             case REQUEST_TIMEOUT -> HttpStatus.REQUEST_TIMEOUT;
-            case RECORD_CONFLICT -> HttpStatus.CONFLICT;
+            case CONFLICT, RECORD_CONFLICT -> HttpStatus.CONFLICT;
             case CHANGES_EXPIRED -> HttpStatus.GONE;
             case TOO_LARGE, QUOTA_EXCEEDED -> HttpStatus.CONTENT_TOO_LARGE;
             case UNSUPPORTED_MEDIA_TYPE -> HttpStatus.UNSUPPORTED_MEDIA_TYPE;
-            case TOO_MANY_SESSIONS -> HttpStatus.TOO_MANY_REQUESTS;
+            case TOO_MANY_SESSIONS, RATE_LIMITED -> HttpStatus.TOO_MANY_REQUESTS;
             case INTERNAL_ERROR -> HttpStatus.INTERNAL_SERVER_ERROR;
-            case INDEX_MEMORY_BUSY, DATABASE_UNAVAILABLE -> HttpStatus.SERVICE_UNAVAILABLE;
+            case INDEX_MEMORY_BUSY, DATABASE_UNAVAILABLE, ISSUER_UNAVAILABLE -> HttpStatus.SERVICE_UNAVAILABLE;
             case INDEX_TOO_LARGE -> HttpStatus.INSUFFICIENT_STORAGE;
         };
     }

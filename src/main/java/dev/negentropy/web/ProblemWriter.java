@@ -1,7 +1,9 @@
 package dev.negentropy.web;
 
+import dev.negentropy.access.RateLimits;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.database.Outages;
+import java.time.Duration;
 import org.springframework.boot.webflux.error.ErrorWebExceptionHandler;
 import org.springframework.core.annotation.Order;
 import org.springframework.http.HttpHeaders;
@@ -20,7 +22,7 @@ import tools.jackson.databind.json.JsonMapper;
 @Order(-1)
 class ProblemWriter implements ErrorWebExceptionHandler {
 
-    private static final String RETRY_SECONDS = "5";
+    private static final Duration RETRY_AFTER = Duration.ofSeconds(5);
 
     private final JsonMapper json;
 
@@ -46,7 +48,8 @@ class ProblemWriter implements ErrorWebExceptionHandler {
             headers.set(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
         }
         if (status == HttpStatus.TOO_MANY_REQUESTS || status == HttpStatus.SERVICE_UNAVAILABLE) {
-            headers.set(HttpHeaders.RETRY_AFTER, RETRY_SECONDS);
+            Duration wait = refusal.code() == Refusal.Code.RATE_LIMITED ? RateLimits.period() : RETRY_AFTER;
+            headers.set(HttpHeaders.RETRY_AFTER, Long.toString(wait.toSeconds()));
         }
         byte[] body = json.writeValueAsBytes(Problem.of(refusal));
         headers.setContentType(MediaType.APPLICATION_PROBLEM_JSON);

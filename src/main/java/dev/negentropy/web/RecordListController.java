@@ -85,7 +85,7 @@ class RecordListController {
         return reads.list(context, new SetName(set), Parameters.window(since, until), cursor(after), most)
                 .map(page -> new RecordPage(
                         page.entries().stream().map(RecordJson::of).toList(),
-                        page.more() ? page.last().item().toString() : null));
+                        page.next(record -> record.item().toString())));
     }
 
     @Hidden

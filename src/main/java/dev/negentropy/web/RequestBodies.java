@@ -116,6 +116,28 @@ class RequestBodies {
                         : Mono.error(new Refusal(Refusal.Code.INVALID_REQUEST, reason)));
     }
 
+    /** Receives a body that has no reason to be large. */
+    Mono<byte[]> small(ServerHttpRequest request, MediaType type) {
+        typeOf(request, List.of(type));
+        return receive(
+                request,
+                limits.payloadLimit(),
+                "The body's size in bytes",
+                body -> body.read(InputStream::readAllBytes));
+    }
+
+    <T> Mono<T> withSpool(Function<Spool, Mono<T>> work) {
+        return Spool.using(limits.requestBodyLimit(), "The body's size in bytes", work);
+    }
+
+    Mono<Void> fill(ServerHttpRequest request, Spool body) {
+        return request.getBody()
+                .map(RequestBodies::drain)
+                .timeout(limits.stall(), Mono.error(this::stalled))
+                .concatMap(body::append)
+                .then();
+    }
+
     static Refusal unsupported(@Nullable MediaType given, Collection<MediaType> supported) {
         return new Refusal(
                 Refusal.Code.UNSUPPORTED_MEDIA_TYPE,
@@ -129,10 +151,7 @@ class RequestBodies {
         return Spool.using(
                 limit,
                 subject,
-                body -> request.getBody()
-                        .map(RequestBodies::drain)
-                        .timeout(limits.stall(), Mono.error(this::stalled))
-                        .concatMap(body::append)
+                body -> fill(request, body)
                         .then(Mono.defer(() -> body.isLarge()
                                 ? largeBodies.pass(Mono.defer(() -> work.apply(body)))
                                 : work.apply(body))));

@@ -65,6 +65,8 @@ class SessionController {
             @Schema(description = Parameters.FRAME_SIZE_LIMIT) @Nullable
             Long frameSizeLimit) {}
 
+    record SessionList(int total, List<Session.Overview> sessions) {}
+
     SessionController(
             SessionService sessions, SetViews sets, EventViews events, RelaySettings relay, RequestBodies bodies) {
         this.events = events;
@@ -105,6 +107,12 @@ class SessionController {
             RequestContext context, @PathVariable String id, ServerHttpRequest request) {
         Session session = sessions.find(context, id);
         return bodies.message(request, message -> sessions.respond(session, message));
+    }
+
+    @GetMapping("/admin/sessions")
+    @Operation(summary = "List the sessions that are open on this replica, busiest first")
+    SessionList listSessions(@RequestParam(defaultValue = "100") long limit) {
+        return new SessionList(sessions.count(), sessions.busiest(Parameters.pageSize(limit)));
     }
 
     @GetMapping("/sessions/{id}")

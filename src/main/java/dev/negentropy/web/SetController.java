@@ -32,8 +32,6 @@ import tools.jackson.databind.JsonNode;
 @Tag(name = "Sets")
 class SetController {
 
-    private static final int MOST_PER_PAGE = 1000;
-
     private final SetCatalog catalog;
 
     /** A tree tells a field that is left out from one that is null. */
@@ -62,10 +60,8 @@ class SetController {
             RequestContext context,
             @RequestParam(required = false) @Nullable String after,
             @RequestParam(defaultValue = "100") long limit) {
-        return catalog.list(context, after == null ? null : new SetName(after), (int)
-                        Parameters.count("limit", limit, MOST_PER_PAGE))
-                .map(page ->
-                        new SetPage(page.entries(), page.more() ? page.last().name() : null));
+        return catalog.list(context, after == null ? null : new SetName(after), Parameters.pageSize(limit))
+                .map(page -> new SetPage(page.entries(), page.next(SetSummary::name)));
     }
 
     @PutMapping(path = "/{set}", consumes = MediaType.APPLICATION_JSON_VALUE)

@@ -2,6 +2,7 @@ package dev.negentropy.web;
 
 import dev.negentropy.access.Limit;
 import dev.negentropy.access.Limits;
+import dev.negentropy.access.RateLimits;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.session.Session;
 import dev.negentropy.session.SessionService;
@@ -26,9 +27,11 @@ class SetSocketController {
     private final SessionService sessions;
     private final SetViews sets;
     private final Sockets sockets;
+    private final RateLimits rates;
     private final Limit messageLimit;
 
-    SetSocketController(SessionService sessions, SetViews sets, Sockets sockets, Limits limits) {
+    SetSocketController(SessionService sessions, SetViews sets, Sockets sockets, RateLimits rates, Limits limits) {
+        this.rates = rates;
         this.sessions = sessions;
         this.sets = sets;
         this.sockets = sockets;
@@ -52,14 +55,15 @@ class SetSocketController {
                 context,
                 sets.view(context, new SetName(set), Parameters.window(since, until)),
                 frameSizeLimit == null ? null : Parameters.number("frameSizeLimit", frameSizeLimit)));
-        return sockets.upgrade(exchange, messageLimit, socket -> converse(socket, opening));
+        return sockets.upgrade(exchange, messageLimit, socket -> converse(context, socket, opening));
     }
 
-    private Mono<Void> converse(Socket socket, Mono<Session> opening) {
+    private Mono<Void> converse(RequestContext context, Socket socket, Mono<Session> opening) {
         return Mono.usingWhen(
                 opening,
                 session -> Mono.firstWithSignal(
                         socket.binaryMessages()
+                                .doOnNext(message -> rates.countMessage(context))
                                 .concatMap(message ->
                                         sessions.respond(session, message).flatMap(socket::send))
                                 .then(),

@@ -140,7 +140,8 @@ final class Socket {
             case INVALID_MESSAGE -> WebSocketCloseStatus.INVALID_PAYLOAD_DATA;
             case TOO_LARGE -> WebSocketCloseStatus.MESSAGE_TOO_BIG;
             case INTERNAL_ERROR -> WebSocketCloseStatus.INTERNAL_SERVER_ERROR;
-            case TOO_MANY_SESSIONS, INDEX_MEMORY_BUSY, DATABASE_UNAVAILABLE -> WebSocketCloseStatus.TRY_AGAIN_LATER;
+            case TOO_MANY_SESSIONS, RATE_LIMITED, INDEX_MEMORY_BUSY, DATABASE_UNAVAILABLE ->
+                WebSocketCloseStatus.TRY_AGAIN_LATER;
             default -> WebSocketCloseStatus.POLICY_VIOLATION;
         };
     }

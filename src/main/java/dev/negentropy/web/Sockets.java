@@ -2,7 +2,11 @@ package dev.negentropy.web;
 
 import dev.negentropy.access.Limit;
 import dev.negentropy.access.Limits;
+import dev.negentropy.access.Permit;
+import dev.negentropy.access.Permits;
+import dev.negentropy.access.RateLimits;
 import dev.negentropy.access.Refusal;
+import dev.negentropy.access.RequestContext;
 import java.util.function.Function;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
@@ -18,8 +22,12 @@ class Sockets {
 
     private final Shutdown shutdown;
     private final Limits limits;
+    private final RateLimits rates;
+    private final Permits permits;
 
-    Sockets(Shutdown shutdown, Limits limits) {
+    Sockets(Shutdown shutdown, Limits limits, RateLimits rates, Permits permits) {
+        this.rates = rates;
+        this.permits = permits;
         this.limits = limits;
         this.shutdown = shutdown;
     }
@@ -30,6 +38,9 @@ class Sockets {
         if (!"websocket".equalsIgnoreCase(headers.getUpgrade()) || !headers.containsHeader("Sec-WebSocket-Key")) {
             throw new Refusal(Refusal.Code.INVALID_REQUEST, "This path takes only WebSocket connections");
         }
+        RequestContext context = exchange.getRequiredAttribute(AdmissionFilter.CONTEXT);
+        rates.countConnection(context);
+        Permit admitted = permits.issue(context, () -> {});
         WebsocketServerSpec spec = WebsocketServerSpec.builder()
                 .maxFramePayloadLength(messageLimit.asInt())
                 .build();
@@ -43,6 +54,7 @@ class Sockets {
                                     shutdown.begun().then(Mono.defer(socket::closeForRestart)),
                                     Mono.defer(() -> conversation.apply(socket))
                                             .or(socket.watch())
+                                            .or(admitted.withdrawal())
                                             .onErrorResume(socket::closeFor));
                         },
                         spec)));

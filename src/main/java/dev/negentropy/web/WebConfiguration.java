@@ -36,7 +36,7 @@ class WebConfiguration implements WebFluxConfigurer {
         @Override
         public Object resolveArgumentValue(
                 MethodParameter parameter, BindingContext binding, ServerWebExchange exchange) {
-            return exchange.getRequiredAttribute(AccessFilter.CONTEXT);
+            return exchange.getRequiredAttribute(AdmissionFilter.CONTEXT);
         }
     }
 }

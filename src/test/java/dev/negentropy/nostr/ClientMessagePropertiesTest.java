@@ -46,7 +46,8 @@ class ClientMessagePropertiesTest {
 
             if (message instanceof ClientMessage.Malformed malformed) {
                 assertThat(JsonMapper.shared()
-                                .readTree(RelayMessages.closed(malformed.id().orElse(""), malformed.reason()))
+                                .readTree(RelayMessages.closed(
+                                        malformed.awaited().map(Awaited::id).orElse(""), malformed.reason()))
                                 .get(2)
                                 .asString())
                         .isEqualTo(malformed.reason())

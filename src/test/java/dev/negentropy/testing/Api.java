@@ -2,17 +2,20 @@ package dev.negentropy.testing;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.negentropy.nostr.Event;
 import dev.negentropy.protocol.Exchange;
 import dev.negentropy.protocol.Item;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.util.Base64;
 import java.util.Collection;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A plain HTTP client of one service. */
 public record Api(int port, String token) {
@@ -55,6 +58,22 @@ public record Api(int port, String token) {
     public Reply send(HttpRequest.Builder request) {
         return new Reply(HTTP.sendAsync(request.build(), HttpResponse.BodyHandlers.ofByteArray())
                 .join());
+    }
+
+    /** Returns the status without waiting for the body, which may be endless. */
+    public int status(HttpRequest.Builder request) {
+        HttpResponse<Stream<String>> response = HTTP.sendAsync(request.build(), HttpResponse.BodyHandlers.ofLines())
+                .join();
+        response.body().close();
+        return response.statusCode();
+    }
+
+    /** Sends a request with a NIP-98 proof in place of the token. */
+    public Reply signed(Event proof, String method, String path, String type, String body) {
+        String authorization = "Nostr " + Base64.getEncoder().encodeToString(proof.toJson());
+        return send(withToken(null)
+                .request(path, "Authorization", authorization, "Content-Type", type)
+                .method(method, HttpRequest.BodyPublishers.ofString(body)));
     }
 
     public Reply get(String path, String... headers) {

@@ -38,6 +38,8 @@ public final class TestService implements AutoCloseable {
         Map<String, String> all = new LinkedHashMap<>(Map.of(
                 "server.port",
                 "0",
+                "negentropy.rate-limits.failed-authentications",
+                "100000",
                 "negentropy.admin-token",
                 TOKEN,
                 "spring.r2dbc.url",

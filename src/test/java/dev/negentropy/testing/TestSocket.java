@@ -24,8 +24,11 @@ public final class TestSocket implements WebSocket.Listener, AutoCloseable {
     private final WebSocket socket;
     private volatile boolean reading = true;
 
-    public TestSocket(Api api, String path) {
+    public TestSocket(Api api, String path, String... header) {
         WebSocket.Builder builder = Api.HTTP.newWebSocketBuilder();
+        if (header.length > 0) {
+            builder.header(header[0], header[1]);
+        }
         if (api.token() != null) {
             builder.header("Authorization", "Bearer " + api.token());
         }
@@ -36,6 +39,15 @@ public final class TestSocket implements WebSocket.Listener, AutoCloseable {
     /** Stops taking messages from the network after the next one. */
     public void pause() {
         reading = false;
+    }
+
+    /** Tells whether the server has sent a message or closed the socket. */
+    public boolean hasSpoken() {
+        return !received.isEmpty() || !isOpen();
+    }
+
+    public boolean isOpen() {
+        return !closed.isDone();
     }
 
     public WebSocket raw() {

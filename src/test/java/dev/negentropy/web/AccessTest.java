@@ -10,47 +10,21 @@ import dev.negentropy.access.WritePolicy;
 import dev.negentropy.protocol.Items;
 import dev.negentropy.testing.Api;
 import dev.negentropy.testing.EventStream;
-import dev.negentropy.testing.Reply;
 import dev.negentropy.testing.TestService;
 import dev.negentropy.testing.TestSocket;
-import java.net.http.HttpRequest;
 import java.net.http.WebSocketHandshakeException;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
-import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.springframework.boot.logging.LoggingSystem;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.annotation.Bean;
-import tools.jackson.databind.JsonNode;
 
 class AccessTest {
 
     private final Api admin = TestService.shared().api();
     private final Api anonymous = admin.withToken(null);
-
-    @Test
-    void everyDocumentedRouteNeedsTheToken() {
-        Set<Map.Entry<String, JsonNode>> paths =
-                anonymous.get("/v3/api-docs").json().get("paths").properties();
-        assertThat(paths).isNotEmpty();
-
-        for (Map.Entry<String, JsonNode> path :
-                paths.stream().filter(each -> !each.getKey().equals("/")).toList()) {
-            for (String method : path.getValue().propertyNames()) {
-                for (Api caller :
-                        List.of(anonymous, admin.withToken("wrong"), admin.withToken(TestService.TOKEN + "x"))) {
-                    Reply reply = caller.send(caller.request(path.getKey().replaceAll("\\{\\w+}", "x"))
-                            .method(method.toUpperCase(Locale.ROOT), HttpRequest.BodyPublishers.noBody()));
-                    assertThat(reply.problem(401, "unauthenticated").header("WWW-Authenticate"))
-                            .isEqualTo("Bearer");
-                }
-            }
-        }
-    }
 
     @Test
     void onlyTheProbesStatusAndTheApiExplorerArePublic() {

@@ -1,0 +1,47 @@
+package dev.negentropy.access;
+
+import java.time.Clock;
+import java.time.Duration;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** Leave to keep something open, such as a session or a subscription. It can be withdrawn while the thing is in use. */
+public final class Permit {
+
+    private static final Duration WATCH_INTERVAL = Duration.ofSeconds(1);
+
+    private final RequestContext holder;
+    private final Runnable check;
+    private final RuleStore rules;
+    private final Clock clock;
+    private volatile long checkedVersion = -1;
+
+    Permit(RequestContext holder, Runnable check, RuleStore rules, Clock clock) {
+        this.holder = holder;
+        this.check = check;
+        this.rules = rules;
+        this.clock = clock;
+    }
+
+    /** Throws a refusal if the leave no longer holds. It costs next to nothing unless a rule has changed. */
+    public void verify() {
+        if (holder.principals().stream().anyMatch(principal -> principal.hasExpired(clock.instant()))) {
+            throw new Refusal(Refusal.Code.UNAUTHENTICATED, "The token has expired");
+        }
+        long version = rules.version();
+        if (version != checkedVersion) {
+            check.run();
+            checkedVersion = version;
+        }
+    }
+
+    /** Fails soon after the leave is withdrawn, and otherwise never ends. */
+    public <T> Mono<T> withdrawal() {
+        return everySecond(this::verify);
+    }
+
+    /** Runs a check again and again, and fails when it does. */
+    public static <T> Mono<T> everySecond(Runnable check) {
+        return Flux.interval(WATCH_INTERVAL).doOnNext(tick -> check.run()).then(Mono.never());
+    }
+}
