@@ -100,6 +100,29 @@ negentropy:
       # How far ahead an event may be dated.
       future: 15m
 
+  # Peers, by id. docs/peers.md explains the fields.
+  # peers:
+  #   eu:
+  #     url: wss://relay.example
+  #     filters: ['{"kinds": [5000]}']
+  #     tls:
+  #       mode: system
+
+  # What all peers' workers share.
+  sync:
+    # How long a peer may take over any one answer, and a whole run.
+    timeout: 20s
+    run-limit: 1h
+    # Tries in one run after passing failures, and the wait before the second, which then doubles.
+    attempts: 3
+    backoff: 1s
+    # After five failed runs in a row, a peer is left alone for this long between tries.
+    rest: 2m
+    # Runs kept for each peer.
+    history: 100
+    # How long after its replica has died a peer's worker moves to another.
+    lease: 15s
+
   change-log:
     # How long a change feed can stay away and still resume, and an index lie unused and not be reloaded.
     retention: 24h
@@ -148,9 +171,13 @@ management:
   endpoints:
     web:
       exposure:
-        include: health, prometheus
+        include: health, prometheus, peers
   endpoint:
     health:
+      show-details: when-authorized
+      status:
+        # A failing peer makes us DEGRADED, which is still a 200.
+        order: down, out-of-service, degraded, up, unknown
       probes:
         enabled: true
       group:

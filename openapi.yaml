@@ -414,6 +414,227 @@ paths:
       summary: Add to a moderation list
       tags:
       - Moderation
+  /v1/admin/peers:
+    get:
+      operationId: listPeers
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PeerList"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "List peers, with their health"
+      tags:
+      - Peers
+  /v1/admin/peers/{id}:
+    delete:
+      operationId: deletePeer
+      parameters:
+      - in: path
+        name: id
+        required: true
+        schema:
+          type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Remove a peer and its history
+      tags:
+      - Peers
+    get:
+      operationId: getPeer
+      parameters:
+      - in: path
+        name: id
+        required: true
+        schema:
+          type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Peer"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Show a peer
+      tags:
+      - Peers
+    put:
+      operationId: putPeer
+      parameters:
+      - in: path
+        name: id
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/PeerDefinition"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Peer"
+          description: The peer existed
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Peer"
+          description: The peer was created
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Define a peer, or replace its definition"
+      tags:
+      - Peers
+  /v1/admin/peers/{id}/runs:
+    get:
+      operationId: listRuns
+      parameters:
+      - in: path
+        name: id
+        required: true
+        schema:
+          type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/RunList"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "List a peer's runs, newest first"
+      tags:
+      - Peers
+    post:
+      operationId: syncNow
+      parameters:
+      - in: path
+        name: id
+        required: true
+        schema:
+          type: string
+      responses:
+        "202":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Run"
+          description: Accepted
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Sync now
+      tags:
+      - Peers
+  /v1/admin/peers/{id}/runs/{run}:
+    get:
+      operationId: getRun
+      parameters:
+      - in: path
+        name: id
+        required: true
+        schema:
+          type: string
+      - in: path
+        name: run
+        required: true
+        schema:
+          type: integer
+          format: int64
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Run"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Show a run
+      tags:
+      - Peers
+  /v1/admin/peers/{id}/runs/{run}/abort:
+    post:
+      operationId: abortRun
+      parameters:
+      - in: path
+        name: id
+        required: true
+        schema:
+          type: string
+      - in: path
+        name: run
+        required: true
+        schema:
+          type: integer
+          format: int64
+      responses:
+        "202":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Run"
+          description: Accepted
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Abort a run, keeping what it has committed"
+      tags:
+      - Peers
+  /v1/admin/peers/{id}/start:
+    post:
+      operationId: startPeer
+      parameters:
+      - in: path
+        name: id
+        required: true
+        schema:
+          type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Peer"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Resume a peer's schedule and live link
+      tags:
+      - Peers
+  /v1/admin/peers/{id}/stop:
+    post:
+      operationId: stopPeer
+      parameters:
+      - in: path
+        name: id
+        required: true
+        schema:
+          type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Peer"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Stop a peer's schedule and live link, and abort its runs"
+      tags:
+      - Peers
   /v1/admin/sessions:
     get:
       operationId: listSessions
@@ -1419,6 +1640,150 @@ components:
           type: string
         transport:
           type: string
+    Peer:
+      type: object
+      properties:
+        authPubkey:
+          type: string
+          description: "The relay's own key, as which its events are written here."
+        configured:
+          type: boolean
+          description: "Whether it comes from the settings, and so cannot be changed\
+            \ here."
+        direction:
+          type: string
+          default: pull
+          enum:
+          - pull
+          - push
+          - both
+          - mirror
+        enabled:
+          type: boolean
+          default: true
+        filters:
+          type: array
+          items: {}
+        id:
+          type: string
+        interval:
+          type: string
+          default: 30s
+        live:
+          type: boolean
+          default: false
+        sets:
+          type: array
+          items:
+            type: string
+        status:
+          $ref: "#/components/schemas/PeerStatus"
+        tls:
+          $ref: "#/components/schemas/PeerTls"
+        token:
+          type: string
+          description: An API key of the other instance. It is never shown.
+          writeOnly: true
+        url:
+          type: string
+          description: "ws(s):// for a relay, or http(s):// for another instance's\
+            \ sets."
+    PeerDefinition:
+      type: object
+      properties:
+        authPubkey:
+          type: string
+          description: "The relay's own key, as which its events are written here."
+        direction:
+          type: string
+          default: pull
+          enum:
+          - pull
+          - push
+          - both
+          - mirror
+        enabled:
+          type: boolean
+          default: true
+        filters:
+          type: array
+          items: {}
+        interval:
+          type: string
+          default: 30s
+        live:
+          type: boolean
+          default: false
+        sets:
+          type: array
+          items:
+            type: string
+        tls:
+          $ref: "#/components/schemas/PeerTls"
+        token:
+          type: string
+          description: An API key of the other instance. It is never shown.
+          writeOnly: true
+        url:
+          type: string
+          description: "ws(s):// for a relay, or http(s):// for another instance's\
+            \ sets."
+    PeerList:
+      type: object
+      properties:
+        peers:
+          type: array
+          items:
+            $ref: "#/components/schemas/Peer"
+    PeerStatus:
+      type: object
+      properties:
+        following:
+          type: boolean
+          description: Whether the live link is open.
+        health:
+          type: string
+          enum:
+          - unknown
+          - ok
+          - failing
+          - stopped
+        lastError:
+          type: string
+        lastErrorAt:
+          type: string
+          format: date-time
+        lastSuccess:
+          type: string
+          format: date-time
+        reason:
+          type: string
+          description: Why it is failing.
+        reconnects:
+          type: integer
+          format: int64
+          description: How often the live link has been lost.
+        running:
+          type: boolean
+          description: Whether a run is under way.
+    PeerTls:
+      type: object
+      properties:
+        mode:
+          type: string
+          default: pinned
+          enum:
+          - pinned
+          - system
+          - plaintext
+        pins:
+          type: array
+          description: Base64 of the SHA-256 of a certificate's public key (SPKI).
+          items:
+            type: string
+    Pending:
+      allOf:
+      - $ref: "#/components/schemas/RunState"
     Problem:
       type: object
       properties:
@@ -1493,6 +1858,140 @@ components:
           type: array
           items:
             $ref: "#/components/schemas/Record"
+    Run:
+      type: object
+      properties:
+        createdAt:
+          type: string
+          format: date-time
+        id:
+          type: string
+        peer:
+          type: string
+        state:
+          oneOf:
+          - $ref: "#/components/schemas/Pending"
+          - $ref: "#/components/schemas/Running"
+          - $ref: "#/components/schemas/Settled"
+        trigger:
+          type: string
+          enum:
+          - schedule
+          - manual
+          - live
+    RunCounts:
+      type: object
+      properties:
+        accepted:
+          type: integer
+          format: int64
+          description: Those of them that were stored.
+        bytesIn:
+          type: integer
+          format: int64
+        bytesOut:
+          type: integer
+          format: int64
+        deleted:
+          type: integer
+          format: int64
+          description: Records that a mirror removed.
+        duplicate:
+          type: integer
+          format: int64
+          description: "Those that we had, or had a newer version of."
+        missing:
+          type: integer
+          format: int64
+          description: "What the peer listed, and then did not send."
+        received:
+          type: integer
+          format: int64
+          description: Events or records that the peer sent.
+        rejected:
+          type: integer
+          format: int64
+          description: Those that either side refused.
+        rounds:
+          type: integer
+          format: int64
+        sent:
+          type: integer
+          format: int64
+          description: Events or records that we sent.
+    RunList:
+      type: object
+      properties:
+        runs:
+          type: array
+          items:
+            $ref: "#/components/schemas/Run"
+    RunOutcome:
+      type: object
+      properties:
+        accepted:
+          type: integer
+          format: int64
+          description: Those of them that were stored.
+        bytesIn:
+          type: integer
+          format: int64
+        bytesOut:
+          type: integer
+          format: int64
+        deleted:
+          type: integer
+          format: int64
+          description: Records that a mirror removed.
+        duplicate:
+          type: integer
+          format: int64
+          description: "Those that we had, or had a newer version of."
+        missing:
+          type: integer
+          format: int64
+          description: "What the peer listed, and then did not send."
+        reason:
+          type: string
+        received:
+          type: integer
+          format: int64
+          description: Events or records that the peer sent.
+        rejected:
+          type: integer
+          format: int64
+          description: Those that either side refused.
+        rounds:
+          type: integer
+          format: int64
+        sent:
+          type: integer
+          format: int64
+          description: Events or records that we sent.
+        type:
+          type: string
+          enum:
+          - succeeded
+          - failed
+          - aborted
+    RunState:
+      discriminator:
+        propertyName: type
+      properties:
+        type:
+          type: string
+      required:
+      - type
+    Running:
+      allOf:
+      - $ref: "#/components/schemas/RunState"
+      - type: object
+        properties:
+          counts:
+            $ref: "#/components/schemas/RunCounts"
+          startedAt:
+            type: string
+            format: date-time
     Session:
       type: object
       properties:
@@ -1553,6 +2052,9 @@ components:
           format: int64
           description: "What counts against the quota: the payloads, and 40 for each\
             \ record."
+        checksum:
+          type: string
+          description: "Like the fingerprint, but of timestamps and payloads too."
         fingerprint:
           type: string
           description: "The protocol's fingerprint of all its ids, in hex."
@@ -1585,6 +2087,21 @@ components:
           format: int64
           description: "The most bytes that the set may hold. Null removes the quota;\
             \ left out, it stays."
+    Settled:
+      allOf:
+      - $ref: "#/components/schemas/RunState"
+      - type: object
+        properties:
+          outcome:
+            $ref: "#/components/schemas/RunOutcome"
+          result:
+            $ref: "#/components/schemas/RunOutcome"
+          settledAt:
+            type: string
+            format: date-time
+          startedAt:
+            type: string
+            format: date-time
   securitySchemes:
     token:
       scheme: bearer

@@ -16,6 +16,7 @@ class ArchitectureTest {
     /** From the top down. */
     private static final List<List<String>> ROWS = List.of(
             List.of("web"),
+            List.of("peers"),
             List.of("sets", "relay"),
             List.of("session"),
             List.of("access"),

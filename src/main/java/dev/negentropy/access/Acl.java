@@ -70,7 +70,8 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
     public void checkQuery(RequestContext context, Selection selection) {
         if (selection instanceof Selection.OfSet one) {
             require(context, decide(context, Capability.SYNC_READ, one.set()));
-        } else if (selection instanceof Selection.OfEvents events) {
+        } else if (selection instanceof Selection.OfEvents events && context.caller() != RequestContext.Caller.SYNC) {
+            // Refusing a filter only tells a client to authenticate. A worker goes on with what its peer may see.
             events.filters().forEach(filter -> require(context, decide(context, Capability.SYNC_READ, filter)));
         }
     }
@@ -91,6 +92,9 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
     }
 
     Decision decide(RequestContext context, Capability capability, String set) {
+        if (context.isPeerOfSet(set)) {
+            return new Decision(true, true, "The peer is defined with this set", null);
+        }
         return needs(
                 context,
                 capability,

@@ -34,6 +34,7 @@ class PrivateKinds implements ResponsePolicy, QueryPolicy {
     public void checkQuery(RequestContext context, Selection selection) {
         if (selection instanceof Selection.OfEvents events
                 && context.isAnonymous()
+                && context.caller() != RequestContext.Caller.SYNC
                 && events.filters().stream()
                         .anyMatch(filter -> filter.kinds() != null && !Collections.disjoint(filter.kinds(), kinds))) {
             throw context.denied("Events of this kind are shown only to their author and recipients");

@@ -112,6 +112,11 @@ public final class Refusal extends RuntimeException {
         return new Refusal(code, "Line " + line + ": " + reason, details).with("line", line);
     }
 
+    /** Tells whether the request was sound, and may succeed if it is made again. */
+    public boolean isOurFault() {
+        return code == Code.DATABASE_UNAVAILABLE || code == Code.INDEX_MEMORY_BUSY || code == Code.INTERNAL_ERROR;
+    }
+
     public Code code() {
         return code;
     }

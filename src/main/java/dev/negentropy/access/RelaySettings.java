@@ -21,6 +21,7 @@ public record RelaySettings(
         boolean alwaysChallenge,
         RelayLimits limits) {
 
+    public static final int NIP_BASIC = 1;
     public static final int NIP_AUTH = 42;
     public static final int NIP_COUNT = 45;
     public static final int NIP_SYNC = 77;

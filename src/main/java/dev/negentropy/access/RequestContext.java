@@ -3,6 +3,7 @@ package dev.negentropy.access;
 import dev.negentropy.protocol.Id;
 import java.net.InetAddress;
 import java.util.HashSet;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -26,6 +27,8 @@ public record RequestContext(
         @Nullable String peerId,
         boolean negentropy,
         Map<String, String> metadata) {
+
+    private static final String PEER_SET = "peer-set";
 
     /** The service itself. */
     public static final RequestContext INTERNAL = anonymous(Caller.INTERNAL, null, Map.of());
@@ -68,6 +71,16 @@ public record RequestContext(
                 .collect(Collectors.toUnmodifiableSet());
     }
 
+    /** Returns the context of a peer's worker while it syncs one of the sets that the peer is defined with. */
+    public RequestContext grantedSet(String set) {
+        return new RequestContext(
+                principals, caller, remoteAddress, subscriptionId, peerId, negentropy, Map.of(PEER_SET, set));
+    }
+
+    boolean isPeerOfSet(String set) {
+        return caller == Caller.SYNC && set.equals(metadata.get(PEER_SET));
+    }
+
     public RequestContext forNegentropy() {
         return new RequestContext(principals, caller, remoteAddress, subscriptionId, peerId, true, metadata);
     }
@@ -90,6 +103,14 @@ public record RequestContext(
                         .sorted()
                         .collect(Collectors.joining(" "))
                         .replaceAll("\\p{Cntrl}", "?");
+    }
+
+    /** Returns who is asking, and by what way, for the log. */
+    public String describe() {
+        return "caller=" + caller.name().toLowerCase(Locale.ROOT) + " principal=" + describeCaller()
+                + (remoteAddress == null ? "" : " address=" + remoteAddress.getHostAddress())
+                + (subscriptionId == null ? "" : " subscription=" + Refusal.quote(subscriptionId))
+                + (peerId == null ? "" : " peer=" + peerId);
     }
 
     /** Refuses this caller: as unauthenticated if signing in could help, and otherwise as forbidden. */

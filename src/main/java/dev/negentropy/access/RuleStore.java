@@ -85,6 +85,11 @@ public class RuleStore {
         return refreshing.run();
     }
 
+    /** Returns the last entry of the audit log that memory reflects. */
+    public long seq() {
+        return position.seq();
+    }
+
     /** Returns a number that rises whenever a rule changes. */
     long version() {
         return version.get();

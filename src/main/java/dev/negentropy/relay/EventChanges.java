@@ -157,7 +157,7 @@ final class EventChanges {
         for (Incoming incoming : events) {
             starts.add(json.size() + 1);
             json.writeBytes(incoming.json);
-            added.add(new LoggedEvent(++version, incoming.json, incoming.event));
+            added.add(new LoggedEvent(++version, incoming));
         }
         growth += events.size();
         return database.sql(INSERT)

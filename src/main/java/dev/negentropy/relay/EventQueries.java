@@ -9,15 +9,18 @@ import dev.negentropy.database.Rows;
 import dev.negentropy.nostr.EventCount;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.Sketch;
+import dev.negentropy.protocol.Id;
 import io.r2dbc.spi.Readable;
 import java.time.Clock;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.r2dbc.core.DatabaseClient;
 import org.springframework.stereotype.Service;
@@ -108,6 +111,15 @@ public class EventQueries {
                 });
     }
 
+    /** Tells which of the ids are stored, whoever may see them. The answer is for the service, and never for a caller. */
+    public Mono<Set<Id>> held(Collection<Id> ids) {
+        Sql sql = new Sql();
+        return sql.on(database, "SELECT id FROM events WHERE id = ANY (" + sql.ids(ids) + ")")
+                .map(row -> Id.of(Rows.bytes(row, "id")))
+                .all()
+                .collect(Collectors.toSet());
+    }
+
     /** Counts exactly. Limits do not apply. */
     public Mono<EventCount> count(RequestContext context, List<Filter> filters) {
         return Mono.defer(() -> {
@@ -176,6 +188,6 @@ public class EventQueries {
     }
 
     static LoggedEvent event(Readable row) {
-        return new LoggedEvent(Rows.number(row, "seq"), Rows.bytes(row, "json"), null);
+        return new LoggedEvent(Rows.number(row, "seq"), Rows.bytes(row, "json"));
     }
 }

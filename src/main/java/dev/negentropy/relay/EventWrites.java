@@ -52,11 +52,12 @@ public class EventWrites {
                     limits.tagLimit().check(event.tags().size(), "The number of tags");
                     event.verify();
                     policies.checkWrite(context, new Write.OfEvent(event));
+                    Incoming incoming = new Incoming(context, event, json);
                     if (Kinds.isEphemeral(event.kind())) {
-                        live.passOn(new LoggedEvent(LoggedEvent.UNLOGGED, json, event));
+                        live.passOn(new LoggedEvent(LoggedEvent.UNLOGGED, incoming));
                         return Mono.just(Outcome.ACCEPTED);
                     }
-                    return commits.store(new Incoming(event, json));
+                    return commits.store(incoming);
                 })
                 .onErrorMap(InvalidInput.class, invalid -> new Refusal(Refusal.Code.INVALID_EVENT, invalid.reason()))
                 .doOnNext(outcome -> requireNonNull(outcomes.get(outcome)).increment())

@@ -1,5 +1,6 @@
 package dev.negentropy.relay;
 
+import dev.negentropy.access.RequestContext;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.Kinds;
 import dev.negentropy.protocol.Id;
@@ -12,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** A verified event on its way to the table, with the hashes worked out before the write lock is taken. */
 final class Incoming {
 
+    final RequestContext sender;
     final Event event;
     final byte[] json;
     final @Nullable UUID address;
@@ -20,7 +22,8 @@ final class Incoming {
     /** The tombstones of which any one would keep it out. */
     final List<UUID> tombstones = new ArrayList<>();
 
-    Incoming(Event event, byte[] json) {
+    Incoming(RequestContext sender, Event event, byte[] json) {
+        this.sender = sender;
         this.event = event;
         this.json = json;
         this.address = event.address().map(Keys::address).orElse(null);

@@ -61,6 +61,37 @@ public class IndexCache {
                         .map(reader));
     }
 
+    /** A snapshot that stays as it is, and in the budget, until it is closed. */
+    public static final class Pinned implements AutoCloseable {
+        private final Storage storage;
+        private final Lease lease;
+
+        private Pinned(Storage storage, Lease lease) {
+            this.storage = storage;
+            this.lease = lease;
+        }
+
+        public Storage storage() {
+            return storage;
+        }
+
+        @Override
+        public void close() {
+            lease.close();
+        }
+    }
+
+    /** Takes a current snapshot, for a caller that initiates. */
+    public Mono<Pinned> pin(View view) {
+        return Mono.defer(() -> {
+            Lease lease = lease(view.source());
+            return lease.index()
+                    .map(index -> new Pinned(view.narrowing().apply(index), lease))
+                    .doOnError(error -> lease.close())
+                    .doOnCancel(lease::close);
+        });
+    }
+
     /** Starts bringing an index up to date, if it is cached, so that its next caller has less to wait for. */
     public void refreshIfCached(IndexSource source) {
         CachedIndex index;

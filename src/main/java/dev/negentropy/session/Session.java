@@ -9,6 +9,7 @@ import dev.negentropy.index.LiveIndex;
 import dev.negentropy.protocol.Negentropy;
 import dev.negentropy.protocol.Storage;
 import io.swagger.v3.oas.annotations.media.Schema;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Locale;
 import java.util.Optional;
@@ -29,6 +30,7 @@ public final class Session {
     private final int frameSizeLimit;
     private final int size;
     private final Lease lease;
+    private final Instant openedAt;
     private final Sinks.One<Refusal> ending = Sinks.one();
 
     private @Nullable Negentropy responder;
@@ -55,7 +57,15 @@ public final class Session {
             String transport,
             @JsonUnwrapped Status status) {}
 
-    Session(RequestContext owner, View view, LiveIndex index, int frameSizeLimit, Lease lease, Instant expiresAt) {
+    Session(
+            RequestContext owner,
+            View view,
+            LiveIndex index,
+            int frameSizeLimit,
+            Lease lease,
+            Instant openedAt,
+            Instant expiresAt) {
+        this.openedAt = openedAt;
         Storage snapshot = view.narrowing().apply(index);
         this.subject = view.subject();
         this.permit = view.permit();
@@ -83,6 +93,13 @@ public final class Session {
     Overview overview() {
         return new Overview(
                 subject, owner.describeCaller(), owner.caller().name().toLowerCase(Locale.ROOT), status());
+    }
+
+    /** Returns a line for the log. */
+    synchronized String describe(Instant now) {
+        return "%s ms=%d items=%d rounds=%d bytesIn=%d bytesOut=%d"
+                .formatted(
+                        owner.describe(), Duration.between(openedAt, now).toMillis(), size, rounds, bytesIn, bytesOut);
     }
 
     Permit permit() {

@@ -21,6 +21,8 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
@@ -29,6 +31,8 @@ import reactor.core.scheduler.Schedulers;
 /** Answers every protocol message, whatever carried it. It holds the sessions, caps them and expires idle ones. */
 @Service
 public class SessionService {
+
+    private static final Logger log = LoggerFactory.getLogger(SessionService.class);
 
     private final IndexCache indexes;
     private final Limits limits;
@@ -65,7 +69,7 @@ public class SessionService {
             // Success and cancellation can race, and only the first may decide what becomes of the place and the lease.
             AtomicBoolean decided = new AtomicBoolean();
             return lease.index()
-                    .map(index -> new Session(owner, view, index, limit, lease, nextExpiry()))
+                    .map(index -> new Session(owner, view, index, limit, lease, clock.instant(), nextExpiry()))
                     .filter(session -> decided.compareAndSet(false, true))
                     .doOnNext(session -> sessions.put(session.id(), session))
                     .doFinally(signal -> {
@@ -161,6 +165,7 @@ public class SessionService {
 
     private void end(Session session, @Nullable Refusal reason) {
         if (sessions.remove(session.id(), session)) {
+            log.atDebug().log(() -> "span=reconciliation " + session.describe(clock.instant()));
             places.release();
             session.end(reason);
         }

@@ -62,6 +62,18 @@ public final class RecordBatch {
                 .subscribeOn(Schedulers.boundedElastic());
     }
 
+    /** Makes batches of records that came from no file, and numbers them as its lines. */
+    public static Flux<RecordBatch> of(List<SetRecord> records) {
+        return Flux.range(0, records.size())
+                .map(i -> new SourceRecord(records.get(i), i + 1L))
+                .buffer(MAX_RECORDS)
+                .map(batch -> new RecordBatch(
+                        batch,
+                        batch.stream()
+                                .mapToInt(each -> each.record().payloadLength())
+                                .sum()));
+    }
+
     int size() {
         return records.size();
     }

@@ -8,6 +8,7 @@ import dev.negentropy.access.Write;
 import dev.negentropy.database.Packed;
 import dev.negentropy.database.Rows;
 import dev.negentropy.protocol.Id;
+import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.sets.format.SourceRecord;
 import io.micrometer.core.instrument.Counter;
@@ -27,6 +28,7 @@ public class RecordWrites {
 
     private static final String SUMMARY_OF_CHANGED = """
             SELECT coalesce(string_agg(int8send(ts) || id, ''), '') AS items,
+                   coalesce(string_agg(hash, ''), '') AS hashes,
                    coalesce(sum(40 + coalesce(length, 0)), 0) AS bytes
             FROM changed""";
 
@@ -35,7 +37,8 @@ public class RecordWrites {
                 INSERT INTO records (set_id, ts, id, payload)
                 SELECT :set, ts, id, payload FROM (%s) AS batch
                 ON CONFLICT (set_id, id) DO NOTHING
-                RETURNING ts, id, octet_length(payload) AS length)
+                RETURNING ts, id, octet_length(payload) AS length,
+                          sha256(int8send(ts) || id || coalesce(payload, '')) AS hash)
             """.formatted(RecordBatch.ROWS) + SUMMARY_OF_CHANGED;
 
     /** CSV cannot tell an empty payload from none, so neither does this. */
@@ -49,7 +52,8 @@ public class RecordWrites {
     private static final String DELETE = """
             WITH changed AS (
                 DELETE FROM records WHERE set_id = :set AND id = ANY (ARRAY(SELECT id FROM (%s) AS asked))
-                RETURNING ts, id, octet_length(payload) AS length)
+                RETURNING ts, id, octet_length(payload) AS length,
+                          sha256(int8send(ts) || id || coalesce(payload, '')) AS hash)
             """.formatted(Packed.ID_ROWS) + SUMMARY_OF_CHANGED;
 
     private final DatabaseClient database;
@@ -118,7 +122,12 @@ public class RecordWrites {
                 .takeLast(1)
                 .singleOrEmpty()
                 .flatMap(after -> sets.saveTotals(
-                                after.id(), after.size(), after.bytes(), after.idSum(), after.version())
+                                after.id(),
+                                after.size(),
+                                after.bytes(),
+                                after.idSum(),
+                                after.contentSum(),
+                                after.version())
                         .thenReturn(after.version() - before.version()))
                 .defaultIfEmpty(0L);
     }
@@ -135,8 +144,20 @@ public class RecordWrites {
 
     private static Mono<Change> change(DatabaseClient.GenericExecuteSpec statement, boolean added) {
         return statement
-                .map(row -> new Change(added, Packed.items(Rows.bytes(row, "items")), Rows.number(row, "bytes")))
+                .map(row -> new Change(
+                        added,
+                        Packed.items(Rows.bytes(row, "items")),
+                        sumOf(Rows.bytes(row, "hashes")),
+                        Rows.number(row, "bytes")))
                 .one();
+    }
+
+    private static Id sumOf(byte[] hashes) {
+        IdSum sum = new IdSum();
+        for (int offset = 0; offset < hashes.length; offset += Id.BYTES) {
+            sum.add(Id.read(hashes, offset));
+        }
+        return sum.toId();
     }
 
     /** Runs after the insert, and so also finds two records of one request that conflict with each other. */

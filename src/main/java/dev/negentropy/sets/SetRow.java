@@ -10,14 +10,28 @@ import org.springframework.data.relational.core.mapping.Table;
 
 /** A row of {@code sets}, whose migration explains the columns. */
 @Table("sets")
-record SetRow(long id, String name, @Nullable Long quotaBytes, long size, long bytes, String idSum, long version) {
+record SetRow(
+        long id,
+        String name,
+        @Nullable Long quotaBytes,
+        long size,
+        long bytes,
+        String idSum,
+        String contentSum,
+        long version) {
 
     Fingerprint fingerprint() {
         return new IdSum().add(Id.fromHex(idSum)).fingerprint(size);
     }
 
     SetSummary summary() {
-        return new SetSummary(name, size, bytes, fingerprint().toHex(), quotaBytes);
+        return new SetSummary(
+                name,
+                size,
+                bytes,
+                fingerprint().toHex(),
+                new IdSum().add(Id.fromHex(contentSum)).fingerprint(size).toHex(),
+                quotaBytes);
     }
 
     /** Returns the totals as they are after a change. */
@@ -31,6 +45,7 @@ record SetRow(long id, String name, @Nullable Long quotaBytes, long size, long b
                 sum.subtract(item.id());
             }
         }
+        IdSum content = new IdSum().add(Id.fromHex(contentSum));
         int sign = change.added() ? 1 : -1;
         return new SetRow(
                 id,
@@ -39,6 +54,9 @@ record SetRow(long id, String name, @Nullable Long quotaBytes, long size, long b
                 size + (long) sign * items.size(),
                 bytes + sign * change.bytes(),
                 sum.toId().toHex(),
+                (change.added() ? content.add(change.contentSum()) : content.subtract(change.contentSum()))
+                        .toId()
+                        .toHex(),
                 version + items.size());
     }
 }

@@ -17,4 +17,7 @@ public record SetSummary(
         @Schema(description = "The protocol's fingerprint of all its ids, in hex.")
         String fingerprint,
 
+        @Schema(description = "Like the fingerprint, but of timestamps and payloads too.")
+        String checksum,
+
         @Nullable Long quotaBytes) {}

@@ -37,8 +37,10 @@ interface SetTable extends Repository<SetRow, Long> {
     Mono<SetRow> create(String name);
 
     @Modifying
-    @Query("UPDATE sets SET size = :size, bytes = :bytes, id_sum = :idSum, version = :version WHERE id = :id")
-    Mono<Void> saveTotals(long id, long size, long bytes, String idSum, long version);
+    @Query("""
+            UPDATE sets SET size = :size, bytes = :bytes, id_sum = :idSum, content_sum = :contentSum, version = :version
+            WHERE id = :id""")
+    Mono<Void> saveTotals(long id, long size, long bytes, String idSum, String contentSum, long version);
 
     @Query("UPDATE sets SET quota_bytes = :quotaBytes WHERE id = :id RETURNING *")
     Mono<SetRow> saveQuota(long id, @Nullable Long quotaBytes);

@@ -21,6 +21,8 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.server.PathContainer;
 import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.security.core.context.ReactiveSecurityContextHolder;
+import org.springframework.security.web.authentication.preauth.PreAuthenticatedAuthenticationToken;
 import org.springframework.stereotype.Component;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
@@ -61,9 +63,26 @@ class AccessFilter implements WebFilter {
     @Override
     public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
         RequestContext anonymous = exchange.getRequiredAttribute(AdmissionFilter.CONTEXT);
-        if (isPublic(exchange.getRequest())) {
+        ServerHttpRequest request = exchange.getRequest();
+        boolean actuator = ACTUATOR.matches(request.getPath().pathWithinApplication());
+        if (actuator && isOnManagementPort(request)) {
+            return withDetails(chain.filter(exchange));
+        }
+        if (isPublic(request) && !(actuator && request.getHeaders().containsHeader(HttpHeaders.AUTHORIZATION))) {
             return chain.filter(exchange);
         }
+        return actuator
+                ? withDetails(withCredentials(exchange, chain, anonymous))
+                : withCredentials(exchange, chain, anonymous);
+    }
+
+    /** Actuator shows the details of health to whoever Spring Security says is authenticated. */
+    private static Mono<Void> withDetails(Mono<Void> handling) {
+        return handling.contextWrite(ReactiveSecurityContextHolder.withAuthentication(
+                new PreAuthenticatedAuthenticationToken("operator", null, List.of())));
+    }
+
+    private Mono<Void> withCredentials(ServerWebExchange exchange, WebFilterChain chain, RequestContext anonymous) {
         String[] authorization = requireNonNullElse(
                         exchange.getRequest().getHeaders().getFirst(HttpHeaders.AUTHORIZATION), "")
                 .split(" +", 2);
@@ -101,10 +120,8 @@ class AccessFilter implements WebFilter {
     private boolean isPublic(ServerHttpRequest request) {
         PathContainer path = request.getPath().pathWithinApplication();
         boolean reading = Set.of(HttpMethod.GET, HttpMethod.HEAD).contains(request.getMethod());
-        return (reading
-                        && Stream.concat(OPEN.stream(), ApiDocument.PATHS.stream())
-                                .anyMatch(pattern -> pattern.matches(path)))
-                || (ACTUATOR.matches(path) && isOnManagementPort(request));
+        return reading
+                && Stream.concat(OPEN.stream(), ApiDocument.PATHS.stream()).anyMatch(pattern -> pattern.matches(path));
     }
 
     private boolean isOnManagementPort(ServerHttpRequest request) {

@@ -91,6 +91,16 @@ class EveryPathTest {
             POST /v1/admin/moderation/{list} ADMIN application/json {"value":"65535"}
             DELETE /v1/admin/moderation/{list} ADMIN
             GET /v1/admin/audit ADMIN
+            GET /v1/admin/peers ADMIN
+            PUT /v1/admin/peers/{id} ADMIN application/json {}
+            GET /v1/admin/peers/{id} ADMIN
+            DELETE /v1/admin/peers/{id} ADMIN
+            POST /v1/admin/peers/{id}/start ADMIN
+            POST /v1/admin/peers/{id}/stop ADMIN
+            POST /v1/admin/peers/{id}/runs ADMIN
+            GET /v1/admin/peers/{id}/runs ADMIN
+            GET /v1/admin/peers/{id}/runs/{run} ADMIN
+            POST /v1/admin/peers/{id}/runs/{run}/abort ADMIN
             """);
 
     static Stream<String> documentedRoutes() throws IOException {
@@ -126,7 +136,7 @@ class EveryPathTest {
                 .map(caller -> status(caller, name, route, set, id))
                 .toList();
 
-        int served = id.equals("absent") && name.contains("{id}") ? 404 : 200;
+        int served = !id.equals("absent") || !name.contains("{id}") ? 200 : name.startsWith("PUT") ? 400 : 404;
         assertThat(statuses)
                 .isEqualTo(
                         switch (route.need()) {

@@ -30,7 +30,10 @@ public final class JarProcess implements AutoCloseable {
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         Stream.of(arguments).filter(argument -> argument.startsWith("-X")).forEach(command::add);
         command.addAll(List.of(
-                "-jar", Path.of("target/negentropy.jar").toAbsolutePath().toString(), "--server.port=0"));
+                "-jar", Path.of("target/negentropy.jar").toAbsolutePath().toString()));
+        if (Stream.of(arguments).noneMatch(argument -> argument.startsWith("--server.port="))) {
+            command.add("--server.port=0");
+        }
         Stream.of(arguments).filter(argument -> !argument.startsWith("-X")).forEach(command::add);
         this.folder = folder;
         this.log = Files.createTempFile(folder, "service", ".log");

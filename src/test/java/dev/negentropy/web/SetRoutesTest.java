@@ -3,6 +3,7 @@ package dev.negentropy.web;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.negentropy.index.LiveIndex;
+import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Items;
 import dev.negentropy.protocol.Storage;
 import dev.negentropy.testing.Api;
@@ -27,7 +28,7 @@ class SetRoutesTest {
         api.send(api.request(path).PUT(HttpRequest.BodyPublishers.noBody())).expect(201);
 
         api.put(path, "{}").is("""
-                {"name": "%s", "size": 0, "bytes": 0, "fingerprint": "7f9c9e31ac8256ca2f258583df262dbc"}""".formatted(set));
+                {"name": "%s", "size": 0, "bytes": 0, "fingerprint": "%2$s", "checksum": "%2$s"}""".formatted(set, "7f9c9e31ac8256ca2f258583df262dbc"));
     }
 
     @Test
@@ -36,8 +37,23 @@ class SetRoutesTest {
         api.remove(set, Items.numbered(100, 2500)).is("{\"deleted\": 2400}");
 
         Storage expected = LiveIndex.empty().with(Items.numbered(0, 100)).with(Items.numbered(2500, 5000));
-        api.get(path).is("""
-                {"name": "%s", "size": 2600, "bytes": 104000, "fingerprint": "%s"}""".formatted(set, expected.fingerprint(0, 2600)));
+        Reply summary = api.get(path);
+        assertThat(Stream.of("/size", "/bytes", "/fingerprint").map(summary::text))
+                .containsExactly("2600", "104000", expected.fingerprint(0, 2600).toHex());
+    }
+
+    @Test
+    void itsChecksumFollowsItsContentsAndNotHowTheyCameAbout() {
+        Item moved = new Item(9, Items.id(1));
+        String direct = "/v1/sets/" + api.newSet(Items.numbered(0, 2));
+        api.add(set, List.of(new Item(0, Items.id(0)), moved)).ok();
+        assertThat(api.get(path).text("/fingerprint")).isEqualTo(api.get(direct).text("/fingerprint"));
+        assertThat(api.get(path).text("/checksum")).isNotEqualTo(api.get(direct).text("/checksum"));
+
+        api.remove(set, List.of(moved)).ok();
+        api.add(set, Items.numbered(1, 2)).ok();
+
+        assertThat(api.get(path).text("/checksum")).isEqualTo(api.get(direct).text("/checksum"));
     }
 
     @Test

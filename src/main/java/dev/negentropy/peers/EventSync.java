@@ -1,0 +1,93 @@
+package dev.negentropy.peers;
+
+import dev.negentropy.access.Refusal;
+import dev.negentropy.access.RelaySettings;
+import dev.negentropy.index.TimeWindow;
+import dev.negentropy.nostr.Filter;
+import dev.negentropy.protocol.Storage;
+import dev.negentropy.session.IndexCache;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** One attempt to bring our events and a relay's in step. */
+final class EventSync {
+
+    private static final Pattern TOO_BIG =
+            Pattern.compile("(?is)blocked:.*(too (big|large|many)|over the limit).*|.*RESULTS_TOO_BIG.*");
+
+    private final Job job;
+    private final Local local;
+    private final RelayLink link;
+    private final EventTransfers transfers;
+
+    private EventSync(Job job, Local local, RelayLink link) {
+        this.job = job;
+        this.local = local;
+        this.link = link;
+        this.transfers = new EventTransfers(job, local, link);
+    }
+
+    static void run(Job job, Local local, Wire wire) {
+        local.relay().require(RelaySettings.NIP_BASIC);
+        try (RelayLink link = RelayLink.open(job, local, wire)) {
+            EventSync sync = new EventSync(job, local, link);
+            job.peer().filters().forEach(sync::sync);
+            sync.transfers.checkAllSent();
+        }
+    }
+
+    private void sync(Filter filter) {
+        try (IndexCache.Pinned ours =
+                job.local(local.eventViews().use(job.peer().context(), List.of(filter), local.indexes()::pin))) {
+            if (link.description().syncs().orElse(true)) {
+                reconcile(filter, ours.storage());
+            } else {
+                page(filter, ours.storage());
+            }
+        } catch (Refusal refusal) {
+            if (refusal.code() != Refusal.Code.INDEX_TOO_LARGE) {
+                throw refusal;
+            }
+            halves(filter, refusal).forEach(this::sync);
+        }
+    }
+
+    private void reconcile(Filter filter, Storage all) {
+        Direction direction = job.peer().direction();
+        try {
+            link.sync(
+                    filter,
+                    peer -> new Reconciliation(job, peer)
+                            .run(
+                                    new TimeWindow(filter.since(), filter.until()).of(all),
+                                    direction.pulls() ? ids -> transfers.pull(filter, ids) : ids -> {},
+                                    direction.pushes() ? transfers::push : ids -> {}));
+        } catch (RelayLink.SyncRefused refused) {
+            String reason = String.valueOf(refused.getMessage());
+            if (TOO_BIG.matcher(reason).matches()) {
+                halves(filter, RelayLink.refused("to reconcile even one second", reason))
+                        .forEach(half -> reconcile(half, all));
+            } else if (link.description().syncs().isEmpty()) {
+                page(filter, all);
+            } else {
+                throw RelayLink.refused("to reconcile", reason);
+            }
+        }
+    }
+
+    private void page(Filter filter, Storage ours) {
+        new PagedSync(job, link, transfers, filter, ours).run();
+    }
+
+    /** Cuts an open-ended filter halfway to now, where its events are. */
+    private Stream<Filter> halves(Filter filter, RuntimeException ifIndivisible) {
+        long now = local.clock().instant().getEpochSecond();
+        long last = filter.until() > now && filter.since() < now ? now : filter.until();
+        if (filter.since() >= last) {
+            throw ifIndivisible;
+        }
+        long middle = filter.since() + (last - filter.since()) / 2;
+        return Stream.of(filter.withTimes(filter.since(), middle), filter.withTimes(middle + 1, filter.until()));
+    }
+}

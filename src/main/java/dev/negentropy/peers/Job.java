@@ -1,0 +1,160 @@
+package dev.negentropy.peers;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.negentropy.access.Refusal;
+import io.github.resilience4j.bulkhead.Bulkhead;
+import io.github.resilience4j.timelimiter.TimeLimiter;
+import java.net.http.WebSocketHandshakeException;
+import java.security.cert.CertificateException;
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/**
+ * One run, or one live link, as its thread sees it. All waiting goes through here, and so is limited in time and can be
+ * stopped. Work on our own database is never cut short, so the counts are true to what was committed.
+ */
+final class Job {
+
+    private final Peer peer;
+    private final TimeLimiter timeLimiter;
+    private final Bulkhead database;
+    private final ObjLongConsumer<Count> meter;
+    private final AtomicLongArray counts = new AtomicLongArray(Count.values().length);
+    private final CompletableFuture<PeerFailure> stop = new CompletableFuture<>();
+    private final AtomicReference<@Nullable String> note = new AtomicReference<>();
+
+    Job(Peer peer, TimeLimiter timeLimiter, Bulkhead database, ObjLongConsumer<Count> meter) {
+        this.peer = peer;
+        this.timeLimiter = timeLimiter;
+        this.database = database;
+        this.meter = meter;
+    }
+
+    Peer peer() {
+        return peer;
+    }
+
+    Duration timeout() {
+        return timeLimiter.getTimeLimiterConfig().getTimeoutDuration();
+    }
+
+    /** Makes the job fail at its next wait. Any thread may call it. */
+    void stop(PeerFailure reason) {
+        stop.complete(reason);
+    }
+
+    boolean isStopped() {
+        return stop.isDone();
+    }
+
+    /** Waits for the peer, for no longer than the time limit. */
+    <T> T await(CompletableFuture<T> answer, Supplier<String> what) {
+        try {
+            if (!answer.isDone()) {
+                timeLimiter.executeFutureSupplier(() -> CompletableFuture.anyOf(answer, stop));
+            }
+            checkNotStopped();
+            return answer.join();
+        } catch (TimeoutException e) {
+            throw timedOut(what.get());
+        } catch (Exception e) {
+            throw explain(e);
+        } finally {
+            answer.cancel(true);
+        }
+    }
+
+    PeerFailure timedOut(String what) {
+        return PeerFailure.lasting(
+                "The peer did not answer within " + timeout().toSeconds() + " s (negentropy.sync.timeout): " + what);
+    }
+
+    /** Waits until something happens, or for a time. */
+    void pause(CompletableFuture<?> until, Duration most) {
+        CompletableFuture.anyOf(until, stop)
+                .completeOnTimeout(most, most.toMillis(), TimeUnit.MILLISECONDS)
+                .join();
+        checkNotStopped();
+    }
+
+    /** Waits for work on our own database, of which all peers together may do only a little at once. */
+    <T> T local(Mono<T> work) {
+        return requireNonNull(database.executeSupplier(work::block));
+    }
+
+    void localRun(Mono<?> work) {
+        local(work.thenReturn(true));
+    }
+
+    /** Hands over pages from our own database one by one. The receiver may wait for the peer. */
+    <T> void eachLocal(Flux<T> pages, Consumer<T> receiver) {
+        try (Stream<T> stream = pages.toStream(1)) {
+            Iterator<T> iterator = stream.iterator();
+            while (database.executeSupplier(iterator::hasNext)) {
+                receiver.accept(iterator.next());
+            }
+        }
+    }
+
+    void count(Count count, long amount) {
+        counts.addAndGet(count.ordinal(), amount);
+        meter.accept(count, amount);
+    }
+
+    /** What an earlier attempt missed, this one will find or miss again. */
+    void forgetMissing() {
+        counts.set(Count.MISSING.ordinal(), 0);
+    }
+
+    Counts counts() {
+        return Counts.of(count -> counts.get(count.ordinal()));
+    }
+
+    /** Keeps the first thing that an admin should know even if the run succeeds. */
+    void note(String text) {
+        note.compareAndSet(null, text);
+    }
+
+    @Nullable
+    String note() {
+        return note.get();
+    }
+
+    void checkNotStopped() {
+        if (stop.isDone()) {
+            throw stop.join();
+        }
+    }
+
+    private static PeerFailure explain(Exception error) {
+        for (Throwable cause = error; cause != null; cause = cause.getCause()) {
+            if (cause instanceof PeerFailure failure) {
+                return failure;
+            }
+            if (cause instanceof CertificateException) {
+                return PeerFailure.lasting("TLS: " + cause.getMessage());
+            }
+            if (cause instanceof WebSocketHandshakeException refused) {
+                return Wire.refusal(
+                        refused.getResponse().statusCode(),
+                        String.valueOf(refused.getResponse().body()));
+            }
+        }
+        Throwable cause = error instanceof CompletionException && error.getCause() != null ? error.getCause() : error;
+        return PeerFailure.passing("The connection failed: " + Refusal.quote(cause.toString()));
+    }
+}

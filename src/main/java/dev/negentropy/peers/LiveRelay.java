@@ -1,0 +1,136 @@
+package dev.negentropy.peers;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.negentropy.access.RequestContext;
+import dev.negentropy.nostr.Filter;
+import dev.negentropy.nostr.Kinds;
+import dev.negentropy.protocol.Id;
+import dev.negentropy.relay.Listener;
+import dev.negentropy.relay.LoggedEvent;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import tools.jackson.databind.JsonNode;
+
+/** Follows a relay between runs: stores its new events, and sends it ours. Whatever it cannot carry, a run makes up for. */
+final class LiveRelay implements Listener {
+
+    private static final Duration HEARTBEAT = Duration.ofSeconds(20);
+    private static final int QUEUE_BYTES = 8 << 20;
+    private static final int REMEMBERED_IDS = 20_000;
+
+    private final Job job;
+    private final Local local;
+    private final Runnable requestRun;
+
+    /** What has crossed this link either way, and so must not cross it again. */
+    private final Set<Id> crossed = Collections.newSetFromMap(Caffeine.newBuilder()
+            .maximumSize(REMEMBERED_IDS)
+            .executor(Runnable::run)
+            .<Id, Boolean>build()
+            .asMap());
+
+    private List<LoggedEvent> outgoing = new ArrayList<>();
+    private long outgoingBytes;
+    private CompletableFuture<Boolean> queued = new CompletableFuture<>();
+
+    LiveRelay(Job job, Local local, Runnable requestRun) {
+        this.job = job;
+        this.local = local;
+        this.requestRun = requestRun;
+    }
+
+    /** Ends only by failing. Once both ways are open it says so, and a run that starts after that leaves no gap. */
+    void follow(Wire wire, Runnable opened) {
+        Peer peer = job.peer();
+        try (RelayLink link = RelayLink.open(job, local, wire)) {
+            EventTransfers transfers = new EventTransfers(job, local, link);
+            if (peer.direction().pushes()) {
+                local.liveEvents().add(this);
+            }
+            if (peer.direction().pulls()) {
+                link.follow(peer.filters(), event -> take(event, transfers.intake()));
+            }
+            opened.run();
+            relay(link, transfers);
+        } finally {
+            local.liveEvents().remove(this);
+        }
+    }
+
+    @Override
+    public List<Filter> filters() {
+        return job.peer().filters();
+    }
+
+    @Override
+    public RequestContext context() {
+        return job.peer().context();
+    }
+
+    @Override
+    public synchronized void deliver(List<LoggedEvent> events) {
+        for (LoggedEvent event : events) {
+            if (Kinds.isEphemeral(event.event().kind())
+                    || event.cameFrom(job.peer().id(), job.peer().authPubkey())) {
+                continue;
+            }
+            if (outgoingBytes > QUEUE_BYTES) {
+                requestRun.run();
+                return;
+            }
+            outgoing.add(event);
+            outgoingBytes += event.json().length;
+            queued.complete(true);
+        }
+    }
+
+    @Override
+    public void fail(RuntimeException error) {
+        requestRun.run();
+    }
+
+    private void relay(RelayLink link, EventTransfers transfers) {
+        long lastProof = System.nanoTime();
+        while (true) {
+            job.pause(CompletableFuture.anyOf(link.readable(), queued()), HEARTBEAT);
+            link.drain(Reconciliation.BATCH_IDS);
+            List<LoggedEvent> events = takeOutgoing().stream()
+                    .filter(event -> crossed.add(event.event().id()))
+                    .toList();
+            for (int from = 0; from < events.size(); from += Reconciliation.BATCH_IDS) {
+                transfers.send(events.subList(from, Math.min(events.size(), from + Reconciliation.BATCH_IDS)));
+            }
+            transfers.intake().flush();
+            transfers.checkAllSent();
+            if (System.nanoTime() - lastProof >= HEARTBEAT.toNanos()) {
+                link.roundTrip();
+                transfers.intake().flush();
+                lastProof = System.nanoTime();
+            }
+        }
+    }
+
+    private void take(JsonNode event, EventIntake intake) {
+        boolean echo = EventIntake.idOf(event).filter(id -> !crossed.add(id)).isPresent();
+        if (!echo && !Kinds.isEphemeral(event.path("kind").asInt(0))) {
+            intake.offer(event, filters());
+        }
+    }
+
+    private synchronized CompletableFuture<Boolean> queued() {
+        return queued;
+    }
+
+    private synchronized List<LoggedEvent> takeOutgoing() {
+        List<LoggedEvent> events = outgoing;
+        outgoing = new ArrayList<>();
+        outgoingBytes = 0;
+        queued.complete(false);
+        queued = new CompletableFuture<>();
+        return events;
+    }
+}

@@ -1,0 +1,80 @@
+package dev.negentropy.peers;
+
+import io.github.resilience4j.core.IntervalFunction;
+import io.github.resilience4j.retry.Retry;
+import io.github.resilience4j.retry.RetryConfig;
+import java.net.http.HttpClient;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.slf4j.event.Level;
+import reactor.core.Disposable;
+import reactor.core.publisher.Mono;
+
+/** Carries out one run, trying again after a passing failure, and says what it came to. */
+final class Runner {
+
+    private final Workshop workshop;
+    private final Job job;
+    private final Wire wire;
+
+    Runner(Workshop workshop, Job job, HttpClient http) {
+        this.workshop = workshop;
+        this.job = job;
+        this.wire = new Wire(job, http);
+    }
+
+    RunOutcome run() {
+        SyncSettings settings = workshop.settings;
+        IntervalFunction backoff = IntervalFunction.ofExponentialRandomBackoff(settings.backoff(), 2);
+        // The job waits out the backoff itself, so that an abort does not have to.
+        Retry retry = Retry.of(
+                job.peer().id(),
+                RetryConfig.custom()
+                        .maxAttempts(settings.attempts())
+                        .waitDuration(Duration.ZERO)
+                        .retryOnException(error ->
+                                error instanceof PeerFailure failure && failure.kind() == PeerFailure.Kind.PASSING)
+                        .build());
+        AtomicInteger attempts = new AtomicInteger();
+        Disposable limit = Mono.delay(settings.runLimit())
+                .subscribe(elapsed -> job.stop(PeerFailure.lasting(
+                        "The run took over " + settings.runLimit().toSeconds() + " s (negentropy.sync.run-limit)")));
+        try {
+            retry.executeRunnable(() -> {
+                if (attempts.getAndIncrement() > 0) {
+                    job.pause(new CompletableFuture<>(), Duration.ofMillis(backoff.apply(attempts.get() - 1)));
+                }
+                attempt(attempts.get());
+            });
+            return new RunOutcome(RunOutcome.Type.SUCCEEDED, job.note(), job.counts());
+        } catch (PeerFailure failure) {
+            return new RunOutcome(
+                    failure.kind() == PeerFailure.Kind.STOPPED ? RunOutcome.Type.ABORTED : RunOutcome.Type.FAILED,
+                    failure.reason(),
+                    job.counts());
+        } finally {
+            limit.dispose();
+        }
+    }
+
+    private void attempt(int number) {
+        Span span = new Span("peer", job.peer());
+        job.forgetMissing();
+        try {
+            if (job.peer().isRelay()) {
+                EventSync.run(job, workshop.local, wire);
+            } else {
+                SetSync.run(job, workshop.local, wire);
+            }
+        } catch (RuntimeException e) {
+            throw PeerFailure.of(e);
+        } finally {
+            span.end(Level.DEBUG, "attempt=" + number);
+        }
+        // What the peer deleted just after listing it will not be listed again, so this may pass.
+        if (job.counts().missing() > 0) {
+            throw PeerFailure.passing("The peer listed " + job.counts().missing() + " that it then did not send");
+        }
+    }
+}

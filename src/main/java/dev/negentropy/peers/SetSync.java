@@ -1,0 +1,217 @@
+package dev.negentropy.peers;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.negentropy.access.Refusal;
+import dev.negentropy.access.RequestContext;
+import dev.negentropy.index.TimeWindow;
+import dev.negentropy.nostr.InvalidInput;
+import dev.negentropy.protocol.Id;
+import dev.negentropy.session.IndexCache;
+import dev.negentropy.sets.RecordBatch;
+import dev.negentropy.sets.RecordWrites;
+import dev.negentropy.sets.SetName;
+import dev.negentropy.sets.SetSummary;
+import dev.negentropy.sets.format.SetRecord;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import tools.jackson.databind.JsonNode;
+
+/** One attempt to bring one of our sets and another instance's in step. */
+final class SetSync {
+
+    /** A mirror holds at most this many ids to delete. If there are more, it reconciles again. */
+    private static final int MOST_DELETIONS = 250_000;
+
+    private final Job job;
+    private final Local local;
+    private final SetName name;
+    private final RequestContext context;
+    private final Direction direction;
+    private final RemoteSet remote;
+
+    /** Ids that both sides hold, with another timestamp or payload. */
+    private final Set<Id> conflicts = new LinkedHashSet<>();
+
+    private SetSync(Job job, Local local, Wire wire, SetName name) {
+        this.job = job;
+        this.local = local;
+        this.name = name;
+        this.context = contextFor(job.peer(), name);
+        this.direction = job.peer().direction();
+        this.remote = new RemoteSet(wire, name, local.limits().payloadLimit());
+    }
+
+    /** A set that fails does not keep the others from being synced. */
+    static void run(Job job, Local local, Wire wire) {
+        PeerFailure first = null;
+        for (SetName name : job.peer().sets()) {
+            try {
+                new SetSync(job, local, wire, name).sync();
+            } catch (RuntimeException e) {
+                job.checkNotStopped();
+                first = requireNonNullElse(first, PeerFailure.of(e).about("Set " + name.text()));
+            }
+        }
+        if (first != null) {
+            throw first;
+        }
+    }
+
+    /** An admin who names a set in a peer's definition grants the peer that set, and no other. */
+    static RequestContext contextFor(Peer peer, SetName name) {
+        return peer.context().grantedSet(name.text());
+    }
+
+    private void sync() {
+        if (!direction.pulls()) {
+            job.local(local.catalog().describe(context, name));
+        }
+        remote.describe(direction.pushes());
+        if (direction.pulls()) {
+            job.local(local.catalog().create(context, name));
+        }
+        for (boolean again = true; again; ) {
+            again = reconcile();
+        }
+        compareContents();
+        if (!conflicts.isEmpty()) {
+            job.count(Count.REJECTED, conflicts.size());
+            throw PeerFailure.lasting(conflicts.size() + " ids have another timestamp or payload on the peer, such as "
+                    + conflicts.iterator().next());
+        }
+    }
+
+    /** Tells whether a mirror has more to do. */
+    private boolean reconcile() {
+        List<Id> surplus = new ArrayList<>();
+        Consumer<List<Id>> keepSurplus = ids -> surplus.addAll(surplus.size() < MOST_DELETIONS ? ids : List.of());
+        long missingBefore = job.counts().missing();
+        try (IndexCache.Pinned ours =
+                        job.local(local.indexes().pin(local.setViews().view(context, name, TimeWindow.ALL)));
+                PeerSocket socket = remote.socket()) {
+            new Reconciliation(job, message -> {
+                        socket.send(message);
+                        return socket.receive(() -> "a protocol message");
+                    })
+                    .run(
+                            ours.storage(),
+                            direction.pulls() ? this::pull : ids -> {},
+                            direction == Direction.MIRROR ? keepSurplus : direction.pushes() ? this::push : ids -> {});
+        }
+        // Only now is it sure that the peer has told all, and has delivered what it listed.
+        if (surplus.isEmpty() || job.counts().missing() > missingBefore) {
+            return false;
+        }
+        boolean capped = surplus.size() >= MOST_DELETIONS;
+        // An id that is on both lists has moved in time. It is replaced below.
+        surplus.removeIf(conflicts::contains);
+        job.checkNotStopped();
+        job.count(
+                Count.DELETED,
+                job.local(local.recordWrites().delete(context, name, surplus)).deleted());
+        return capped && !surplus.isEmpty();
+    }
+
+    /**
+     * The protocol sees only ids. If the two sets now have the same ids but not the same checksum, or conflicts have
+     * shown, every record is compared.
+     */
+    private void compareContents() {
+        JsonNode theirs = remote.describe(false);
+        SetSummary ours = job.local(local.catalog().describe(context, name));
+        boolean sameIds = ours.fingerprint().equals(theirs.path("fingerprint").asString(""));
+        if ((sameIds && !ours.checksum().equals(theirs.path("checksum").asString("")))
+                || (direction == Direction.MIRROR && !conflicts.isEmpty())) {
+            conflicts.clear();
+            remote.readAll(this::compare);
+        }
+    }
+
+    private void compare(List<SetRecord> theirs) {
+        Map<Id, SetRecord> byId = new LinkedHashMap<>();
+        theirs.forEach(record -> byId.put(record.item().id(), record));
+        List<SetRecord> differing = new ArrayList<>();
+        job.eachLocal(
+                local.recordReads().fetch(context, name, List.copyOf(byId.keySet())),
+                page -> page.forEach(ours -> {
+                    SetRecord their = requireNonNull(byId.get(ours.item().id()));
+                    if (!ours.item().equals(their.item()) || !Arrays.equals(contentOf(ours), contentOf(their))) {
+                        differing.add(their);
+                    }
+                }));
+        List<Id> ids = differing.stream().map(record -> record.item().id()).toList();
+        if (direction != Direction.MIRROR) {
+            conflicts.addAll(ids);
+        } else if (!ids.isEmpty()) {
+            job.count(
+                    Count.DELETED,
+                    job.local(local.recordWrites().delete(context, name, ids)).deleted());
+            job.count(Count.RECEIVED, ids.size());
+            withoutConflicts(differing, this::store);
+        }
+    }
+
+    private void pull(List<Id> ids) {
+        Set<Id> wanted = new HashSet<>(ids);
+        remote.fetch(ids, records -> {
+            List<SetRecord> asked = records.stream()
+                    .filter(record -> wanted.remove(record.item().id()))
+                    .toList();
+            job.count(Count.RECEIVED, records.size());
+            job.count(Count.REJECTED, records.size() - asked.size());
+            withoutConflicts(asked, this::store);
+        });
+        job.count(Count.MISSING, wanted.size());
+    }
+
+    private void push(List<Id> ids) {
+        job.eachLocal(local.recordReads().fetch(context, name, ids), page -> {
+            job.count(Count.SENT, page.size());
+            withoutConflicts(page, remote::add);
+        });
+    }
+
+    private Optional<Id> store(List<SetRecord> records) {
+        try {
+            RecordWrites.Added result = job.local(local.recordWrites().add(context, name, RecordBatch.of(records)));
+            job.count(Count.ACCEPTED, result.added());
+            job.count(Count.DUPLICATE, result.duplicates());
+            return Optional.empty();
+        } catch (Refusal refusal) {
+            if (refusal.code() != Refusal.Code.RECORD_CONFLICT) {
+                throw refusal;
+            }
+            return Optional.of(Id.fromHex(String.valueOf(refusal.details().get("id"))));
+        }
+    }
+
+    /** A write is all or nothing, so it is made again without each record that it names as a conflict. */
+    private void withoutConflicts(List<SetRecord> records, Function<List<SetRecord>, Optional<Id>> write) {
+        List<SetRecord> rest = new ArrayList<>(records);
+        while (!rest.isEmpty()) {
+            Optional<Id> conflict = write.apply(rest);
+            if (conflict.isEmpty()) {
+                return;
+            }
+            if (!rest.removeIf(record -> record.item().id().equals(conflict.get()))) {
+                throw new InvalidInput("It names a conflict with a record that was not sent");
+            }
+            conflicts.add(conflict.get());
+        }
+    }
+
+    private static byte[] contentOf(SetRecord record) {
+        return record.payload() == null ? new byte[0] : record.payload().bytes();
+    }
+}
