@@ -9,7 +9,11 @@ negentropy:
   admin-token: ""
   # Where clients reach the service, such as https://sync.example/relay. Signed proofs and requests to
   # vanish must name it. Left empty, only this machine's loopback addresses and port count.
-  public-url: ""
+  public-url: ""  # PostgreSQL is taken to be away when it has answered no probe for this long.
+  database-timeout: 6s
+  # On SIGTERM, how long readiness fails before the service stops taking requests.
+  shutdown-delay: 0s
+
   # The origins whose pages may call the service or open a socket, such as https://app.example.
   allowed-origins: ["*"]
   # The addresses or CIDR ranges of proxies whose X-Forwarded-For header is believed.
@@ -145,7 +149,7 @@ spring:
     # username: negentropy
     # password: ...
     pool:
-      initial-size: 2
+      initial-size: 0
       max-size: 20
       # A request that finds no free connection for this long gets a 503.
       max-acquire-time: 10s

@@ -81,7 +81,7 @@ public final class Refusal extends RuntimeException {
             }
         }
         if (Outages.caused(error)) {
-            log.warn(
+            log.debug(
                     "The database is unavailable: {}",
                     NestedExceptionUtils.getMostSpecificCause(error).toString());
             return new Refusal(Code.DATABASE_UNAVAILABLE, "The database is unavailable. Try again shortly");

@@ -3,7 +3,6 @@ package dev.negentropy.database;
 import io.r2dbc.postgresql.api.PostgresqlConnection;
 import io.r2dbc.spi.Connection;
 import io.r2dbc.spi.ConnectionFactory;
-import io.r2dbc.spi.Wrapped;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -44,12 +43,8 @@ public class Notifications implements SmartLifecycle {
 
     private volatile @Nullable Disposable listening;
 
-    Notifications(ConnectionFactory pool, DatabaseClient database) {
-        ConnectionFactory factory = pool;
-        while (factory instanceof Wrapped<?> wrapper && wrapper.unwrap() instanceof ConnectionFactory inner) {
-            factory = inner;
-        }
-        this.unpooled = factory;
+    Notifications(DatabaseClient database, DatabaseWatch watch) {
+        this.unpooled = watch.unpooled();
         this.announcer = new Announcer(database);
     }
 

@@ -51,12 +51,16 @@ final class Conversation {
             subscriptions.endRevoked();
         });
         return messages.concatMap(text -> client.outbox().room().then(Mono.defer(() -> handle(text))))
-                .doFinally(signal -> {
-                    subscriptions.closeAll();
-                    reconciliations.closeAll();
-                })
-                .then()
+                .doOnTerminate(this::closeAll)
+                .doOnCancel(this::closeAll)
+                // Having the whole window means that all that was read has been answered.
+                .then(window.pass(WINDOW_BYTES, Mono.<Void>empty()))
                 .or(permit.withdrawal());
+    }
+
+    private void closeAll() {
+        subscriptions.closeAll();
+        reconciliations.closeAll();
     }
 
     /** Completes when the next message may be read, which for most is before this one has been answered. */

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.negentropy.database.Packed;
 import dev.negentropy.database.Rows;
+import dev.negentropy.nostr.Kinds;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import io.r2dbc.spi.Readable;
@@ -16,6 +17,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.springframework.r2dbc.core.DatabaseClient;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** The changes to events within one transaction, which holds the log's lock. */
@@ -39,6 +41,11 @@ final class EventChanges {
                      WITH ORDINALITY AS batch (created_at, expires_at, kind, address, tags, start, length, n)
                 RETURNING seq, created_at, tags)
             INSERT INTO event_tags (tag, created_at, seq) SELECT unnest(tags), created_at, seq FROM added""";
+
+    private static final String PASS_ON = """
+            INSERT INTO passing_events (seq, json)
+            SELECT :version + n, substring(:json::bytea FROM start FOR length)
+            FROM unnest(:starts::int[], :lengths::int[]) WITH ORDINALITY AS batch (start, length, n)""";
 
     private static final String REMOVE = """
             WITH gone AS (DELETE FROM events WHERE seq = ANY (ARRAY(%s)) RETURNING seq, created_at, id, tags),
@@ -82,9 +89,7 @@ final class EventChanges {
     Mono<List<Outcome>> store(List<Incoming> events) {
         return plan(events).flatMap(plan -> {
             List<Outcome> outcomes = events.stream().map(plan::decide).toList();
-            return removeById(plan.replaced())
-                    .then(Mono.defer(() -> insert(plan.inserts())))
-                    .thenReturn(outcomes);
+            return removeById(plan.replaced()).then(append(plan.inserts())).thenReturn(outcomes);
         });
     }
 
@@ -147,21 +152,37 @@ final class EventChanges {
         return plan -> plan.knowVersion(key, version);
     }
 
-    private Mono<Void> insert(List<Incoming> events) {
-        if (events.isEmpty()) {
-            return Mono.empty();
-        }
+    /** Numbers the events in the order given, and puts each in its table. */
+    private Mono<Void> append(List<Incoming> events) {
+        return Flux.fromIterable(events)
+                .bufferUntilChanged(incoming -> Kinds.isEphemeral(incoming.event.kind()))
+                .concatMap(alike -> {
+                    long before = version;
+                    alike.forEach(incoming -> added.add(new LoggedEvent(++version, incoming)));
+                    return Kinds.isEphemeral(alike.get(0).event.kind())
+                            ? withJson(PASS_ON, before, alike).then()
+                            : insert(before, alike);
+                })
+                .then();
+    }
+
+    private DatabaseClient.GenericExecuteSpec withJson(String sql, long before, List<Incoming> events) {
         ByteArrayOutputStream json = new ByteArrayOutputStream();
-        List<Integer> starts = new ArrayList<>();
-        long before = version;
-        for (Incoming incoming : events) {
-            starts.add(json.size() + 1);
-            json.writeBytes(incoming.json);
-            added.add(new LoggedEvent(++version, incoming));
+        Integer[] starts = new Integer[events.size()];
+        for (int i = 0; i < events.size(); i++) {
+            starts[i] = json.size() + 1;
+            json.writeBytes(events.get(i).json);
         }
-        growth += events.size();
-        return database.sql(INSERT)
+        return database.sql(sql)
                 .bind("version", before)
+                .bind("json", json.toByteArray())
+                .bind("starts", starts)
+                .bind("lengths", events.stream().map(each -> each.json.length).toArray(Integer[]::new));
+    }
+
+    private Mono<Void> insert(long before, List<Incoming> events) {
+        growth += events.size();
+        return withJson(INSERT, before, events)
                 .bind(
                         "ids",
                         Packed.ids(events.stream().map(each -> each.event.id()).toList()))
@@ -169,7 +190,6 @@ final class EventChanges {
                         "pubkeys",
                         Packed.ids(
                                 events.stream().map(each -> each.event.pubkey()).toList()))
-                .bind("json", json.toByteArray())
                 .bind(
                         "times",
                         events.stream().map(each -> each.event.createdAt()).toArray(Long[]::new))
@@ -185,8 +205,6 @@ final class EventChanges {
                                 .map(each -> Objects.toString(each.address, ""))
                                 .toArray(String[]::new))
                 .bind("tags", events.stream().map(each -> each.tagKeys).toArray(String[]::new))
-                .bind("starts", starts.toArray(Integer[]::new))
-                .bind("lengths", events.stream().map(each -> each.json.length).toArray(Integer[]::new))
                 .then();
     }
 }

@@ -90,6 +90,14 @@ class EventLog {
                 .onErrorComplete(Outages::caused);
     }
 
+    /** A minute is longer than a replica that has lost a notification takes to look. */
+    @Scheduled(initialDelay = 10, fixedDelay = 10, timeUnit = TimeUnit.SECONDS)
+    Mono<Void> forgetPassingEvents() {
+        return database.sql("DELETE FROM passing_events WHERE logged_at < now() - interval '1 minute'")
+                .then()
+                .onErrorComplete(Outages::caused);
+    }
+
     static Item item(Readable row) {
         return new Item(requireNonNull(row.get(0, Long.class)), Id.of(requireNonNull(row.get(1, byte[].class))));
     }

@@ -10,7 +10,6 @@ import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Write;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.InvalidInput;
-import dev.negentropy.nostr.Kinds;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.EnumMap;
@@ -26,15 +25,15 @@ public class EventWrites {
     private final Policies policies;
     private final RelayLimits limits;
     private final GroupCommit commits;
-    private final LiveEvents live;
+
     private final Map<Outcome, Counter> outcomes = new EnumMap<>(Outcome.class);
     private final Counter refused;
 
-    EventWrites(Policies policies, RelaySettings settings, GroupCommit commits, LiveEvents live, MeterRegistry meters) {
+    EventWrites(Policies policies, RelaySettings settings, GroupCommit commits, MeterRegistry meters) {
         this.policies = policies;
         this.limits = settings.limits();
         this.commits = commits;
-        this.live = live;
+
         for (Outcome outcome : Outcome.values()) {
             outcomes.put(
                     outcome,
@@ -52,12 +51,7 @@ public class EventWrites {
                     limits.tagLimit().check(event.tags().size(), "The number of tags");
                     event.verify();
                     policies.checkWrite(context, new Write.OfEvent(event));
-                    Incoming incoming = new Incoming(context, event, json);
-                    if (Kinds.isEphemeral(event.kind())) {
-                        live.passOn(new LoggedEvent(LoggedEvent.UNLOGGED, incoming));
-                        return Mono.just(Outcome.ACCEPTED);
-                    }
-                    return commits.store(incoming);
+                    return commits.store(new Incoming(context, event, json));
                 })
                 .onErrorMap(InvalidInput.class, invalid -> new Refusal(Refusal.Code.INVALID_EVENT, invalid.reason()))
                 .doOnNext(outcome -> requireNonNull(outcomes.get(outcome)).increment())

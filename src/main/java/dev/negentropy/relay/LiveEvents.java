@@ -38,7 +38,8 @@ public class LiveEvents implements SmartLifecycle {
     private static final String PAGE = """
             SELECT seq, json
             FROM (SELECT *, sum(octet_length(json)) OVER (ORDER BY seq ROWS UNBOUNDED PRECEDING) - octet_length(json) AS bytes_before
-                  FROM (SELECT seq, json FROM events WHERE seq > :after AND seq <= :upTo ORDER BY seq LIMIT 2000) AS found) AS measured
+                  FROM (SELECT * FROM (SELECT seq, json FROM events UNION ALL SELECT seq, json FROM passing_events) AS log
+                        WHERE seq > :after AND seq <= :upTo ORDER BY seq LIMIT 2000) AS found) AS measured
             WHERE bytes_before < 1048576 ORDER BY seq""";
 
     private final DatabaseClient database;
@@ -72,10 +73,6 @@ public class LiveEvents implements SmartLifecycle {
 
     public synchronized void remove(Listener listener) {
         listeners.remove(listener);
-    }
-
-    synchronized void passOn(LoggedEvent ephemeral) {
-        dispatch(List.of(ephemeral));
     }
 
     void committed(EventChanges changes) {

@@ -10,9 +10,6 @@ import org.jspecify.annotations.Nullable;
 /** An event with its place in the log, in the form in which it is sent. */
 public final class LoggedEvent {
 
-    /** The place of an ephemeral event, which has none. */
-    static final long UNLOGGED = -1;
-
     private final long seq;
     private final byte[] json;
     private final @Nullable RequestContext sender;

@@ -1,11 +1,14 @@
 package dev.negentropy.session;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.negentropy.access.Permit;
 import dev.negentropy.access.Principal;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.index.LiveIndex;
+import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Negentropy;
 import dev.negentropy.protocol.Storage;
 import io.swagger.v3.oas.annotations.media.Schema;
@@ -13,7 +16,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.Set;
 import java.util.UUID;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -106,9 +108,8 @@ public final class Session {
         return permit;
     }
 
-    /** A session on a socket is reached only through that socket. */
     boolean belongsTo(RequestContext caller) {
-        return owner.caller() == caller.caller() && identities(owner).equals(identities(caller));
+        return ownerOf(owner).equals(ownerOf(caller));
     }
 
     synchronized boolean hasExpired(Instant now) {
@@ -136,7 +137,13 @@ public final class Session {
         ending.emitValue(reason, Sinks.EmitFailureHandler.FAIL_FAST);
     }
 
-    private static Set<String> identities(RequestContext context) {
-        return context.principals().stream().map(Principal::identity).collect(Collectors.toSet());
+    /** Names a caller by who it is, whichever token showed that. */
+    static String ownerOf(RequestContext caller) {
+        return Id.sha256(caller.principals().stream()
+                        .map(Principal::identity)
+                        .sorted()
+                        .collect(Collectors.joining(" "))
+                        .getBytes(UTF_8))
+                .toHex();
     }
 }

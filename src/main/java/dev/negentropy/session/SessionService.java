@@ -81,15 +81,6 @@ public class SessionService {
         });
     }
 
-    /** Returns an open session to the caller that opened it. To anyone else it does not exist. */
-    public Session find(RequestContext caller, String id) {
-        Session session = sessions.get(id);
-        if (session == null || !session.belongsTo(caller) || session.hasExpired(clock.instant())) {
-            throw notFound(id);
-        }
-        return session;
-    }
-
     /** Answers a message on the session's snapshot. A malformed one is refused, and leaves the session as it was. */
     public Mono<byte[]> respond(Session session, byte[] message) {
         return Mono.fromCallable(() -> {
@@ -192,7 +183,7 @@ public class SessionService {
         return clock.instant().plus(limits.sessionIdle()).truncatedTo(ChronoUnit.MILLIS);
     }
 
-    private Refusal notFound(String id) {
+    Refusal notFound(String id) {
         return new Refusal(
                 Refusal.Code.SESSION_NOT_FOUND,
                 "There is no open session " + Refusal.quote(id) + ". Sessions expire " + afterIdleTime());

@@ -7,6 +7,7 @@ import dev.negentropy.index.TimeWindow;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.FilterJson;
 import dev.negentropy.relay.EventViews;
+import dev.negentropy.session.RestSessions;
 import dev.negentropy.session.Session;
 import dev.negentropy.session.SessionService;
 import dev.negentropy.session.View;
@@ -34,7 +35,9 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Mono;
+import tools.jackson.core.json.JsonWriteFeature;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
 
 @RestController
 @RequestMapping("/v1")
@@ -42,6 +45,8 @@ import tools.jackson.databind.JsonNode;
 class SessionController {
 
     private final SessionService sessions;
+    private final RestSessions shared;
+    private final JsonMapper json;
     private final SetViews sets;
     private final EventViews events;
     private final RelaySettings relay;
@@ -68,10 +73,18 @@ class SessionController {
     record SessionList(int total, List<Session.Overview> sessions) {}
 
     SessionController(
-            SessionService sessions, SetViews sets, EventViews events, RelaySettings relay, RequestBodies bodies) {
+            SessionService sessions,
+            RestSessions shared,
+            JsonMapper json,
+            SetViews sets,
+            EventViews events,
+            RelaySettings relay,
+            RequestBodies bodies) {
         this.events = events;
         this.relay = relay;
         this.sessions = sessions;
+        this.shared = shared;
+        this.json = json;
         this.sets = sets;
         this.bodies = bodies;
     }
@@ -95,7 +108,10 @@ class SessionController {
     @ApiResponse(responseCode = "201", description = "The session")
     Mono<ResponseEntity<Session.Status>> openSession(RequestContext context, @RequestBody SessionRequest request) {
         return open(context, request)
-                .map(Session::status)
+                .flatMap(session -> shared.share(
+                        context,
+                        session,
+                        json.writer().with(JsonWriteFeature.ESCAPE_NON_ASCII).writeValueAsString(request)))
                 .map(status -> ResponseEntity.created(URI.create("/v1/sessions/" + status.id()))
                         .body(status));
     }
@@ -105,8 +121,10 @@ class SessionController {
     @ApiShapes.ProtocolMessages
     Mono<ResponseEntity<byte[]>> sendMessage(
             RequestContext context, @PathVariable String id, ServerHttpRequest request) {
-        Session session = sessions.find(context, id);
-        return bodies.message(request, message -> sessions.respond(session, message));
+        return bodies.message(
+                request,
+                message -> shared.respond(
+                        context, id, message, asked -> open(context, json.readValue(asked, SessionRequest.class))));
     }
 
     @GetMapping("/admin/sessions")
@@ -117,15 +135,15 @@ class SessionController {
 
     @GetMapping("/sessions/{id}")
     @Operation(summary = "Tell a session's rounds and bytes so far")
-    Session.Status getSession(RequestContext context, @PathVariable String id) {
-        return sessions.find(context, id).status();
+    Mono<Session.Status> getSession(RequestContext context, @PathVariable String id) {
+        return shared.describe(context, id);
     }
 
     @DeleteMapping("/sessions/{id}")
     @ResponseStatus(HttpStatus.NO_CONTENT)
     @Operation(summary = "Close a session")
-    void closeSession(RequestContext context, @PathVariable String id) {
-        sessions.close(sessions.find(context, id));
+    Mono<Void> closeSession(RequestContext context, @PathVariable String id) {
+        return shared.close(context, id);
     }
 
     private Mono<Session> open(RequestContext context, SessionRequest request) {

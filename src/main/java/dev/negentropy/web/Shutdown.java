@@ -1,24 +1,46 @@
 package dev.negentropy.web;
 
-import org.springframework.context.event.ContextClosedEvent;
-import org.springframework.context.event.EventListener;
+import java.time.Duration;
+import org.springframework.beans.factory.annotation.Value;
+import org.springframework.context.SmartLifecycle;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
-/** Tells streams that never end by themselves to end, so that a graceful shutdown does not wait for them. */
+/**
+ * The first step of stopping. Readiness has failed by now: this waits for load balancers to notice, and then tells the
+ * streams that never end by themselves to end. The web server then finishes what is in flight.
+ */
 @Component
-class Shutdown {
+class Shutdown implements SmartLifecycle {
 
+    private final Duration delay;
     private final Sinks.Empty<Void> begun = Sinks.empty();
+    private volatile boolean running;
 
-    /** Completes when the service starts to stop. */
+    Shutdown(@Value("${negentropy.shutdown-delay}") Duration delay) {
+        this.delay = delay;
+    }
+
+    /** Completes when streams should end. */
     Mono<Void> begun() {
         return begun.asMono();
     }
 
-    @EventListener(ContextClosedEvent.class)
-    void begin() {
+    @Override
+    public void start() {
+        running = true;
+    }
+
+    @Override
+    public void stop() {
+        Mono.delay(delay).block();
+        running = false;
         begun.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
+    }
+
+    @Override
+    public boolean isRunning() {
+        return running;
     }
 }

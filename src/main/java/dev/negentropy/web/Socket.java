@@ -53,9 +53,19 @@ final class Socket {
     private final Channel channel;
     private final Limit messageLimit;
     private final Limits limits;
+
+    /** Completes when no more messages are to be read. */
+    private final Mono<Void> lastCall;
+
     private final AtomicInteger unansweredPings = new AtomicInteger();
 
-    Socket(WebsocketInbound inbound, WebsocketOutbound outbound, Limit messageLimit, Limits limits) {
+    Socket(
+            WebsocketInbound inbound,
+            WebsocketOutbound outbound,
+            Limit messageLimit,
+            Limits limits,
+            Mono<Void> lastCall) {
+        this.lastCall = lastCall;
         this.inbound = inbound;
         this.outbound = outbound;
         this.messageLimit = messageLimit;
@@ -107,6 +117,7 @@ final class Socket {
                 // Cancelling would close the socket at once and with no reason, so it must not reach the source.
                 .publish(1)
                 .autoConnect()
+                .takeUntilOther(lastCall)
                 .map(message -> message.orElseThrow(() -> new Refusal(Refusal.Code.UNSUPPORTED_MEDIA_TYPE, otherwise)));
     }
 

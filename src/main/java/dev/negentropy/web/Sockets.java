@@ -7,6 +7,7 @@ import dev.negentropy.access.Permits;
 import dev.negentropy.access.RateLimits;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
+import java.time.Duration;
 import java.util.function.Function;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
@@ -19,6 +20,9 @@ import reactor.netty.http.server.WebsocketServerSpec;
 /** Upgrades requests to WebSockets, and sees to it that each one is closed with a reason. */
 @Component
 class Sockets {
+
+    /** How long a conversation has to answer what it has read, once the service is stopping. */
+    private static final Duration DRAIN_TIME = Duration.ofSeconds(20);
 
     private final Shutdown shutdown;
     private final Limits limits;
@@ -49,13 +53,16 @@ class Sockets {
                 .setComplete()
                 .then(Mono.defer(() -> response.sendWebsocket(
                         (inbound, outbound) -> {
-                            Socket socket = new Socket(inbound, outbound, messageLimit, limits);
-                            return Mono.firstWithSignal(
-                                    shutdown.begun().then(Mono.defer(socket::closeForRestart)),
-                                    Mono.defer(() -> conversation.apply(socket))
-                                            .or(socket.watch())
-                                            .or(admitted.withdrawal())
-                                            .onErrorResume(socket::closeFor));
+                            Socket socket = new Socket(inbound, outbound, messageLimit, limits, shutdown.begun());
+                            return Mono.defer(() -> conversation.apply(socket))
+                                    .or(socket.watch())
+                                    .or(admitted.withdrawal())
+                                    .or(shutdown.begun()
+                                            .then(Mono.delay(DRAIN_TIME))
+                                            .then())
+                                    .then(Mono.defer(
+                                            () -> shutdown.isRunning() ? Mono.empty() : socket.closeForRestart()))
+                                    .onErrorResume(socket::closeFor);
                         },
                         spec)));
     }

@@ -29,7 +29,8 @@ class ExternalDatabaseTest {
 
     @Test
     void saysWhichDatabaseItCannotUse() {
-        assertThatThrownBy(() -> TestService.start("spring.r2dbc.url=" + new TestDatabase("absent").url()))
+        assertThatThrownBy(() -> TestService.start("spring.r2dbc.url="
+                        + new TestDatabase(TestDatabase.create().port(), "absent").url()))
                 .rootCause()
                 .isInstanceOf(StartupFailure.class)
                 .hasMessageContainingAll("127.0.0.1", "\"absent\" does not exist");

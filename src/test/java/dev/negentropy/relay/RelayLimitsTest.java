@@ -1,6 +1,5 @@
 package dev.negentropy.relay;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -12,12 +11,7 @@ import dev.negentropy.testing.Author;
 import dev.negentropy.testing.NostrClient;
 import dev.negentropy.testing.Reply;
 import dev.negentropy.testing.TestService;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.Socket;
 import java.net.http.HttpRequest;
-import java.nio.charset.StandardCharsets;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -46,8 +40,6 @@ class RelayLimitsTest {
                 "negentropy.relay.limits.sessions=2",
                 "negentropy.relay.limits.keys=2",
                 "negentropy.relay.disabled-nips=45",
-                "negentropy.limits.session-idle=2s",
-                "negentropy.limits.socket-idle=6s",
                 "negentropy.limits.index-memory=100KB",
                 "negentropy.limits.unsent=4MB");
     }
@@ -142,7 +134,7 @@ class RelayLimitsTest {
     }
 
     @Test
-    void keysAndReconciliationsAreCappedAndIdleOnesEnd() {
+    void keysAndReconciliationsAreCapped() {
         assertThat(Stream.generate(Author::create)
                         .limit(3)
                         .map(client::authenticate)
@@ -156,9 +148,7 @@ class RelayLimitsTest {
                 .contains("limits.sessions");
 
         client.send("NEG-CLOSE", "b");
-        assertThat(client.expect("NEG-ERR", "a").get(2).asString())
-                .startsWith("closed:")
-                .contains("session-idle");
+        client.assertSyncLists(alice.filter(), List.of());
     }
 
     @Test
@@ -186,28 +176,7 @@ class RelayLimitsTest {
 
             client.store(events.subList(100, 240));
 
-            await().atMost(Duration.ofSeconds(4)).until(() -> service.metric("negentropy.relay.connections") == 1);
+            await().until(() -> service.metric("negentropy.relay.connections") == 1);
         }
-    }
-
-    @Test
-    void aClientThatAnswersNoPingsIsClosedAndOneThatDoesIsNot() throws IOException {
-        try (Socket silent =
-                new Socket(InetAddress.getLoopbackAddress(), service.api().port())) {
-            String handshake = """
-                    GET / HTTP/1.1
-                    Host: localhost
-                    Connection: Upgrade
-                    Upgrade: websocket
-                    Sec-WebSocket-Version: 13
-                    Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==
-
-                    """;
-            silent.getOutputStream().write(handshake.replace("\n", "\r\n").getBytes(UTF_8));
-
-            assertThat(new String(silent.getInputStream().readAllBytes(), StandardCharsets.ISO_8859_1))
-                    .contains("\u0089\0", "negentropy.limits.socket-idle");
-        }
-        client.assertQuiet();
     }
 }

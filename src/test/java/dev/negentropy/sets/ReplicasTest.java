@@ -3,11 +3,16 @@ package dev.negentropy.sets;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.negentropy.nostr.Event;
+import dev.negentropy.protocol.Exchange;
 import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Items;
+import dev.negentropy.testing.Admin;
 import dev.negentropy.testing.Api;
+import dev.negentropy.testing.Author;
 import dev.negentropy.testing.EventStream;
+import dev.negentropy.testing.NostrClient;
 import dev.negentropy.testing.TestService;
 import java.util.HashSet;
 import java.util.List;
@@ -19,6 +24,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -158,6 +164,55 @@ class ReplicasTest {
 
         assertThat(first.database().sql("SELECT last_version FROM set_changes WHERE set_id = " + idOf(set)))
                 .containsExactly("2");
+    }
+
+    @Test
+    void aSessionGoesOnAtWhicheverReplicaGetsItsNextMessage() {
+        List<Item> ours = Items.numbered(0, 9000).stream()
+                .filter(item -> item.timestamp() % 40 != 0)
+                .toList();
+        String set = first.api().newSet(Items.numbered(100, 9000));
+        String session = first.api()
+                .post("/v1/sessions", "{\"set\":\"" + set + "\",\"frameSizeLimit\":4096}")
+                .header("Location");
+        AtomicInteger rounds = new AtomicInteger();
+
+        Exchange exchange = Exchange.between(
+                ours,
+                message -> (rounds.getAndIncrement() % 2 == 0 ? second : first)
+                        .api()
+                        .responder(session + "/messages")
+                        .apply(message));
+
+        exchange.assertFound(ours, Items.numbered(100, 9000));
+        assertThat(second.api().get(session).json().get("rounds").asInt())
+                .isEqualTo(rounds.get())
+                .isGreaterThan(2);
+        new Admin(first.api())
+                .newKey()
+                .api()
+                .post(session + "/messages", "text/plain", "61")
+                .problem(404, "session_not_found");
+        second.api().delete(session).expect(204);
+        first.api().post(session + "/messages", "text/plain", "61").problem(404, "session_not_found");
+    }
+
+    @Test
+    void eventsReachAnotherReplicasSubscribersInOrderEphemeralOnesToo() {
+        Author alice = Author.create();
+        List<Event> events = IntStream.range(0, 12)
+                .mapToObj(i -> alice.event(i, i % 3 == 0 ? 1 : 20_001, "x".repeat(10_000)))
+                .toList();
+        try (NostrClient listener = new NostrClient(second.api())) {
+            listener.subscribe("live", alice.filter());
+
+            cutListeners();
+            events.forEach(new Admin(first.api())::publish);
+
+            assertThat(Stream.generate(() -> listener.expectEvent("live").id()).limit(12))
+                    .isEqualTo(events.stream().map(Event::id).toList());
+            assertThat(listener.query(alice.filter())).hasSize(4);
+        }
     }
 
     /** Takes item 0 out of a set of ten with no entry in the log, and no notification. */

@@ -46,13 +46,16 @@ public final class JarProcess implements AutoCloseable {
 
     /** Waits until the service has started, and returns a client with the generated token. */
     public Api api() throws IOException {
+        return api(null)
+                .withToken(Files.readString(folder.resolve("data/admin-token")).strip());
+    }
+
+    public Api api(String token) throws IOException {
         await().atMost(Duration.ofMinutes(2))
                 .until(() -> log().contains("Started NegentropyApplication") || !process.isAlive());
         Matcher port = PORT.matcher(log());
         assertThat(port.find()).as(log()).isTrue();
-        return new Api(
-                Integer.parseInt(port.group(1)),
-                Files.readString(folder.resolve("data/admin-token")).strip());
+        return new Api(Integer.parseInt(port.group(1)), token);
     }
 
     public String log() throws IOException {

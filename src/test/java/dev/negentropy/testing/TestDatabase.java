@@ -2,9 +2,6 @@ package dev.negentropy.testing;
 
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
-import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.ResultSet;
@@ -12,22 +9,16 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicInteger;
 
 /** An empty database of its own, in one real PostgreSQL that all tests share. */
-public record TestDatabase(String name) {
-
-    private static final EmbeddedPostgres SERVER = startServer();
-    private static final AtomicInteger COUNT = new AtomicInteger();
+public record TestDatabase(int port, String name) {
 
     public static TestDatabase create() {
-        TestDatabase database = new TestDatabase("test" + COUNT.incrementAndGet());
-        new TestDatabase("postgres").sql("CREATE DATABASE " + database.name);
-        return database;
+        return Shared.SERVER.newDatabase();
     }
 
     public String url() {
-        return "r2dbc:postgresql://127.0.0.1:" + SERVER.getPort() + "/" + name;
+        return "r2dbc:postgresql://127.0.0.1:" + port + "/" + name;
     }
 
     /** Runs a statement, and returns the first column of its result, if it has one. */
@@ -48,7 +39,7 @@ public record TestDatabase(String name) {
     }
 
     public Connection connect() throws SQLException {
-        return DriverManager.getConnection(SERVER.getJdbcUrl("postgres", name));
+        return DriverManager.getConnection("jdbc:postgresql://127.0.0.1:" + port + "/" + name, "postgres", "");
     }
 
     /** Returns the items in a set's table rows, past the service and its index. */
@@ -62,13 +53,7 @@ public record TestDatabase(String name) {
                 .toList();
     }
 
-    private static EmbeddedPostgres startServer() {
-        try {
-            return EmbeddedPostgres.builder()
-                    .setServerConfig("listen_addresses", "127.0.0.1")
-                    .start();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+    private static final class Shared {
+        static final TestServer SERVER = new TestServer();
     }
 }

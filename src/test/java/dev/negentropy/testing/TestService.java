@@ -38,6 +38,8 @@ public final class TestService implements AutoCloseable {
         Map<String, String> all = new LinkedHashMap<>(Map.of(
                 "server.port",
                 "0",
+                "negentropy.database-timeout",
+                "30s",
                 "negentropy.rate-limits.failed-authentications",
                 "100000",
                 "negentropy.admin-token",
@@ -69,9 +71,13 @@ public final class TestService implements AutoCloseable {
         return new TestService(TestDatabase.create(), extraBeans, settings);
     }
 
+    public static TestService on(TestDatabase database, String... settings) {
+        return new TestService(database, List.of(), settings);
+    }
+
     /** Starts another service on this one's database. */
     public TestService replica(String... settings) {
-        return new TestService(database, List.of(), settings);
+        return on(database, settings);
     }
 
     public TestDatabase database() {

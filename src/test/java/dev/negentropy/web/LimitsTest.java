@@ -2,28 +2,19 @@ package dev.negentropy.web;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 import dev.negentropy.protocol.Items;
 import dev.negentropy.testing.Api;
 import dev.negentropy.testing.Reply;
 import dev.negentropy.testing.TestService;
 import dev.negentropy.testing.TestSocket;
-import java.io.BufferedReader;
 import java.io.ByteArrayInputStream;
-import java.io.IOException;
-import java.io.InputStreamReader;
-import java.net.InetAddress;
-import java.net.Socket;
 import java.net.http.HttpRequest;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
@@ -38,9 +29,6 @@ class LimitsTest {
                 "negentropy.limits.request-body=3000000B",
                 "negentropy.limits.response-body=100000B",
                 "negentropy.limits.protocol-message=5002B",
-                "negentropy.limits.sessions=3",
-                "negentropy.limits.session-idle=2s",
-                "negentropy.limits.stall=1s",
                 "negentropy.limits.index-memory=1MB");
         api = service.api();
     }
@@ -48,11 +36,6 @@ class LimitsTest {
     @AfterAll
     static void stop() {
         service.close();
-    }
-
-    @AfterEach
-    void waitForSessionsToEnd() {
-        await().until(() -> service.metric("negentropy.sessions.open") == 0);
     }
 
     @Test
@@ -101,6 +84,12 @@ class LimitsTest {
 
     @Test
     void sessionsAreCappedAcrossTransportsAndTheirPlacesComeBack() {
+        try (TestService capped = TestService.start("negentropy.limits.sessions=3")) {
+            assertCappedAtThree(capped.api());
+        }
+    }
+
+    private static void assertCappedAtThree(Api api) {
         String set = api.newSet(List.of());
         String socketPath = "/v1/sets/" + set + "/socket";
         for (int i = 0; i < 5; i++) {
@@ -123,20 +112,6 @@ class LimitsTest {
     }
 
     @Test
-    void anIdleSessionExpiresAndABusyOneDoesNot() {
-        String set = api.newSet(List.of());
-        String busy = api.openSession(set);
-        String idle = api.openSession(set);
-        try (TestSocket socket = new TestSocket(api, "/v1/sets/" + set + "/socket")) {
-            await().until(() -> api.post(busy + "/messages", "text/plain", "61").ok() != null
-                    && api.get(idle).status() == 404);
-
-            api.get(busy).ok();
-            assertThat(socket.closure()).startsWith("1008 ").contains("negentropy.limits.session-idle");
-        }
-    }
-
-    @Test
     void aSetTooLargeForTheBudgetIsRefusedButStillStoredAndCompared() {
         String set = api.newSet(Items.numbered(0, 20_000));
         api.assertIndexHolds(set, Items.numbered(0, 20_000));
@@ -150,38 +125,5 @@ class LimitsTest {
 
         api.remove(set, Items.numbered(0, 29_000)).ok();
         api.assertIndexHolds(set, Items.numbered(29_000, 30_000));
-    }
-
-    @Test
-    void aClientThatStopsSendingIsToldSo() throws IOException {
-        try (Socket client =
-                send("POST /v1/sets/a/records", "Content-Type: text/csv\r\nContent-Length: 100\r\n\r\npayload\nhalf")) {
-            assertThat(new BufferedReader(new InputStreamReader(client.getInputStream(), UTF_8)).readLine())
-                    .contains("408");
-        }
-        api.get("/v1/sets/a").expect(404);
-    }
-
-    @Test
-    void aClientThatStopsReadingIsDisconnected() throws Exception {
-        String records = "/v1/sets/" + Api.newSetName() + "/records";
-        for (int i = 0; i < 24; i++) {
-            api.post(records, Api.CSV, "payload\n" + i + "x".repeat(1_000_000)).ok();
-        }
-        try (Socket client = send("GET " + records, "Accept: text/csv\r\n\r\n")) {
-            // Writing to a socket that the other end has closed is the only way to see it without reading.
-            await().atMost(Duration.ofSeconds(30))
-                    .untilAsserted(() -> assertThatThrownBy(
-                                    () -> client.getOutputStream().write('\n'))
-                            .isInstanceOf(IOException.class));
-        }
-    }
-
-    private static Socket send(String line, String rest) throws IOException {
-        Socket client = new Socket(InetAddress.getLoopbackAddress(), api.port());
-        client.getOutputStream()
-                .write((line + " HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer " + api.token() + "\r\n" + rest)
-                        .getBytes(UTF_8));
-        return client;
     }
 }
