@@ -26,6 +26,8 @@
     <java.version>17</java.version>
     <!-- Whose PostgreSQL binaries go into the jar. The profiles below pick the building machine's. -->
     <postgres.platform>linux-amd64</postgres.platform>
+    <!-- For the tests' JVMs. BlockHound and JOL attach to them, and they end before optimizing would pay. -->
+    <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+AllowRedefinitionToAddDeleteMethods -Djdk.attach.allowAttachSelf=true</argLine>
 
     <archunit.version>1.5.1</archunit.version>
     <blockhound.version>1.0.18.RELEASE</blockhound.version>
@@ -200,12 +202,6 @@
         <configuration>
           <!-- "Optimized" means without the optimizing compiler. -->
           <optimizedLaunch>false</optimizedLaunch>
-        </configuration>
-      </plugin>
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <configuration>
-          <argLine>-Xmx2g -XX:+AllowRedefinitionToAddDeleteMethods -Djdk.attach.allowAttachSelf=true</argLine>
         </configuration>
       </plugin>
       <plugin>

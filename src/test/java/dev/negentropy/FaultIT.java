@@ -125,7 +125,6 @@ class FaultIT {
     private JarProcess launch() throws IOException {
         return new JarProcess(
                 folder,
-                "-XX:TieredStopAtLevel=1",
                 "-Xmx512m",
                 "--spring.r2dbc.url=" + database.url(),
                 "--spring.r2dbc.username=postgres",

@@ -37,11 +37,6 @@ public final class Permit {
 
     /** Fails soon after the leave is withdrawn, and otherwise never ends. */
     public <T> Mono<T> withdrawal() {
-        return everySecond(this::verify);
-    }
-
-    /** Runs a check again and again, and fails when it does. */
-    public static <T> Mono<T> everySecond(Runnable check) {
-        return Flux.interval(WATCH_INTERVAL).doOnNext(tick -> check.run()).then(Mono.never());
+        return Flux.interval(WATCH_INTERVAL).doOnNext(tick -> verify()).then(Mono.never());
     }
 }

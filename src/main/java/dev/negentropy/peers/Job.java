@@ -9,11 +9,12 @@ import java.net.http.WebSocketHandshakeException;
 import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.util.Iterator;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.ObjLongConsumer;
@@ -33,7 +34,7 @@ final class Job {
     private final TimeLimiter timeLimiter;
     private final Bulkhead database;
     private final ObjLongConsumer<Count> meter;
-    private final AtomicLongArray counts = new AtomicLongArray(Count.values().length);
+    private final Map<Count, Long> counts = new ConcurrentHashMap<>();
     private final CompletableFuture<PeerFailure> stop = new CompletableFuture<>();
     private final AtomicReference<@Nullable String> note = new AtomicReference<>();
 
@@ -111,17 +112,17 @@ final class Job {
     }
 
     void count(Count count, long amount) {
-        counts.addAndGet(count.ordinal(), amount);
+        counts.merge(count, amount, Long::sum);
         meter.accept(count, amount);
     }
 
     /** What an earlier attempt missed, this one will find or miss again. */
     void forgetMissing() {
-        counts.set(Count.MISSING.ordinal(), 0);
+        counts.remove(Count.MISSING);
     }
 
     Counts counts() {
-        return Counts.of(count -> counts.get(count.ordinal()));
+        return Counts.of(count -> counts.getOrDefault(count, 0L));
     }
 
     /** Keeps the first thing that an admin should know even if the run succeeds. */

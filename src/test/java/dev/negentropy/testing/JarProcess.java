@@ -28,6 +28,7 @@ public final class JarProcess implements AutoCloseable {
     public JarProcess(Path folder, String... arguments) throws IOException {
         List<String> command = new ArrayList<>();
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+        command.add("-XX:TieredStopAtLevel=1");
         Stream.of(arguments).filter(argument -> argument.startsWith("-X")).forEach(command::add);
         command.addAll(List.of(
                 "-jar", Path.of("target/negentropy.jar").toAbsolutePath().toString()));
