@@ -2,7 +2,6 @@ package dev.negentropy.web;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.negentropy.access.Limit;
 import dev.negentropy.access.Limits;
@@ -13,6 +12,7 @@ import dev.negentropy.session.SessionService;
 import dev.negentropy.sets.RecordBatch;
 import dev.negentropy.sets.format.Ids;
 import dev.negentropy.sets.format.RecordFormat;
+import dev.negentropy.sets.format.Text;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
@@ -64,15 +64,18 @@ class RequestBodies {
     }
 
     <T> Mono<T> records(ServerHttpRequest request, Function<Flux<RecordBatch>, Mono<T>> work) {
-        MediaType type = typeOf(request, RECORD_FORMATS.keySet());
-        RecordFormat format = requireNonNull(RECORD_FORMATS.get(type));
-        Charset charset = requireNonNullElse(
-                requireNonNull(request.getHeaders().getContentType()).getCharset(), UTF_8);
-        return receive(
-                request,
-                limits.requestBodyLimit(),
-                "The body's size in bytes",
-                body -> work.apply(RecordBatch.read(() -> format.reader(body.open(), charset, limits.payloadLimit()))));
+        checkEncoding(request, "gzip");
+        RecordFormat format = requireNonNull(RECORD_FORMATS.get(contentType(request, RECORD_FORMATS.keySet())));
+        Charset charset = requireNonNull(request.getHeaders().getContentType()).getCharset();
+        Limit limit = limits.requestBodyLimit();
+        return receive(request, limit, "The body's size in bytes", body -> {
+            Mono<T> working = Mono.defer(() -> work.apply(RecordBatch.read(
+                    () -> format.reader(Text.open(body.open(), charset, limit), limits.payloadLimit()))));
+            // A small body that is compressed may be as much work as a large one, so it waits its turn too.
+            return body.isLarge()
+                    ? working
+                    : body.read(Text::isCompressed).flatMap(gzip -> gzip ? largeBodies.pass(working) : working);
+        });
     }
 
     <T> Mono<T> ids(ServerHttpRequest request, Function<List<Id>, Mono<T>> work) {
@@ -164,12 +167,20 @@ class RequestBodies {
     }
 
     private static MediaType typeOf(ServerHttpRequest request, Collection<MediaType> supported) {
+        checkEncoding(request, "identity");
+        return contentType(request, supported);
+    }
+
+    private static void checkEncoding(ServerHttpRequest request, String supported) {
         String encoding = request.getHeaders().getFirst(HttpHeaders.CONTENT_ENCODING);
-        if (encoding != null && !encoding.equalsIgnoreCase("identity")) {
+        if (encoding != null && !encoding.equalsIgnoreCase("identity") && !encoding.equalsIgnoreCase(supported)) {
             throw new Refusal(
                     Refusal.Code.UNSUPPORTED_MEDIA_TYPE,
                     "The Content-Encoding " + Refusal.quote(encoding) + " is not supported");
         }
+    }
+
+    private static MediaType contentType(ServerHttpRequest request, Collection<MediaType> supported) {
         try {
             MediaType given = request.getHeaders().getContentType();
             return supported.stream()

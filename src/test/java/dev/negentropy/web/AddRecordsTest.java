@@ -152,10 +152,10 @@ class AddRecordsTest {
 
     @ParameterizedTest
     @CsvSource({"text/csv, payload, caf", "application/x-ndjson, '', '{\"payload\":\"caf'"})
-    void aByteThatIsNotUtf8IsNamedByItsLine(String type, String header, String start) {
-        byte[] body = (header + "\n".repeat(20_000) + start + "é\"}").getBytes(StandardCharsets.ISO_8859_1);
+    void aByteOfAnUnclearCodePageIsNamedByItsLine(String type, String header, String start) {
+        byte[] body = (header + "\n".repeat(20_000) + start + "ý\"}").getBytes(StandardCharsets.ISO_8859_1);
 
-        api.post(records, type, body).problem(400, "invalid_request", "Line 20001", "0xE9", "UTF-8");
+        api.post(records, type, body).problem(400, "invalid_request", "Line 20001", "0xFD", "UTF-8");
     }
 
     @Test

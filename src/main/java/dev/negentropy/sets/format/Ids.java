@@ -14,12 +14,15 @@ import tools.jackson.core.JsonToken;
 /** Reads ids as clients write them. */
 public final class Ids {
 
+    /** As programs and PostgreSQL mark hex. */
+    private static final List<String> PREFIXES = List.of("0x", "0X", "\\x");
+
     private Ids() {}
 
     /** Returns the id that 64 hex digits spell, or refuses the text, naming {@code field}. */
     public static Id parse(String text, String field) {
         try {
-            return Id.fromHex(text);
+            return Id.fromHex(PREFIXES.stream().anyMatch(text::startsWith) ? text.substring(2) : text);
         } catch (NegentropyException.WrongIdSize | IllegalArgumentException e) {
             throw Refusal.invalid(field, "An id must be 64 hex digits, not " + Refusal.quote(text));
         }

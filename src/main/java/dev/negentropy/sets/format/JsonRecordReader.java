@@ -13,43 +13,22 @@ final class JsonRecordReader implements RecordReader {
 
     private final JsonInput json;
     private final RecordAssembler assembler;
-    private final boolean inArray;
-    private boolean started;
+    private final JsonObjects objects;
 
     JsonRecordReader(Reader text, RecordAssembler assembler, boolean inArray) {
         this.json = new JsonInput(text, Refusal.Code.INVALID_RECORD, assembler.longestField());
         this.assembler = assembler;
-        this.inArray = inArray;
+        this.objects = new JsonObjects(json, inArray);
     }
 
     @Override
     public @Nullable SourceRecord next() {
-        return json.<@Nullable SourceRecord>read(this::readNext);
+        return objects.next(line -> assembler.assemble(readFields(), line));
     }
 
     @Override
     public void close() {
         json.close();
-    }
-
-    private @Nullable SourceRecord readNext() {
-        if (inArray && !started && json.next() != JsonToken.START_ARRAY) {
-            throw invalid(
-                    "The body must be a JSON array of records. For one record to a line, send application/x-ndjson");
-        }
-        started = true;
-        JsonToken token = json.next();
-        if (token == JsonToken.START_OBJECT) {
-            long line = json.line();
-            return assembler.assemble(readFields(), line);
-        }
-        if (token == JsonToken.END_ARRAY && json.next() != null) {
-            throw invalid("There is more after the array of records");
-        }
-        if (token == null || token == JsonToken.END_ARRAY) {
-            return null;
-        }
-        throw invalid("A record must be a JSON object, but this starts with " + Refusal.quote(json.text()));
     }
 
     private Map<RecordField, String> readFields() {
@@ -75,9 +54,5 @@ final class JsonRecordReader implements RecordReader {
         } catch (StreamConstraintsException tooLong) {
             throw assembler.payloadTooLarge();
         }
-    }
-
-    private static Refusal invalid(String reason) {
-        return new Refusal(Refusal.Code.INVALID_RECORD, reason);
     }
 }

@@ -1,6 +1,7 @@
 package dev.negentropy.sets.format;
 
 import dev.negentropy.access.Refusal;
+import java.util.stream.Stream;
 
 /** The fields of a record, under the names that JSON and CSV headers give them. */
 enum RecordField {
@@ -15,10 +16,15 @@ enum RecordField {
         this.label = label;
     }
 
+    /** Tells whether a name is that of a field which can make a record on its own. */
+    static boolean identifies(String name) {
+        return Stream.of(ID, PAYLOAD, PAYLOAD_BASE64).anyMatch(field -> field.isNamed(name));
+    }
+
     /** An unknown name is refused, because ignoring it would lose what it holds without a word. */
     static RecordField named(String name) {
         for (RecordField field : values()) {
-            if (field.label.equalsIgnoreCase(name)) {
+            if (field.isNamed(name)) {
                 return field;
             }
         }
@@ -27,6 +33,10 @@ enum RecordField {
                         Refusal.quote(name)
                                 + " is not a field of a record. Those are timestamp, id, payload and payloadBase64")
                 .with("field", name.substring(0, Math.min(name.length(), 80)));
+    }
+
+    private boolean isNamed(String name) {
+        return label.equalsIgnoreCase(name) || (this == PAYLOAD_BASE64 && name.equalsIgnoreCase("payload_base64"));
     }
 
     Refusal invalid(String reason) {

@@ -1,19 +1,26 @@
 package dev.negentropy.sets.format;
 
 import dev.negentropy.access.Limit;
-import java.io.InputStream;
-import java.io.Reader;
-import java.nio.charset.Charset;
+import java.io.BufferedReader;
+import java.io.IOException;
 
-/** The ways to write a list of records. */
+/** The ways to write a list of records. {@link Text} opens a file for them. */
 public enum RecordFormat {
     JSON,
     NDJSON,
     CSV;
 
-    public RecordReader reader(InputStream source, Charset charset, Limit payloadLimit) {
-        Reader text = new StrictText(source, charset);
+    /** Reads text that has the fields of records. It blocks. */
+    public RecordReader reader(BufferedReader text, Limit payloadLimit) throws IOException {
         RecordAssembler assembler = new RecordAssembler(payloadLimit);
         return this == CSV ? new CsvRecordReader(text, assembler) : new JsonRecordReader(text, assembler, this == JSON);
+    }
+
+    /** Reads any table, making a record of each {@link TableRow}. It blocks. */
+    public RecordReader tableReader(BufferedReader text, Limit payloadLimit, TableColumns columns) throws IOException {
+        RecordAssembler assembler = new RecordAssembler(payloadLimit);
+        return this == CSV
+                ? new CsvRowReader(text, assembler, columns)
+                : new JsonRowReader(text, assembler, columns, this == JSON);
     }
 }

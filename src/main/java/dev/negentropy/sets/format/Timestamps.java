@@ -14,8 +14,9 @@ import java.time.format.ResolverStyle;
 import java.time.temporal.TemporalAccessor;
 import java.time.temporal.TemporalQueries;
 import java.util.Locale;
+import java.util.regex.Pattern;
 
-/** Reads a timestamp: a whole number, or an ISO-8601 date or instant, which is taken as epoch milliseconds. */
+/** Reads a timestamp: a whole number, or a date or an instant, which is taken as epoch milliseconds. */
 public final class Timestamps {
 
     private static final DateTimeFormatter ISO = new DateTimeFormatterBuilder()
@@ -30,15 +31,15 @@ public final class Timestamps {
             .toFormatter(Locale.ROOT)
             .withResolverStyle(ResolverStyle.STRICT);
 
-    /** Databases write a space here in place of the T. */
-    private static final int DATE_LENGTH = "2000-01-01".length();
+    private static final Pattern ROUNDED = Pattern.compile("\\d([.,]\\d+)?[Ee]\\+?\\d+");
 
     private Timestamps() {}
 
     /** Returns the unsigned value, or refuses the text, naming {@code field}. */
     public static long parse(String text, String field) {
         try {
-            long timestamp = isDecimal(text) ? Long.parseUnsignedLong(text) : epochMillis(text);
+            long timestamp =
+                    isDecimal(text) ? Long.parseUnsignedLong(text) : epochMillis(DateSpellings.toIso(text, field));
             if (Long.compareUnsigned(timestamp, Item.MAX_TIMESTAMP) <= 0) {
                 return timestamp;
             }
@@ -46,6 +47,13 @@ public final class Timestamps {
         } catch (NumberFormatException | ArithmeticException e) {
             throw outOfRange(text, field);
         } catch (DateTimeException e) {
+            if (ROUNDED.matcher(text).matches()) {
+                throw Refusal.invalid(
+                        field,
+                        field + " " + Refusal.quote(text)
+                                + " is in scientific notation, as a spreadsheet writes a number"
+                                + " that it has rounded. Export it again with the column formatted as text");
+            }
             throw Refusal.invalid(
                     field,
                     field + " must be a whole number from 0, or an ISO-8601 date or instant such as 2026-03-04 or"
@@ -63,8 +71,7 @@ public final class Timestamps {
     }
 
     private static long epochMillis(String text) {
-        boolean spaced = text.length() > DATE_LENGTH && text.charAt(DATE_LENGTH) == ' ';
-        TemporalAccessor parsed = ISO.parse(spaced ? text.replaceFirst(" ", "T") : text);
+        TemporalAccessor parsed = ISO.parse(text);
         LocalTime time = requireNonNullElse(parsed.query(TemporalQueries.localTime()), LocalTime.MIDNIGHT);
         ZoneOffset offset = requireNonNullElse(parsed.query(TemporalQueries.offset()), ZoneOffset.UTC);
         long millis = LocalDate.from(parsed).atTime(time).toInstant(offset).toEpochMilli();
