@@ -37,6 +37,11 @@ final class MessageWriter {
         length += bytes;
     }
 
+    void emptyIdList(Bound upper) {
+        header(upper, Range.ID_LIST);
+        length = Varint.write(0, buffer, length);
+    }
+
     int length() {
         return length;
     }

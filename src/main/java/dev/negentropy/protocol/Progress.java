@@ -19,7 +19,7 @@ final class Progress {
     private static final int MAX_STALLED_ROUNDS = 64;
 
     /** Stops a peer that invents new ids for ever, which no single round can tell from a large set. */
-    private static final int MAX_ROUNDS = 1_000_000;
+    static final int MAX_ROUNDS = 1_000_000;
 
     // Each id is kept with the end of the range in which it was found.
     private final Map<Id, Bound> reportedHave = new HashMap<>();
