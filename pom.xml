@@ -39,6 +39,7 @@
     <jqwik.version>1.9.3</jqwik.version>
     <nullaway.version>0.14.4</nullaway.version>
     <palantir-format.version>2.103.0</palantir-format.version>
+    <picocli.version>4.7.7</picocli.version>
     <postgres-binaries.version>17.11.0</postgres-binaries.version>
     <resilience4j.version>2.4.0</resilience4j.version>
     <secp256k1.version>0.22.0</secp256k1.version>
@@ -114,6 +115,11 @@
       <artifactId>secp256k1-kmp-jni-jvm</artifactId>
       <version>${secp256k1.version}</version>
       <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>info.picocli</groupId>
+      <artifactId>picocli</artifactId>
+      <version>${picocli.version}</version>
     </dependency>
     <dependency>
       <groupId>org.jspecify</groupId>
@@ -203,6 +209,31 @@
           <!-- "Optimized" means without the optimizing compiler. -->
           <optimizedLaunch>false</optimizedLaunch>
         </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>client</id>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <classifier>client</classifier>
+              <includes>
+                <include>dev/negentropy/client/**</include>
+                <include>dev/negentropy/index/**</include>
+                <include>dev/negentropy/protocol/**</include>
+              </includes>
+              <archive combine.self="override">
+                <addMavenDescriptor>false</addMavenDescriptor>
+                <manifestEntries>
+                  <Automatic-Module-Name>dev.negentropy.client</Automatic-Module-Name>
+                </manifestEntries>
+              </archive>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>

@@ -1,5 +1,6 @@
 package dev.negentropy;
 
+import dev.negentropy.cli.Cli;
 import java.time.Clock;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
@@ -11,7 +12,7 @@ import org.springframework.boot.security.oauth2.server.resource.autoconfigure.we
 import org.springframework.context.annotation.Bean;
 import org.springframework.scheduling.annotation.EnableScheduling;
 
-/** Starts the service. */
+/** Starts the service, or runs a command without it. */
 @SpringBootApplication(
         proxyBeanMethods = false,
         // Spring Security only validates JWTs here. The policy stages do what its filters would.
@@ -26,6 +27,9 @@ import org.springframework.scheduling.annotation.EnableScheduling;
 public class NegentropyApplication {
 
     public static void main(String[] args) {
+        if (Cli.isCommand(args)) {
+            System.exit(Cli.run(args));
+        }
         SpringApplication.run(NegentropyApplication.class, args);
     }
 

@@ -15,12 +15,12 @@ class ArchitectureTest {
 
     /** From the top down. */
     private static final List<List<String>> ROWS = List.of(
-            List.of("web"),
+            List.of("web", "cli"),
             List.of("peers"),
             List.of("sets", "relay"),
             List.of("session"),
             List.of("access"),
-            List.of("database", "nostr"),
+            List.of("database", "nostr", "client"),
             List.of("index"),
             List.of("protocol"));
 
@@ -59,7 +59,7 @@ class ArchitectureTest {
     void theLibraryNeedsNothingButTheJdk() {
         classes()
                 .that()
-                .resideInAnyPackage(packages(Stream.of("protocol", "index")))
+                .resideInAnyPackage(packages(Stream.of("protocol", "index", "client")))
                 .should()
                 .onlyDependOnClassesThat()
                 // A missing annotation class is no error at run time.

@@ -1,0 +1,63 @@
+package dev.negentropy.cli;
+
+import dev.negentropy.sets.format.RecordFormat;
+import java.io.IOException;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "export", description = "Write a set's records, or the relay's Nostr events, oldest first.")
+final class ExportCommand extends Subcommand {
+
+    @Parameters(index = "0", paramLabel = "URL", description = "Ends in /v1/sets/NAME, or in /v1/events.")
+    private String url = "";
+
+    @Parameters(
+            index = "1",
+            arity = "0..1",
+            paramLabel = "FILE",
+            description = "Ends in .jsonl or, for a set, .csv or .json; then .gz if you like."
+                    + " Default: JSON Lines on standard output.")
+    private String file = "-";
+
+    @Option(names = "--filter", paramLabel = "JSON", description = "Only the events that match this Nostr filter.")
+    private @Nullable String filter;
+
+    @Mixin
+    private final Credentials credentials;
+
+    ExportCommand(Terminal terminal) {
+        super(terminal);
+        this.credentials = new Credentials(terminal);
+    }
+
+    @Override
+    public Integer call() throws IOException {
+        Address address = Address.parse(url);
+        FileName name = new FileName(file);
+        Service service = new Service(address, credentials.tokenFor(address), new Traffic());
+        // A bar would be drawn across the records.
+        Terminal shown = name.isStandard() ? terminal.withoutProgress() : terminal;
+        AtomicLong count = new AtomicLong();
+        if (address.isEvents()) {
+            EventExport events = new EventExport(service, shown, filter == null ? "{}" : filter);
+            name.write(terminal, out -> count.set(events.writeTo(out)));
+        } else if (filter == null) {
+            RecordFormat format = name.formatToWrite();
+            SetSide set = new SetSide(address, service, shown).required();
+            name.write(terminal, out -> count.set(RecordWriter.write(set, format, out)));
+        } else {
+            throw new Failure("--filter is for events, not for a set");
+        }
+        if (json && !name.isStandard()) {
+            terminal.printJson(Map.of("exported", count.get()));
+        } else {
+            terminal.note(Words.count(count.get(), address.isEvents() ? "event" : "record") + " exported");
+        }
+        return Cli.SAME;
+    }
+}

@@ -1,0 +1,119 @@
+package dev.negentropy.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.negentropy.sets.format.RecordFormat;
+import java.io.BufferedWriter;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.OutputStreamWriter;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFileAttributeView;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.zip.GZIPOutputStream;
+
+/** A file that was given as an argument. A dash stands for standard input or output. */
+record FileName(String text) {
+
+    interface Content {
+        void writeTo(Writer out) throws IOException;
+    }
+
+    FileName {
+        if (Address.isUrl(text)) {
+            throw new Failure("There is a URL where a file belongs");
+        }
+    }
+
+    boolean isStandard() {
+        return text.equals("-");
+    }
+
+    boolean exists() {
+        return isStandard() || Files.exists(Path.of(text));
+    }
+
+    /** Returns the size in bytes, or 0 where it cannot be known beforehand. */
+    long size() {
+        return isStandard() ? 0 : Path.of(text).toFile().length();
+    }
+
+    InputStream open(Terminal terminal) throws IOException {
+        return isStandard() ? terminal.in() : Files.newInputStream(Path.of(text));
+    }
+
+    /** Returns what the extension says, before any {@code .gz}. */
+    Optional<RecordFormat> format() {
+        String name = text.toLowerCase(Locale.ROOT).replaceFirst("\\.gz$", "");
+        return switch (name.substring(name.lastIndexOf('.') + 1)) {
+            case "csv" -> Optional.of(RecordFormat.CSV);
+            case "json" -> Optional.of(RecordFormat.JSON);
+            case "jsonl", "ndjson" -> Optional.of(RecordFormat.NDJSON);
+            default -> Optional.empty();
+        };
+    }
+
+    RecordFormat formatToWrite() {
+        return isStandard()
+                ? RecordFormat.NDJSON
+                : format().orElseThrow(
+                                () -> new Failure(text + ": To be written, it must end in .csv, .json or .jsonl"));
+    }
+
+    void write(Terminal terminal, Content content) throws IOException {
+        if (isStandard()) {
+            content.writeTo(terminal.out());
+            if (terminal.out().checkError()) {
+                throw new Failure("The output could not be written");
+            }
+        } else {
+            replace(content);
+        }
+    }
+
+    /** Writes beside the file and then takes its place, so that a failure leaves it as it was. */
+    void replace(Content content) {
+        try {
+            Path target = exists() ? Path.of(text).toRealPath() : Path.of(text);
+            if (exists() && !Files.isRegularFile(target)) {
+                throw new Failure(text + ": Only an ordinary file can be written");
+            }
+            Path draft = target.resolveSibling(".negentropy-" + UUID.randomUUID());
+            draft.toFile().deleteOnExit();
+            try {
+                writeDraft(draft, target, content);
+                Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
+            } finally {
+                Files.deleteIfExists(draft);
+            }
+        } catch (IOException | UncheckedIOException e) {
+            throw Failure.of(this, e);
+        }
+    }
+
+    @Override
+    public String toString() {
+        return isStandard() ? "Standard input" : text;
+    }
+
+    private void writeDraft(Path draft, Path target, Content content) throws IOException {
+        boolean compressed = text.toLowerCase(Locale.ROOT).endsWith(".gz");
+        try (OutputStream bytes = Files.newOutputStream(draft, StandardOpenOption.CREATE_NEW);
+                Writer out = new BufferedWriter(
+                        new OutputStreamWriter(compressed ? new GZIPOutputStream(bytes) : bytes, UTF_8))) {
+            PosixFileAttributeView access = Files.getFileAttributeView(draft, PosixFileAttributeView.class);
+            if (access != null && Files.exists(target)) {
+                access.setPermissions(Files.getPosixFilePermissions(target));
+            }
+            content.writeTo(out);
+        }
+    }
+}

@@ -1,0 +1,69 @@
+package dev.negentropy.cli;
+
+import java.util.Locale;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "import",
+        description = {
+            "Add a file's records to a set, or its Nostr events to the relay.",
+            "It is safe to run again. Exits with 1 if the relay refused any event."
+        })
+final class ImportCommand extends Subcommand {
+
+    @Parameters(index = "0", paramLabel = "FILE", description = "A file, or - for standard input.")
+    private String file = "";
+
+    @Parameters(index = "1", paramLabel = "URL", description = "Ends in /v1/sets/NAME, or in /v1/events.")
+    private String url = "";
+
+    @Mixin
+    private final FileInput files;
+
+    @Mixin
+    private final Credentials credentials;
+
+    record Result(long added, long duplicates, long refused) {}
+
+    ImportCommand(Terminal terminal) {
+        super(terminal);
+        this.files = new FileInput(terminal);
+        this.credentials = new Credentials(terminal);
+    }
+
+    @Override
+    public Integer call() {
+        FileName name = new FileName(file);
+        Address address = Address.parse(url);
+        Service service = new Service(address, credentials.tokenFor(address), new Traffic());
+        Result result = address.isEvents()
+                ? importEvents(name, service)
+                : importRecords(name, new SetSide(address, service, terminal));
+        if (json) {
+            terminal.printJson(result);
+        } else {
+            terminal.note(String.format(
+                    Locale.ROOT,
+                    "%,d added, %,d already there, %,d refused",
+                    result.added(),
+                    result.duplicates(),
+                    result.refused()));
+        }
+        return result.refused() == 0 ? Cli.SAME : Cli.DIFFERENT;
+    }
+
+    private Result importEvents(FileName name, Service service) {
+        if (files.table().isPresent()) {
+            throw new Failure("--key is for a set, not for events");
+        }
+        return files.text(name, new EventImport(service, terminal)::publish);
+    }
+
+    private Result importRecords(FileName name, SetSide set) {
+        FileSide records = files.records(name);
+        long added = set.add(records.records());
+        return new Result(added, records.size() - added, 0);
+    }
+}

@@ -1,0 +1,57 @@
+package dev.negentropy.cli;
+
+import dev.negentropy.sets.format.RecordExport;
+import dev.negentropy.sets.format.RecordFormat;
+import dev.negentropy.sets.format.SetRecord;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.util.List;
+
+/** Writes records one at a time, as a file that reads back to the same records. */
+final class RecordWriter {
+
+    private final RecordFormat format;
+    private final Writer out;
+    private long count;
+
+    private RecordWriter(RecordFormat format, Writer out) {
+        this.format = format;
+        this.out = out;
+    }
+
+    /** Returns how many records there were. */
+    static long write(Side side, RecordFormat format, Writer out) throws IOException {
+        RecordWriter writer = new RecordWriter(format, out);
+        out.write(
+                switch (format) {
+                    case CSV -> RecordExport.CSV_HEADER;
+                    case JSON -> "[";
+                    case NDJSON -> "";
+                });
+        side.forEach(writer::append);
+        out.write(format == RecordFormat.JSON ? "\n]\n" : "");
+        return writer.count;
+    }
+
+    private void append(SetRecord record) {
+        if (format == RecordFormat.CSV && record.payload() != null && record.payloadLength() == 0) {
+            throw new Failure(
+                    "CSV cannot hold the empty payload of " + record.item().id() + ". Use a .jsonl file");
+        }
+        List<SetRecord> one = List.of(record);
+        try {
+            out.write(
+                    switch (format) {
+                        case CSV -> RecordExport.csv(one);
+                        case JSON ->
+                            (count == 0 ? "\n" : ",\n")
+                                    + RecordExport.ndjson(one).strip();
+                        case NDJSON -> RecordExport.ndjson(one);
+                    });
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        count++;
+    }
+}

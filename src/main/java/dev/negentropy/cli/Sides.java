@@ -1,0 +1,79 @@
+package dev.negentropy.cli;
+
+import dev.negentropy.sets.format.TableColumns;
+import java.net.URI;
+import java.util.LinkedHashMap;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** Opens the two sides of a command, each a file or a set's URL, in the order given. */
+final class Sides {
+
+    private final Terminal terminal;
+    private final Traffic traffic;
+
+    @Mixin
+    private final FileInput files;
+
+    @Mixin
+    private final Credentials credentials;
+
+    @Option(
+            names = "--second-token",
+            paramLabel = "TOKEN",
+            description = "For the second URL, if it is another service's. Default: NEGENTROPY_SECOND_TOKEN.")
+    private @Nullable String secondToken;
+
+    private @Nullable URI firstService;
+    private boolean standardInputRead;
+
+    Sides(Terminal terminal, Traffic traffic) {
+        this.terminal = terminal;
+        this.traffic = traffic;
+        this.files = new FileInput(terminal);
+        this.credentials = new Credentials(terminal);
+    }
+
+    Optional<TableColumns> table() {
+        return files.table();
+    }
+
+    /** Opens a side that must exist. */
+    Side open(String argument) {
+        if (Address.isUrl(argument)) {
+            return set(Address.parse(argument)).required();
+        }
+        FileName name = new FileName(argument);
+        if (name.isStandard() && standardInputRead) {
+            throw new Failure("Only one side can be standard input");
+        }
+        standardInputRead |= name.isStandard();
+        return files.records(name);
+    }
+
+    /** Opens a side that is to be changed, and that is empty if it does not exist yet. */
+    Side openToChange(String argument) {
+        if (Address.isUrl(argument)) {
+            return set(Address.parse(argument));
+        }
+        FileName name = new FileName(argument);
+        if (name.isStandard() || table().isPresent()) {
+            throw new Failure("The destination must be a set or a file of records, not a table export or a pipe");
+        }
+        // Refuses a name that says no format before any work is done.
+        name.formatToWrite();
+        return name.exists() ? files.records(name) : new FileSide(name, new LinkedHashMap<>());
+    }
+
+    private SetSide set(Address address) {
+        if (firstService == null) {
+            firstService = address.service();
+        }
+        String token = address.service().equals(firstService)
+                ? credentials.tokenFor(address)
+                : credentials.secondTokenFor(address, secondToken);
+        return new SetSide(address, new Service(address, token, traffic), terminal);
+    }
+}

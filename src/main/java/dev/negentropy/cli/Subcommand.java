@@ -1,0 +1,25 @@
+package dev.negentropy.cli;
+
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** What all commands share. Calling one returns its exit status. */
+@Command(sortOptions = false, abbreviateSynopsis = true, usageHelpWidth = 100)
+abstract class Subcommand implements Callable<Integer> {
+
+    final Terminal terminal;
+
+    @Option(names = "--json", description = "Print the result as JSON.")
+    boolean json;
+
+    @Option(
+            names = {"-h", "--help"},
+            usageHelp = true,
+            description = "Show this help.")
+    boolean help;
+
+    Subcommand(Terminal terminal) {
+        this.terminal = terminal;
+    }
+}

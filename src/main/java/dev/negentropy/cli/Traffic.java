@@ -1,0 +1,55 @@
+package dev.negentropy.cli;
+
+import java.util.Locale;
+
+/** Counts what one command sends and receives: messages and bodies, without their headers. */
+final class Traffic {
+
+    private int rounds;
+    private long sent;
+    private long received;
+
+    /**
+     * What a command cost.
+     *
+     * @param fullTransferBytes the least that a copy of the larger side takes: its payloads, timestamps and ids
+     */
+    record Summary(int rounds, long bytesSent, long bytesReceived, long fullTransferBytes) {
+
+        String describe() {
+            return "%s, %s sent and %s received, against %s for a full transfer"
+                    .formatted(
+                            Words.count(rounds, "round"),
+                            size(bytesSent),
+                            size(bytesReceived),
+                            size(fullTransferBytes));
+        }
+
+        private static String size(long bytes) {
+            if (bytes < 1000) {
+                return bytes + " B";
+            }
+            return bytes < 1_000_000
+                    ? String.format(Locale.ROOT, "%.1f kB", bytes / 1e3)
+                    : String.format(Locale.ROOT, "%,.1f MB", bytes / 1e6);
+        }
+    }
+
+    void addRounds(int count) {
+        rounds += count;
+    }
+
+    void addBytes(long bytesSent, long bytesReceived) {
+        sent += bytesSent;
+        received += bytesReceived;
+    }
+
+    /** Tells whether no service was involved. */
+    boolean isEmpty() {
+        return sent + received == 0;
+    }
+
+    Summary against(Side one, Side other) {
+        return new Summary(rounds, sent, received, Math.max(one.bytes(), other.bytes()));
+    }
+}
