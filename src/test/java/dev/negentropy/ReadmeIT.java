@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.negentropy.testing.JarProcess;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -11,7 +12,7 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Runs the README's first example as it is printed there. */
+/** Runs the README's examples as they are printed there. */
 class ReadmeIT {
 
     @TempDir
@@ -19,11 +20,7 @@ class ReadmeIT {
 
     @Test
     void thePastedLinesPrintWhatTheReadmeShows() throws Exception {
-        List<String> blocks = Pattern.compile("```\\w+\n(.*?)```", Pattern.DOTALL)
-                .matcher(Files.readString(Path.of("README.md")))
-                .results()
-                .map(block -> block.group(1))
-                .toList();
+        List<String> blocks = blocks();
         Files.createSymbolicLink(folder.resolve("examples"), Path.of("examples").toAbsolutePath());
 
         try (JarProcess service = new JarProcess(folder)) {
@@ -38,5 +35,30 @@ class ReadmeIT {
             assertThat(shell.waitFor()).isZero();
             assertThat(printed).isEqualToIgnoringWhitespace(blocks.get(2));
         }
+    }
+
+    @Test
+    void theDriftBetweenTwoTablesIsWhatTheReadmeShows() throws Exception {
+        List<String> blocks = blocks();
+        String command = blocks.stream()
+                .filter(block -> block.contains("diff --key"))
+                .findFirst()
+                .orElseThrow();
+
+        Process shell = new ProcessBuilder("sh", "-c", command)
+                .redirectErrorStream(true)
+                .start();
+
+        assertThat(new String(shell.getInputStream().readAllBytes(), UTF_8))
+                .isEqualTo(blocks.get(blocks.indexOf(command) + 1));
+        assertThat(shell.waitFor()).isEqualTo(1);
+    }
+
+    private static List<String> blocks() throws IOException {
+        return Pattern.compile("```\\w+\n(.*?)```", Pattern.DOTALL)
+                .matcher(Files.readString(Path.of("README.md")))
+                .results()
+                .map(block -> block.group(1))
+                .toList();
     }
 }

@@ -36,18 +36,13 @@ final class SetSide implements Side {
     private final String route;
     private final Service service;
     private final Terminal terminal;
-    private final JsonNode summary;
+    private @Nullable JsonNode summary;
 
     SetSide(Address address, Service service, Terminal terminal) {
         this.address = address;
         this.route = address.setRoute();
         this.service = service;
         this.terminal = terminal;
-        this.summary = service.find(route).orElse(MissingNode.getInstance());
-    }
-
-    boolean exists() {
-        return !summary.isMissingNode();
     }
 
     /** Returns this set, unless there is none: a mistyped name must not pass for an empty set. */
@@ -68,12 +63,12 @@ final class SetSide implements Side {
 
     @Override
     public long size() {
-        return exists() ? summary.required("size").asLong() : 0;
+        return exists() ? summary().required("size").asLong() : 0;
     }
 
     @Override
     public long bytes() {
-        return exists() ? summary.required("bytes").asLong() : 0;
+        return exists() ? summary().required("bytes").asLong() : 0;
     }
 
     @Override
@@ -118,7 +113,8 @@ final class SetSide implements Side {
 
     /** Returns how many of the records were new. */
     long add(List<SetRecord> records) {
-        if (records.isEmpty() && !exists()) {
+        if (records.isEmpty()) {
+            // This creates the set.
             return upload(records);
         }
         AtomicLong added = new AtomicLong();
@@ -136,6 +132,18 @@ final class SetSide implements Side {
                             + " added before that remain");
         }
         return added.get();
+    }
+
+    private boolean exists() {
+        return !summary().isMissingNode();
+    }
+
+    /** Asked for only when needed, since a key that may write need not be able to read. */
+    private JsonNode summary() {
+        if (summary == null) {
+            summary = service.find(route).orElse(MissingNode.getInstance());
+        }
+        return summary;
     }
 
     private long upload(List<SetRecord> records) {

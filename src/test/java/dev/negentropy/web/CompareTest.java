@@ -18,6 +18,16 @@ class CompareTest {
     private final Api api = TestService.shared().api();
 
     @Test
+    void aChecksumIsTheSumThatTheDocsDefine() {
+        String path = "/v1/sets/" + Api.newSetName();
+        api.post(path + "/records", Api.CSV, "timestamp,id,payload\n1,,a\n2," + "ab".repeat(32) + ",\n")
+                .ok();
+
+        assertThat(api.get(path + "/checksum").text("/checksum"))
+                .isEqualTo("847537464d1c9189f24bb6e1185f93567ce15aa81b5806afb530115d4a0c5bfe");
+    }
+
+    @Test
     void aDiffListsWhatOnlyOneSideHasInOrder() {
         String set = api.newSet(Items.numbered(0, 9000));
         List<Item> other = Items.numbered(5000, 16_000);
