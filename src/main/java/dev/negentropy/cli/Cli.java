@@ -13,7 +13,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
 @Command(
         name = "negentropy",
         description = "Finds and repairs the differences between copies of a large set.",
-        footer = "%nWith no command it runs the service, and takes settings such as --server.port=9000.",
+        footer = "%nWith no command it runs the service, with settings like --server.port=9000.",
         versionProvider = Cli.Version.class,
         mixinStandardHelpOptions = true)
 public final class Cli {
@@ -44,6 +44,7 @@ public final class Cli {
                 .addSubcommand(new ImportCommand(terminal))
                 .addSubcommand(new ExportCommand(terminal))
                 .addSubcommand(new InspectCommand(terminal))
+                .addSubcommand(new PeersCommand(terminal))
                 .addSubcommand(new CommandLine.HelpCommand())
                 .setOut(terminal.out())
                 .setErr(terminal.err())

@@ -44,6 +44,9 @@ final class ExportCommand extends Subcommand {
         Terminal shown = name.isStandard() ? terminal.withoutProgress() : terminal;
         AtomicLong count = new AtomicLong();
         if (address.isEvents()) {
+            if (name.format().filter(RecordFormat.CSV::equals).isPresent()) {
+                throw new Failure("Events are written as JSON Lines, not as CSV");
+            }
             EventExport events = new EventExport(service, shown, filter == null ? "{}" : filter);
             name.write(terminal, out -> count.set(events.writeTo(out)));
         } else if (filter == null) {

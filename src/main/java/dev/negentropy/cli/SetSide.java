@@ -11,11 +11,8 @@ import dev.negentropy.sets.format.RecordFormat;
 import dev.negentropy.sets.format.RecordReader;
 import dev.negentropy.sets.format.SetRecord;
 import dev.negentropy.sets.format.SourceRecord;
-import java.io.BufferedReader;
-import java.io.IOException;
-import java.io.InputStreamReader;
-import java.io.Reader;
-import java.io.StringReader;
+import java.io.ByteArrayInputStream;
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -86,7 +83,8 @@ final class SetSide implements Side {
                 ids,
                 answer -> read(
                         RecordFormat.JSON,
-                        new StringReader(answer.required("records").toString()),
+                        new ByteArrayInputStream(
+                                answer.required("records").toString().getBytes(UTF_8)),
                         found::add));
         return found;
     }
@@ -97,7 +95,7 @@ final class SetSide implements Side {
             return;
         }
         try (ProgressBar progress = new ProgressBar(terminal, "Downloading", size())) {
-            Reader lines = new InputStreamReader(service.download(route + "/records", Service.NDJSON), UTF_8);
+            InputStream lines = service.download(route + "/records", Service.NDJSON);
             read(RecordFormat.NDJSON, lines, action.andThen(record -> progress.advance(1)));
         }
     }
@@ -167,13 +165,11 @@ final class SetSide implements Side {
         }
     }
 
-    private void read(RecordFormat format, Reader text, Consumer<SetRecord> action) {
-        try (RecordReader reader = format.reader(new BufferedReader(text), FileInput.PAYLOAD_LIMIT)) {
+    private void read(RecordFormat format, InputStream body, Consumer<SetRecord> action) {
+        try (RecordReader reader = format.reader(body, UTF_8, FileInput.PAYLOAD_LIMIT)) {
             for (SourceRecord next = next(reader); next != null; next = next(reader)) {
                 action.accept(next.record());
             }
-        } catch (IOException e) {
-            throw Failure.of(address, e);
         }
     }
 

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.negentropy.nostr.Event;
+import dev.negentropy.testing.Admin;
 import dev.negentropy.testing.Author;
 import java.io.IOException;
 import java.util.Comparator;
@@ -26,6 +27,19 @@ class ImportExportTest extends CliTestBase {
         assertThat(run("import", "--json", export, copy).out())
                 .isEqualTo("{\"added\":0,\"duplicates\":3,\"refused\":0}\n");
         assertThat(payloads(copy)).containsExactly("order-0", "order-1", "order-2");
+    }
+
+    @Test
+    void aKeyThatMayOnlyWriteCanImport() throws IOException {
+        Admin admin = new Admin(api);
+        Admin.Key key = admin.newKey();
+        String url = newUrl();
+        admin.grant(key, "sync_write", url.substring(url.lastIndexOf('/') + 1));
+
+        run("import", "--token", key.api().token(), file("a.csv", orders(0, 1)), url)
+                .exits(0);
+
+        assertThat(payloads(url)).containsExactly("order-0");
     }
 
     @Test

@@ -3,12 +3,24 @@ package dev.negentropy.sets.format;
 import dev.negentropy.access.Limit;
 import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.Charset;
 
 /** The ways to write a list of records. {@link Text} opens a file for them. */
 public enum RecordFormat {
     JSON,
     NDJSON,
     CSV;
+
+    /** Reads what a service sent, which is neither compressed nor in need of any guess. It blocks. */
+    public RecordReader reader(InputStream source, Charset charset, Limit payloadLimit) {
+        try {
+            return reader(new BufferedReader(new StrictText(source, charset)), payloadLimit);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
 
     /** Reads text that has the fields of records. It blocks. */
     public RecordReader reader(BufferedReader text, Limit payloadLimit) throws IOException {
