@@ -1,0 +1,972 @@
+// Negentropy V1, and a client for the sets of negentropy-service. MIT licence.
+// It is one file with no imports, so that a page can load it by URL or keep a copy.
+
+/**
+ * What the protocol knows of a record. The id is 64 hex digits, and the timestamp 0 to 2^64-2.
+ * @typedef {{ timestamp: bigint, id: string }} Item
+ */
+/** @typedef {Item & { payload?: Uint8Array }} SetRecord */
+/**
+ * A place in the order of items: a timestamp, then the leading hex digits of an id.
+ * @typedef {{ timestamp: bigint, prefix: string }} Bound
+ */
+/**
+ * What a message says of the items from the previous range's bound up to, but not including, its own.
+ * @typedef {{ upper: Bound } & (
+ *   { mode: 'skip' } | { mode: 'fingerprint', fingerprint: string } | { mode: 'ids', ids: string[] }
+ * )} Range
+ */
+/**
+ * Ids that only we hold (`have`), and ids that only the peer holds (`need`).
+ * @typedef {{ have: string[], need: string[] }} Difference
+ */
+/**
+ * One event of a change feed. Pass its `position` as `after` to resume behind it.
+ * @typedef {{ position: string } & ({ type: 'ready' } | ({ type: 'added' | 'deleted' } & Item))} Change
+ */
+/** @typedef {{ signal?: AbortSignal }} Abortable */
+
+const VERSION = 0x61;
+const MODE = { skip: 0, fingerprint: 1, ids: 2 };
+const ID_BYTES = 32;
+const FINGERPRINT_BYTES = 16;
+const END_OF_TIME = 2n ** 64n - 1n;
+const ZERO = { timestamp: 0n, prefix: '' };
+const INFINITY = { timestamp: END_OF_TIME, prefix: '' };
+/** The first half of the SHA-256 of 33 zero bytes: no sum and no count. */
+const EMPTY_FINGERPRINT = '7f9c9e31ac8256ca2f258583df262dbc';
+
+const BUCKETS = 16;
+const SMALLEST_FRAME = 4096;
+/** Room for a pending skip, an id list's header and last id, and the closing range. */
+const FRAME_RESERVE = 200;
+/** Narrowing one range down to an id list takes at most 8 rounds, even among 2^64 items. */
+const MOST_STALLED_ROUNDS = 64;
+/** Stops a peer that invents new ids for ever, which no single round can tell from a large set. */
+const MOST_ROUNDS = 1_000_000;
+
+/** The service's own default. With no limit, a large copy could outgrow the longest message it accepts. */
+const SOCKET_FRAME = 500_000;
+/** Even with every payload at 1 MiB, the answer fits in a string. */
+const IDS_PER_PULL = 256;
+const IDS_PER_DELETE = 10_000;
+const CHARACTERS_PER_PUSH = 4_000_000;
+/** Four of the feed's heartbeats. A browser can take hours to notice a dead connection by itself. */
+const FEED_SILENCE_MS = 60_000;
+
+/** A failure of the peer, the service or the network. A caller's own mistake is a TypeError or a RangeError. */
+export class NegentropyError extends Error {
+  /**
+   * @param {string} code stable, for programs to read
+   * @param {string} message
+   * @param {ErrorOptions} [options]
+   */
+  constructor(code, message, options) {
+    super(message, options);
+    this.name = 'NegentropyError';
+    this.code = code;
+  }
+}
+
+/** A set on the service. */
+export class RemoteSet {
+  #url;
+  #token;
+
+  /**
+   * @param {string | URL} url such as `https://sync.example/v1/sets/orders`, or one relative to the page
+   * @param {{ token: string }} options
+   */
+  constructor(url, { token }) {
+    const { origin, pathname } = new URL(url, globalThis.location?.href);
+    if (!/^[!-~]+$/.test(token ?? '')) throw new TypeError('A token is needed: printable ASCII with no spaces');
+    this.#url = origin + pathname.replace(/\/$/, '');
+    this.#token = token;
+  }
+
+  /**
+   * Finds how the items differ from one snapshot of the set, and changes neither.
+   *
+   * @param {Iterable<Item>} items
+   * @param {Abortable & {
+   *   since?: bigint,
+   *   until?: bigint,
+   *   frameSizeLimit?: number,
+   *   onRound?: (round: Difference & { sent: Uint8Array, received: Uint8Array }) => void,
+   * }} [options] `since` and `until` are inclusive, and narrow both sides
+   * @returns {Promise<Difference & { rounds: number, bytesSent: number, bytesReceived: number }>}
+   */
+  async reconcile(items, { since = 0n, until = END_OF_TIME - 1n, frameSizeLimit, onRound, signal } = {}) {
+    const query = new URLSearchParams({ since: `${checkTimestamp(since)}`, until: `${checkTimestamp(until)}` });
+    if (frameSizeLimit !== undefined) query.set('frameSizeLimit', `${frameSizeLimit}`);
+    query.set('access_token', this.#token);
+    const within = [...items].filter((item) => checkTimestamp(item.timestamp) >= since && item.timestamp <= until);
+    const initiator = new Negentropy(within, { frameSizeLimit: frameSizeLimit ?? SOCKET_FRAME });
+
+    /** @type {Difference[]} */
+    const found = [];
+    const traffic = { bytesSent: 0, bytesReceived: 0 };
+    const socket = await this.#connect(query, signal);
+    try {
+      /** @type {Uint8Array<ArrayBuffer> | null} */
+      let sent = initiator.initiate();
+      while (sent) {
+        socket.send(sent);
+        const received = new Uint8Array((await nextEvent(socket, 'message', signal)).data);
+        const { have, need, next } = initiator.reconcile(received);
+        found.push({ have, need });
+        traffic.bytesSent += sent.length;
+        traffic.bytesReceived += received.length;
+        onRound?.({ have: [...have], need: [...need], sent, received });
+        sent = next;
+      }
+    } finally {
+      socket.close();
+    }
+    return {
+      have: found.flatMap((round) => round.have),
+      need: found.flatMap((round) => round.need),
+      rounds: found.length,
+      ...traffic,
+    };
+  }
+
+  /**
+   * Downloads records. `missing` lists the ids that the set does not hold, or no longer does.
+   *
+   * @param {Iterable<string>} ids
+   * @param {Abortable} [options]
+   * @returns {Promise<{ records: SetRecord[], missing: string[] }>}
+   */
+  async pull(ids, { signal } = {}) {
+    const wanted = new Set(Array.from(ids, checkId));
+    const records = [];
+    for (const batch of batches([...wanted], IDS_PER_PULL)) {
+      const answer = await this.#post('/records/fetch', JSON.stringify({ ids: batch }), signal);
+      for (const record of answer.records) {
+        records.push(recordFromJson(record));
+        wanted.delete(record.id);
+      }
+    }
+    return { records, missing: [...wanted] };
+  }
+
+  /**
+   * Uploads records, creating the set if need be. A long list takes several requests, so a failure can leave some
+   * records stored. Pushing them again is safe.
+   *
+   * @param {Iterable<Item & { payload?: Uint8Array | string }>} records
+   * @param {Abortable} [options]
+   * @returns {Promise<{ added: number, duplicates: number }>}
+   */
+  async push(records, { signal } = {}) {
+    const total = { added: 0, duplicates: 0 };
+    for (const batch of batches(Array.from(records, recordToJson), CHARACTERS_PER_PUSH, (json) => json.length)) {
+      const { added, duplicates } = await this.#post('/records', `[${batch.join(',')}]`, signal);
+      total.added += added;
+      total.duplicates += duplicates;
+    }
+    return total;
+  }
+
+  /**
+   * Deletes records, and counts those that existed.
+   *
+   * @param {Iterable<string>} ids
+   * @param {Abortable} [options]
+   * @returns {Promise<{ deleted: number }>}
+   */
+  async delete(ids, { signal } = {}) {
+    let deleted = 0;
+    for (const batch of batches(Array.from(ids, checkId), IDS_PER_DELETE)) {
+      deleted += (await this.#post('/records/delete', JSON.stringify({ ids: batch }), signal)).deleted;
+    }
+    return { deleted };
+  }
+
+  /**
+   * Yields `ready`, then every change in commit order. It never ends by itself: when it cannot go on, it throws.
+   *
+   * @param {Abortable & { after?: string }} [options]
+   * @returns {AsyncGenerator<Change, never, void>}
+   */
+  async *follow({ after, signal } = {}) {
+    const headers = { Accept: 'text/event-stream', ...(after && { 'Last-Event-ID': after }) };
+    const response = await this.#request('/changes', { headers, signal });
+    for await (const { event, id: position, data } of serverSentEvents(response, signal)) {
+      if (event === 'problem') throw problemError(JSON.parse(data));
+      if (event === 'ready') yield { type: event, position };
+      if (event === 'added' || event === 'deleted') yield { type: event, position, ...recordFromJson(JSON.parse(data)) };
+      signal?.throwIfAborted();
+    }
+    throw new NegentropyError('connection_failed', 'The change feed ended or fell silent');
+  }
+
+  /**
+   * @param {URLSearchParams} query
+   * @param {AbortSignal} [signal]
+   */
+  async #connect(query, signal) {
+    signal?.throwIfAborted();
+    const socket = new WebSocket(`${this.#url.replace(/^http/, 'ws')}/socket?${query}`);
+    socket.binaryType = 'arraybuffer';
+    try {
+      await nextEvent(socket, 'open', signal);
+      return socket;
+    } catch (error) {
+      socket.close();
+      // Browsers hide why a handshake failed. A plain request is refused for the same reason, and tells it.
+      await this.#request('', { signal });
+      throw error;
+    }
+  }
+
+  /**
+   * @param {string} path
+   * @param {string} body
+   * @param {AbortSignal} [signal]
+   */
+  async #post(path, body, signal) {
+    const headers = { 'Content-Type': 'application/json' };
+    const response = await this.#request(path, { method: 'POST', headers, body, signal });
+    return overNetwork(response.json(), signal);
+  }
+
+  /**
+   * @param {string} path
+   * @param {RequestInit & Abortable} init
+   */
+  async #request(path, init) {
+    const headers = { ...init.headers, Authorization: `Bearer ${this.#token}` };
+    const response = await overNetwork(fetch(this.#url + path, { ...init, headers, cache: 'no-store' }), init.signal);
+    if (response.ok) return response;
+    const problem = await response.json().catch(() => null);
+    throw problem?.code
+      ? problemError(problem)
+      : new NegentropyError('connection_failed', `${this.#url}${path} answered with HTTP ${response.status}`);
+  }
+}
+
+/**
+ * One party to a reconciliation. It turns messages into messages, and carrying them is the caller's job. The party
+ * that calls `initiate` hands each reply to `reconcile` and learns the differences. The other calls `respond`.
+ */
+export class Negentropy {
+  #items;
+  #frameSizeLimit;
+  /** @type {Progress | undefined} */
+  #progress;
+
+  /**
+   * @param {Iterable<Item>} items in any order. They are copied
+   * @param {{ frameSizeLimit?: number }} [options] the longest message to send: at least 4,096 bytes, or 0 for any
+   */
+  constructor(items, { frameSizeLimit = 0 } = {}) {
+    if (frameSizeLimit !== 0 && !(Number.isInteger(frameSizeLimit) && frameSizeLimit >= SMALLEST_FRAME)) {
+      throw new RangeError(`frameSizeLimit must be 0 or a whole number from ${SMALLEST_FRAME}, not ${frameSizeLimit}`);
+    }
+    this.#items = new SortedItems(items);
+    this.#frameSizeLimit = frameSizeLimit || Infinity;
+  }
+
+  /** Returns the first message. */
+  initiate() {
+    if (this.#progress) throw new TypeError('This party has already initiated');
+    this.#progress = new Progress();
+    const frame = new Frame(this.#items, this.#frameSizeLimit);
+    frame.split(0, this.#items.size, INFINITY, false);
+    return frame.toBytes();
+  }
+
+  /**
+   * Reads a reply, and returns the differences not yet reported. `next` is the message to send, or null at the end.
+   *
+   * @param {Uint8Array} reply
+   * @returns {Difference & { next: Uint8Array<ArrayBuffer> | null }}
+   */
+  reconcile(reply) {
+    const progress = this.#progress;
+    if (!progress) throw new TypeError('Only an initiator reads replies: call initiate first');
+    const frame = new Frame(this.#items, this.#frameSizeLimit);
+    const differences = [];
+    let frontier = ZERO;
+    for (const { range, from, to } of this.#locate(decode(reply), frame)) {
+      if (range.mode === 'ids') differences.push(this.#items.compare(from, to, range.ids));
+      this.#splitOrSkip(range, from, to, frame);
+      if (frame.isEmpty) frontier = range.upper;
+    }
+    const news = progress.advance(differences, frontier, this.#items.countBelow(frontier));
+    if (frame.isEmpty) return { ...news, next: null };
+    progress.requireConvergence();
+    return { ...news, next: frame.toBytes() };
+  }
+
+  /**
+   * Answers an initiator's message. One in another version of the protocol is answered with the version we speak.
+   *
+   * @param {Uint8Array} message
+   */
+  respond(message) {
+    if (this.#progress) throw new TypeError('An initiator cannot respond: pass the reply to reconcile');
+    const frame = new Frame(this.#items, this.#frameSizeLimit);
+    for (const { range, from, to } of this.#locate(versionOf(message) === VERSION ? decode(message) : [], frame)) {
+      if (range.mode === 'ids') frame.listIds(from, to, range.upper);
+      else this.#splitOrSkip(range, from, to, frame);
+    }
+    return frame.toBytes();
+  }
+
+  /**
+   * Pairs each range with the indexes of our items in it, for as long as the frame has room for answers.
+   *
+   * @param {Range[]} ranges
+   * @param {Frame} frame
+   */
+  *#locate(ranges, frame) {
+    let from = 0;
+    for (const range of ranges) {
+      if (frame.isClosed) return;
+      const to = this.#items.countBelow(range.upper);
+      yield { range, from, to };
+      from = to;
+    }
+  }
+
+  /**
+   * @param {Range} range
+   * @param {number} from
+   * @param {number} to
+   * @param {Frame} frame
+   */
+  #splitOrSkip(range, from, to, frame) {
+    if (range.mode === 'fingerprint' && range.fingerprint !== this.#items.fingerprint(from, to)) {
+      frame.split(from, to, range.upper, range.fingerprint === EMPTY_FINGERPRINT);
+    } else {
+      frame.skip(range.upper);
+    }
+  }
+}
+
+/**
+ * Reads a protocol message, for tools that show one.
+ *
+ * @param {Uint8Array} message
+ * @returns {Range[]}
+ */
+export function decode(message) {
+  const version = versionOf(message);
+  if (version !== VERSION) {
+    throw new NegentropyError('unsupported_version', `The peer speaks version ${version & 0x0f} of the protocol, not 1`);
+  }
+  const reader = new MessageReader(message);
+  const ranges = [];
+  while (reader.hasNext) ranges.push(reader.next());
+  return ranges;
+}
+
+/**
+ * Returns the id that the service gives a payload sent without one: the SHA-256 of its bytes.
+ *
+ * @param {Uint8Array | string} payload
+ */
+export function idOf(payload) {
+  return toHex(sha256(payloadBytes(payload)));
+}
+
+// The protocol's parts
+
+/** Items in order, with running sums of their ids, so that any range's fingerprint costs one hash. */
+class SortedItems {
+  #items;
+  /** Entry `i` is the sum of the first `i` ids modulo 2^256, as eight little-endian words. */
+  #sums;
+
+  /** @param {Iterable<Item>} items */
+  constructor(items) {
+    /** @type {Map<string, bigint>} */
+    const timestamps = new Map();
+    for (const item of items) {
+      const id = checkId(item.id);
+      const timestamp = checkTimestamp(item.timestamp);
+      if ((timestamps.get(id) ?? timestamp) !== timestamp) throw new RangeError(`The id ${id} has two timestamps`);
+      timestamps.set(id, timestamp);
+    }
+    this.#items = Array.from(timestamps, ([id, timestamp]) => ({ timestamp, id })).sort((a, b) =>
+      (a.timestamp === b.timestamp ? a.id < b.id : a.timestamp < b.timestamp) ? -1 : 1,
+    );
+    this.size = this.#items.length;
+
+    this.#sums = new Uint32Array(8 * (this.size + 1));
+    const word = new DataView(new ArrayBuffer(4));
+    this.#items.forEach(({ id }, index) => {
+      for (let i = 0, carry = 0; i < 8; i++) {
+        word.setUint32(0, parseInt(id.slice(8 * i, 8 * i + 8), 16));
+        const sum = this.#sums[8 * index + i] + word.getUint32(0, true) + carry;
+        this.#sums[8 * (index + 1) + i] = sum;
+        carry = sum > 0xffffffff ? 1 : 0;
+      }
+    });
+  }
+
+  /** @param {Bound} bound */
+  countBelow({ timestamp, prefix }) {
+    let low = 0;
+    let high = this.size;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      const item = this.#items[middle];
+      if (item.timestamp === timestamp ? item.id < prefix : item.timestamp < timestamp) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /** @param {number} index */
+  boundAt(index) {
+    return { timestamp: this.#items[index].timestamp, prefix: this.#items[index].id };
+  }
+
+  /** @param {number} index */
+  shortestBoundBefore(index) {
+    const before = this.#items[index - 1];
+    const { timestamp, id } = this.#items[index];
+    if (before.timestamp !== timestamp) return { timestamp, prefix: '' };
+    let digits = 2;
+    while (before.id.startsWith(id.slice(0, digits))) digits += 2;
+    return { timestamp, prefix: id.slice(0, digits) };
+  }
+
+  /**
+   * @param {number} from
+   * @param {number} to
+   */
+  ids(from, to) {
+    return this.#items.slice(from, to).map((item) => item.id);
+  }
+
+  /**
+   * @param {number} from
+   * @param {number} to
+   */
+  fingerprint(from, to) {
+    const input = fromHex('00'.repeat(ID_BYTES) + varint(to - from));
+    const sum = new DataView(input.buffer);
+    for (let i = 0, borrow = 0; i < 8; i++) {
+      const word = this.#sums[8 * to + i] - this.#sums[8 * from + i] - borrow;
+      sum.setUint32(4 * i, word, true);
+      borrow = word < 0 ? 1 : 0;
+    }
+    return toHex(sha256(input).subarray(0, FINGERPRINT_BYTES));
+  }
+
+  /**
+   * @param {number} from
+   * @param {number} to
+   * @param {string[]} peerIds
+   * @returns {Difference}
+   */
+  compare(from, to, peerIds) {
+    const unmatched = new Set(peerIds);
+    const have = this.ids(from, to).filter((id) => !unmatched.delete(id));
+    return { have, need: [...unmatched] };
+  }
+}
+
+/** What an initiator remembers between rounds: what it has reported, and whether the exchange is getting anywhere. */
+class Progress {
+  // A full frame can reopen ranges that were already compared.
+  #reported = { have: new Set(), need: new Set() };
+  #frontier = ZERO;
+  #settled = 0;
+  #rounds = 0;
+  #stalledRounds = 0;
+
+  /**
+   * Accounts for one reply and returns what is news in it.
+   *
+   * @param {Difference[]} differences
+   * @param {Bound} frontier the start of the first range still in question
+   * @param {number} settled how many of our items lie below it
+   * @returns {Difference}
+   */
+  advance(differences, frontier, settled) {
+    const moved = isAbove(frontier, this.#frontier);
+    const gained = moved && (settled > this.#settled || differences.some(({ need }) => need.length > 0));
+    if (moved) {
+      this.#frontier = frontier;
+      this.#settled = settled;
+    }
+    this.#rounds++;
+    this.#stalledRounds = gained ? 0 : this.#stalledRounds + 1;
+    return { have: this.#news(differences, 'have'), need: this.#news(differences, 'need') };
+  }
+
+  requireConvergence() {
+    if (this.#stalledRounds >= MOST_STALLED_ROUNDS || this.#rounds >= MOST_ROUNDS) {
+      throw new NegentropyError('not_converging', `The peer has not converged after ${this.#rounds} rounds`);
+    }
+  }
+
+  /**
+   * @param {Difference[]} differences
+   * @param {keyof Difference} side
+   */
+  #news(differences, side) {
+    const reported = this.#reported[side];
+    return differences.flatMap((difference) => difference[side]).filter((id) => !reported.has(id) && reported.add(id));
+  }
+}
+
+/**
+ * An outgoing message: decides what to say about each range, within the frame size limit. Where the specification
+ * leaves a choice, it makes the reference implementation's, but for the two marked rules. Without them a full frame
+ * can end an exchange that still has differences to find.
+ */
+class Frame {
+  isClosed = false;
+  #items;
+  #capacity;
+  /** Kept as hex, which ids already are, and in which taking back a range is one assignment. */
+  #hex = VERSION.toString(16);
+  #previousTimestamp = 0n;
+  /** @type {Bound | undefined} */
+  #pendingSkip;
+  /** How many of our items lie below the last bound written. */
+  #covered = 0;
+
+  /**
+   * @param {SortedItems} items
+   * @param {number} sizeLimit
+   */
+  constructor(items, sizeLimit) {
+    this.#items = items;
+    this.#capacity = sizeLimit - FRAME_RESERVE;
+  }
+
+  get isEmpty() {
+    return this.#length === 1;
+  }
+
+  get #length() {
+    return this.#hex.length / 2;
+  }
+
+  toBytes() {
+    return fromHex(this.#hex);
+  }
+
+  /**
+   * Says nothing about a range. Adjacent skips merge, and a trailing one is never written.
+   *
+   * @param {Bound} upper
+   */
+  skip(upper) {
+    this.#pendingSkip = upper;
+  }
+
+  /**
+   * Describes a range in more detail than one fingerprint, or closes the frame if that does not fit.
+   *
+   * @param {number} from
+   * @param {number} to
+   * @param {Bound} upper
+   * @param {boolean} peerHasNothing whether the peer's fingerprint for the range was that of the empty set
+   */
+  split(from, to, upper, peerHasNothing) {
+    const before = this.#hex;
+    this.#writePendingSkip();
+    if (to - from < 2 * BUCKETS) this.#writeIds(from, to, upper);
+    else this.#writeBuckets(from, to, upper);
+    if (this.#length <= this.#capacity) {
+      this.#covered = to;
+      return;
+    }
+    this.#hex = before;
+    // The closing range spans the dropped one, yet the reference fingerprints only what follows it. That forces a
+    // mismatch and so another round, unless the peer has nothing here. First rule: then include our items.
+    this.#close(peerHasNothing ? from : to);
+  }
+
+  /**
+   * Lists our ids in a range, or as many as fit before the frame must close.
+   *
+   * @param {number} from
+   * @param {number} to
+   * @param {Bound} upper
+   */
+  listIds(from, to, upper) {
+    const fitting = Math.floor((this.#capacity - this.#length) / ID_BYTES) + 1;
+    const end = Math.min(to, from + fitting);
+    this.#writePendingSkip();
+    this.#writeIds(from, end, end === to ? upper : this.#items.boundAt(end));
+    this.#covered = end;
+    if (this.#length > this.#capacity) this.#close(end);
+  }
+
+  /** @param {number} from */
+  #close(from) {
+    const { size } = this.#items;
+    // Second rule: never close with the empty set's fingerprint, which a peer without the first would trip on.
+    if (this.#covered === size) this.#writeIds(size, size, INFINITY);
+    else this.#write(INFINITY, MODE.fingerprint, this.#items.fingerprint(from, size));
+    this.isClosed = true;
+  }
+
+  /**
+   * @param {number} from
+   * @param {number} to
+   * @param {Bound} upper
+   */
+  #writeBuckets(from, to, upper) {
+    const smallBucket = Math.floor((to - from) / BUCKETS);
+    const largeBuckets = (to - from) % BUCKETS;
+    for (let bucket = 0, start = from; bucket < BUCKETS; bucket++) {
+      const end = start + smallBucket + (bucket < largeBuckets ? 1 : 0);
+      const bound = end === to ? upper : this.#items.shortestBoundBefore(end);
+      this.#write(bound, MODE.fingerprint, this.#items.fingerprint(start, end));
+      start = end;
+    }
+  }
+
+  /**
+   * @param {number} from
+   * @param {number} to
+   * @param {Bound} upper
+   */
+  #writeIds(from, to, upper) {
+    this.#write(upper, MODE.ids, varint(to - from) + this.#items.ids(from, to).join(''));
+  }
+
+  #writePendingSkip() {
+    if (this.#pendingSkip) this.#write(this.#pendingSkip, MODE.skip, '');
+    this.#pendingSkip = undefined;
+  }
+
+  /**
+   * @param {Bound} upper
+   * @param {number} mode
+   * @param {string} body
+   */
+  #write({ timestamp, prefix }, mode, body) {
+    const delta = timestamp === END_OF_TIME ? 0n : timestamp - this.#previousTimestamp + 1n;
+    this.#previousTimestamp = timestamp;
+    this.#hex += varint(delta) + varint(prefix.length / 2) + prefix + varint(mode) + body;
+  }
+}
+
+/** Decodes a message range by range. It never allocates by a length that the message claims. */
+class MessageReader {
+  #message;
+  #position = 1;
+  #previous = ZERO;
+
+  /** @param {Uint8Array} message */
+  constructor(message) {
+    this.#message = message;
+  }
+
+  get hasNext() {
+    return this.#position < this.#message.length;
+  }
+
+  /** @returns {Range} */
+  next() {
+    const upper = this.#bound();
+    const mode = this.#varint();
+    switch (Number(mode)) {
+      case MODE.skip:
+        return { upper, mode: 'skip' };
+      case MODE.fingerprint:
+        return { upper, mode: 'fingerprint', fingerprint: toHex(this.#take(FINGERPRINT_BYTES)) };
+      case MODE.ids:
+        return { upper, mode: 'ids', ids: this.#ids() };
+      default:
+        throw malformed(`has the unknown mode ${mode}`);
+    }
+  }
+
+  #bound() {
+    const delta = this.#varint();
+    const sum = this.#previous.timestamp + delta - 1n;
+    const length = this.#varint();
+    if (length > ID_BYTES) throw malformed(`has an id prefix of ${length} bytes`);
+    const timestamp = delta === 0n || sum > END_OF_TIME ? END_OF_TIME : sum;
+    const bound = { timestamp, prefix: toHex(this.#take(Number(length))) };
+    if (isAbove(this.#previous, bound)) throw malformed('has a range that ends before it starts');
+    this.#previous = bound;
+    return bound;
+  }
+
+  #ids() {
+    const count = Number(this.#varint());
+    const bytes = this.#take(count * ID_BYTES);
+    return Array.from({ length: count }, (_, i) => toHex(bytes.subarray(i * ID_BYTES, (i + 1) * ID_BYTES)));
+  }
+
+  #varint() {
+    for (let value = 0n; ; ) {
+      const [digit] = this.#take(1);
+      value = (value << 7n) | BigInt(digit & 0x7f);
+      if (value > END_OF_TIME) throw malformed('has a number past 64 bits');
+      if (digit < 0x80) return value;
+    }
+  }
+
+  /** @param {number} length */
+  #take(length) {
+    if (length > this.#message.length - this.#position) throw malformed('is cut short');
+    this.#position += length;
+    return this.#message.subarray(this.#position - length, this.#position);
+  }
+}
+
+/** @param {Uint8Array} message */
+function versionOf(message) {
+  if (!(message instanceof Uint8Array)) throw new TypeError('A message must be a Uint8Array');
+  if (message[0] >> 4 !== VERSION >> 4) throw malformed('does not start with a Negentropy version');
+  return message[0];
+}
+
+/** @param {string} fault */
+function malformed(fault) {
+  return new NegentropyError('invalid_message', `The peer's message ${fault}`);
+}
+
+/**
+ * @param {Bound} bound
+ * @param {Bound} other
+ */
+function isAbove(bound, other) {
+  if (other.timestamp === END_OF_TIME) return false;
+  if (bound.timestamp !== other.timestamp) return bound.timestamp > other.timestamp;
+  return bound.prefix > other.prefix.padEnd(2 * ID_BYTES, '0');
+}
+
+// The client's parts
+
+/**
+ * Waits for a socket to open, or for its next binary message.
+ *
+ * @template {'open' | 'message'} Type
+ * @param {WebSocket} socket
+ * @param {Type} type
+ * @param {AbortSignal} [signal]
+ * @returns {Promise<WebSocketEventMap[Type]>}
+ */
+async function nextEvent(socket, type, signal) {
+  signal?.throwIfAborted();
+  const waiting = new AbortController();
+  try {
+    return await new Promise((resolve, reject) => {
+      const whileWaiting = { signal: waiting.signal };
+      socket.addEventListener(type, resolve, whileWaiting);
+      socket.addEventListener('close', (event) => reject(closeError(event)), whileWaiting);
+      signal?.addEventListener('abort', () => reject(signal.reason), whileWaiting);
+    });
+  } finally {
+    waiting.abort();
+  }
+}
+
+/** @param {CloseEvent} event */
+function closeError({ code: status, reason }) {
+  const [, code, detail] = /^([a-z_]+): (.*)$/s.exec(reason) ?? [];
+  return code
+    ? new NegentropyError(code, detail)
+    : new NegentropyError('connection_failed', `The socket closed with status ${status}. ${reason}`.trim());
+}
+
+/** @param {{ code: string, detail: string }} problem */
+function problemError(problem) {
+  return new NegentropyError(problem.code, problem.detail, { cause: problem });
+}
+
+/**
+ * @template T
+ * @param {Promise<T>} transfer
+ * @param {AbortSignal} [signal]
+ */
+async function overNetwork(transfer, signal) {
+  try {
+    return await transfer;
+  } catch (cause) {
+    signal?.throwIfAborted();
+    throw new NegentropyError('connection_failed', `The connection to the service failed: ${cause}`, { cause });
+  }
+}
+
+/**
+ * Stands in for EventSource, which hides the status of a refusal and cannot start from a stored position.
+ *
+ * @param {Response} response
+ * @param {AbortSignal} [signal]
+ */
+async function* serverSentEvents({ body }, signal) {
+  if (!body) return;
+  const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+  const hangUp = () => reader.cancel().catch(() => 'It had failed already, and the read reports that');
+  /** @type {Record<string, string>} */
+  let fields = {};
+  let partialLine = '';
+  try {
+    for (;;) {
+      const watchdog = setTimeout(hangUp, FEED_SILENCE_MS);
+      const { done, value } = await overNetwork(reader.read(), signal).finally(() => clearTimeout(watchdog));
+      if (done) return;
+      const lines = (partialLine + value).split(/\r?\n/);
+      partialLine = lines.pop() ?? '';
+      for (const line of lines) {
+        const [, name, text] = /^(\w+): ?(.*)$/s.exec(line) ?? [];
+        if (name) fields[name] = text;
+        if (line !== '') continue;
+        yield fields;
+        fields = {};
+      }
+    }
+  } finally {
+    await hangUp();
+  }
+}
+
+/**
+ * Cuts a list by weight. An empty list gives one empty batch, so that its request is still made and checked.
+ *
+ * @param {string[]} entries
+ * @param {number} most
+ * @param {(entry: string) => number} weigh
+ */
+function* batches(entries, most, weigh = () => 1) {
+  let start = 0;
+  let weight = 0;
+  for (const [index, entry] of entries.entries()) {
+    if (weight >= most) {
+      yield entries.slice(start, index);
+      start = index;
+      weight = 0;
+    }
+    weight += weigh(entry);
+  }
+  yield entries.slice(start);
+}
+
+/** @param {Item & { payload?: Uint8Array | string }} record */
+function recordToJson({ timestamp, id, payload }) {
+  const item = { timestamp: `${checkTimestamp(timestamp)}`, id: checkId(id) };
+  if (payload === undefined || typeof payload === 'string') return JSON.stringify({ ...item, payload });
+  const characters = Array.from(payloadBytes(payload), (byte) => String.fromCharCode(byte));
+  return JSON.stringify({ ...item, payloadBase64: btoa(characters.join('')) });
+}
+
+/**
+ * The service sends text wherever the bytes happen to be UTF-8, as ciphertext sometimes is. Callers get bytes always.
+ *
+ * @param {{ timestamp: string, id: string, payload?: string, payloadBase64?: string }} json
+ * @returns {SetRecord}
+ */
+function recordFromJson({ timestamp, id, payload, payloadBase64 }) {
+  const item = { timestamp: BigInt(timestamp), id };
+  if (payload !== undefined) return { ...item, payload: payloadBytes(payload) };
+  if (payloadBase64 === undefined) return item;
+  return { ...item, payload: Uint8Array.from(atob(payloadBase64), (character) => character.charCodeAt(0)) };
+}
+
+// Values and bytes
+
+/** @param {string} id */
+function checkId(id) {
+  if (typeof id !== 'string' || !/^[0-9a-f]{64}$/i.test(id)) throw new TypeError(`An id is 64 hex digits, not ${id}`);
+  return id.toLowerCase();
+}
+
+/** @param {bigint} timestamp */
+function checkTimestamp(timestamp) {
+  if (typeof timestamp !== 'bigint') throw new TypeError(`A timestamp is a BigInt, unlike ${timestamp}`);
+  if (timestamp < 0n || timestamp >= END_OF_TIME) throw new RangeError(`A timestamp is 0 to 2^64-2, not ${timestamp}`);
+  return timestamp;
+}
+
+/** @param {Uint8Array | string} payload */
+function payloadBytes(payload) {
+  if (typeof payload === 'string') return new TextEncoder().encode(payload);
+  // An ArrayBuffer or a plain object would otherwise pass for no bytes at all.
+  if (!(payload instanceof Uint8Array)) throw new TypeError('A payload is a string or a Uint8Array');
+  return payload;
+}
+
+const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+
+/** @param {Uint8Array} bytes */
+function toHex(bytes) {
+  return Array.from(bytes, (byte) => HEX[byte]).join('');
+}
+
+/** @param {string} hex */
+function fromHex(hex) {
+  return new Uint8Array(hex.length / 2).map((_, i) => parseInt(hex.slice(2 * i, 2 * i + 2), 16));
+}
+
+/**
+ * Returns hex for a number in base 128, most significant digit first, with the high bit set on all but the last.
+ *
+ * @param {bigint | number} value
+ */
+function varint(value) {
+  let rest = BigInt(value);
+  let hex = HEX[Number(rest & 0x7fn)];
+  while ((rest >>= 7n) > 0n) hex = HEX[Number(rest & 0x7fn) | 0x80] + hex;
+  return hex;
+}
+
+// SHA-256 (FIPS 180-4). crypto.subtle is absent on plain-http origins, and would make every fingerprint a promise.
+// Nothing secret is hashed here, so timing does not matter.
+
+const PRIMES = Array.from({ length: 310 }, (_, i) => i + 2).filter((n, _, all) => all.every((d) => d >= n || n % d));
+const INITIAL_HASH = Int32Array.from(PRIMES.slice(0, 8), (prime) => (Math.sqrt(prime) % 1) * 2 ** 32);
+const ROUND_CONSTANTS = Int32Array.from(PRIMES, (prime) => (Math.cbrt(prime) % 1) * 2 ** 32);
+
+/** @param {Uint8Array} bytes */
+function sha256(bytes) {
+  const padded = new Uint8Array(64 * Math.ceil((bytes.length + 9) / 64));
+  const view = new DataView(padded.buffer);
+  padded.set(bytes);
+  padded[bytes.length] = 0x80;
+  view.setBigUint64(padded.length - 8, BigInt(bytes.length) * 8n);
+
+  const hash = INITIAL_HASH.slice();
+  const schedule = new Int32Array(64);
+  for (let block = 0; block < padded.length; block += 64) {
+    for (let t = 0; t < 16; t++) schedule[t] = view.getInt32(block + 4 * t);
+    compress(hash, schedule);
+  }
+  hash.forEach((word, i) => view.setInt32(4 * i, word));
+  return padded.subarray(0, 32);
+}
+
+/**
+ * Mixes one block into the hash. The names are the standard's.
+ *
+ * @param {Int32Array} hash
+ * @param {Int32Array} w the block's 16 words, with room for the other 48
+ */
+function compress(hash, w) {
+  for (let t = 16; t < 64; t++) {
+    const sigma0 = rotate(w[t - 15], 7) ^ rotate(w[t - 15], 18) ^ (w[t - 15] >>> 3);
+    const sigma1 = rotate(w[t - 2], 17) ^ rotate(w[t - 2], 19) ^ (w[t - 2] >>> 10);
+    w[t] = sigma1 + w[t - 7] + sigma0 + w[t - 16];
+  }
+  let [a, b, c, d, e, f, g, h] = hash;
+  for (let t = 0; t < 64; t++) {
+    const t1 = h + (rotate(e, 6) ^ rotate(e, 11) ^ rotate(e, 25)) + ((e & f) ^ (~e & g)) + ROUND_CONSTANTS[t] + w[t];
+    const t2 = (rotate(a, 2) ^ rotate(a, 13) ^ rotate(a, 22)) + ((a & b) ^ (a & c) ^ (b & c));
+    [h, g, f, e, d, c, b, a] = [g, f, e, (d + t1) | 0, c, b, a, (t1 + t2) | 0];
+  }
+  [a, b, c, d, e, f, g, h].forEach((word, i) => (hash[i] += word));
+}
+
+/**
+ * @param {number} word
+ * @param {number} bits
+ */
+function rotate(word, bits) {
+  return (word >>> bits) | (word << (32 - bits));
+}
