@@ -13,7 +13,7 @@ function exchange(ours, theirs, ourOptions, theirOptions) {
   const client = new Negentropy(ours, ourOptions);
   const server = new Negentropy(theirs, theirOptions);
   const found = { messages: [], have: [], need: [] };
-  for (let message = client.initiate(); message; ) {
+  for (let message = client.initiate(); message;) {
     const reply = server.respond(message);
     const { have, need, next } = client.reconcile(reply);
     assert.ok(message.length <= (ourOptions?.frameSizeLimit || Infinity));

@@ -6,7 +6,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { startService } from './service.js';
 
-const SUITES = ['relay'];
+const SUITES = ['relay', 'module', 'console'];
 const NODE_FLAGS = [
   '--test',
   '--test-reporter=spec',
@@ -21,17 +21,17 @@ const interrupted = new AbortController();
 for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => interrupted.abort());
 const { signal } = interrupted;
 
-function testFiles() {
+function testFiles(suites) {
   if (process.argv.length > 2) return process.argv.slice(2);
-  return SUITES.map((suite) => join(import.meta.dirname, '..', suite)).flatMap((folder) =>
+  return suites.map((suite) => join(import.meta.dirname, '..', suite)).flatMap((folder) =>
     readdirSync(folder)
       .filter((name) => name.endsWith('.test.js'))
       .map((name) => join(folder, name)),
   );
 }
 
-function testsPass(env) {
-  const tests = spawn(process.execPath, [...NODE_FLAGS, ...testFiles()], {
+function testsPass(suites, env) {
+  const tests = spawn(process.execPath, [...NODE_FLAGS, ...testFiles(suites)], {
     env: { ...process.env, ...env },
     stdio: 'inherit',
     signal,
@@ -46,13 +46,13 @@ function runAgainstGivenRelay() {
   // This relay may hold an earlier run's events, so the authors have to be new ones.
   const seed = process.env.E2E_SEED || randomBytes(8).toString('hex');
   console.log(`E2E_SEED=${seed}`);
-  return testsPass({ E2E_SEED: seed });
+  return testsPass(['relay'], { E2E_SEED: seed });
 }
 
 async function runAgainstJar() {
   const service = await startService({}, { signal });
   try {
-    const passed = await testsPass({
+    const passed = await testsPass(SUITES, {
       RELAY_URL: service.relayUrl,
       SERVICE_URL: service.url,
       ADMIN_TOKEN: service.adminToken,

@@ -196,7 +196,8 @@ export class RemoteSet {
     for await (const { event, id: position, data } of serverSentEvents(response, signal)) {
       if (event === 'problem') throw problemError(JSON.parse(data));
       if (event === 'ready') yield { type: event, position };
-      if (event === 'added' || event === 'deleted') yield { type: event, position, ...recordFromJson(JSON.parse(data)) };
+      if (event === 'added' || event === 'deleted')
+        yield { type: event, position, ...recordFromJson(JSON.parse(data)) };
       signal?.throwIfAborted();
     }
     throw new NegentropyError('connection_failed', 'The change feed ended or fell silent');
@@ -356,7 +357,10 @@ export class Negentropy {
 export function decode(message) {
   const version = versionOf(message);
   if (version !== VERSION) {
-    throw new NegentropyError('unsupported_version', `The peer speaks version ${version & 0x0f} of the protocol, not 1`);
+    throw new NegentropyError(
+      'unsupported_version',
+      `The peer speaks version ${version & 0x0f} of the protocol, not 1`,
+    );
   }
   const reader = new MessageReader(message);
   const ranges = [];
@@ -704,7 +708,7 @@ class MessageReader {
   }
 
   #varint() {
-    for (let value = 0n; ; ) {
+    for (let value = 0n; ;) {
       const [digit] = this.#take(1);
       value = (value << 7n) | BigInt(digit & 0x7f);
       if (value > END_OF_TIME) throw malformed('has a number past 64 bits');

@@ -42,7 +42,12 @@ class AccessFilter implements WebFilter {
     private static final PathPattern ADMIN = PathPatternParser.defaultInstance.parse("/v1/admin/**");
     private static final PathPattern ACTUATOR = PathPatternParser.defaultInstance.parse("/actuator/**");
     private static final List<PathPattern> OPEN = Stream.of(
-                    "/", "/actuator/health", "/actuator/health/liveness", "/actuator/health/readiness")
+                    "/",
+                    "/actuator/health",
+                    "/actuator/health/liveness",
+                    "/actuator/health/readiness",
+                    "/console/**",
+                    "/client/**")
             .map(PathPatternParser.defaultInstance::parse)
             .toList();
 

@@ -1,0 +1,318 @@
+// Uses the module as an app would: imported from the service, by a page on another origin, over plain http.
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { after, before, describe, it } from 'node:test';
+import { launchBrowser, PLAIN_HOST } from '../support/browser.js';
+import { ADMIN_TOKEN, newName, newSet, rest, SERVICE_URL } from '../support/rest.js';
+import { idsOnlyIn, itemsOf, numbered, readVectors, sha256 } from '../support/vectors.js';
+import { startWire } from '../support/wire.js';
+
+const app = createServer((_, response) => response.setHeader('Content-Type', 'text/html').end('<title>App</title>'));
+let browser;
+
+before(async () => {
+  await once(app.listen(0, '127.0.0.1'), 'listening');
+  browser = await launchBrowser();
+});
+
+after(async () => {
+  await browser?.close();
+  app.close();
+});
+
+/** Opens the app, whose globals are the module as `negentropy`, the named set as `set`, and `failureOf`. */
+async function openApp(t, name, { url = SERVICE_URL, token = ADMIN_TOKEN } = {}) {
+  const page = await browser.newPage();
+  t.after(() => page.close());
+  await page.goto(`http://${PLAIN_HOST}:${app.address().port}/`);
+  await page.evaluate(
+    async ([moduleUrl, setUrl, token]) => {
+      window.negentropy = await import(moduleUrl);
+      window.set = new window.negentropy.RemoteSet(setUrl, { token });
+      window.failureOf = (promise) =>
+        promise.then(
+          () => 'no failure',
+          (error) => (error instanceof window.negentropy.NegentropyError ? error.code : error.name),
+        );
+    },
+    [`${SERVICE_URL}/client/negentropy.js`, `${url}/v1/sets/${name}`, token],
+  );
+  return page;
+}
+
+/** Playwright is slow to carry thousands of objects, and quick with one string. */
+function reconcile(page, items, options = {}) {
+  const lines = items.map(({ timestamp, id }) => `${timestamp} ${id}`).join('\n');
+  return page.evaluate(
+    async ([lines, options]) => {
+      const fields = lines.split('\n').map((line) => line.split(' '));
+      const items = fields.map(([timestamp, id]) => ({ timestamp: BigInt(timestamp), id }));
+      const messages = [];
+      const onRound = ({ sent, received }) => messages.push(sent, received);
+      const result = await window.set.reconcile(items, { ...options, onRound });
+      const transcript = new Uint8Array(await new Blob(messages).arrayBuffer());
+      return {
+        ...result,
+        have: result.have.sort(),
+        need: result.need.sort(),
+        hash: window.negentropy.idOf(transcript),
+      };
+    },
+    [lines, options],
+  );
+}
+
+describe('the examples of docs/browser.md', () => {
+  const guide = readFileSync(new URL('../../docs/browser.md', import.meta.url), 'utf8');
+  const [syncing, mirroring] = [...guide.matchAll(/```js\n(.*?)```/gs)].map(([, code]) => code);
+
+  /** Runs the first example, and then shows the ids of its local copy in the page as they change. */
+  async function runExample(t, name, andThen = '') {
+    const page = await openApp(t, name);
+    const content = `const token = '${ADMIN_TOKEN}';
+      ${syncing.replaceAll('http://localhost:8080', SERVICE_URL).replace('/sets/notes', `/sets/${name}`)}
+      setInterval(() => (document.body.textContent = [...local.keys()].sort().join()), 20);
+      ${andThen}`;
+    await page.addScriptTag({ type: 'module', content });
+    return (...payloads) => page.getByText(payloads.map(sha256).sort().join(), { exact: true }).waitFor();
+  }
+
+  it('bring both copies to their union', async (t) => {
+    const name = await newSet([{ timestamp: 1, payload: 'Call Ada' }]);
+
+    const untilLocalHolds = await runExample(t, name);
+
+    await untilLocalHolds('Call Ada', 'Buy milk');
+    const { records } = await rest('GET', `sets/${name}/records`);
+    assert.deepEqual(
+      records.map(({ payload }) => payload),
+      ['Call Ada', 'Buy milk'],
+    );
+  });
+
+  it('keep a copy equal to the set', async (t) => {
+    const name = await newSet([]);
+    const untilLocalHolds = await runExample(t, name, mirroring);
+    await untilLocalHolds('Buy milk');
+
+    await rest('POST', `sets/${name}/records`, [{ payload: 'Call Ada' }]);
+    await untilLocalHolds('Buy milk', 'Call Ada');
+    await rest('POST', `sets/${name}/records/delete`, { ids: [sha256('Buy milk')] });
+    await untilLocalHolds('Call Ada');
+  });
+});
+
+describe('reconcile', () => {
+  const overTheSocket = ['timestamps up to 2^64-2', 'smallest frames, scattered'];
+  const vectors = readVectors('transcripts').filter(({ name }) => overTheSocket.includes(name));
+  assert.equal(vectors.length, overTheSocket.length);
+
+  for (const vector of [...vectors, readVectors('truncated-frames')[0]]) {
+    it(`is exact against the Java code: ${vector.name ?? 'a truncated frame'}`, async (t) => {
+      const [ours, theirs] = [itemsOf(vector, vector.client), itemsOf(vector, vector.server)];
+      const page = await openApp(t, await newSet(theirs));
+
+      const result = await reconcile(page, ours, { frameSizeLimit: vector.client.frameSizeLimit });
+
+      assert.equal(await page.evaluate(() => typeof crypto.subtle), 'undefined');
+      assert.deepEqual(result.have, idsOnlyIn(ours, theirs));
+      assert.deepEqual(result.need, idsOnlyIn(theirs, ours));
+      if (!vector.sha256) return;
+      assert.equal(result.hash, vector.sha256);
+      assert.deepEqual([2 * result.rounds, result.bytesSent + result.bytesReceived], [vector.messages, vector.bytes]);
+    });
+  }
+
+  it('narrows both sides to since and until, both included', async (t) => {
+    const page = await openApp(t, await newSet(numbered(50, 200)));
+
+    const { have, need } = await reconcile(page, numbered(0, 100), { since: 48n, until: 101n });
+
+    assert.deepEqual(have, idsOnlyIn(numbered(48, 50), []));
+    assert.deepEqual(need, idsOnlyIn(numbered(100, 102), []));
+  });
+
+  it('names a missing set and a wrong token, though the browser hides a failed handshake', async (t) => {
+    const attempt = (page) => page.evaluate(() => window.failureOf(window.set.reconcile([])));
+
+    assert.equal(await attempt(await openApp(t, newName('missing'))), 'set_not_found');
+    assert.equal(await attempt(await openApp(t, await newSet([]), { token: 'wrong' })), 'unauthenticated');
+  });
+
+  it('fails, rather than give a part, when it is aborted between rounds', async (t) => {
+    const page = await openApp(t, await newSet(numbered(0, 500)));
+
+    const failure = await page.evaluate(() => {
+      const stop = new AbortController();
+      return window.failureOf(
+        window.set.reconcile([], { frameSizeLimit: 4096, signal: stop.signal, onRound: () => stop.abort() }),
+      );
+    });
+
+    assert.equal(failure, 'AbortError');
+  });
+
+  it('fails, rather than give a part, when the connection breaks midway', async (t) => {
+    const wire = await startWire(SERVICE_URL, { cutAfterBytes: 10_000 });
+    t.after(wire.cut);
+    const page = await openApp(t, await newSet(numbered(0, 1000)), { url: wire.url });
+
+    const failure = page.evaluate(() => window.failureOf(window.set.reconcile([], { frameSizeLimit: 4096 })));
+
+    assert.equal(await failure, 'connection_failed');
+  });
+});
+
+describe('push, pull and delete', () => {
+  it('keep every kind of payload byte for byte, and timestamps to the last digit', async (t) => {
+    const name = newName('payloads');
+    const page = await openApp(t, name);
+    const timestamp = 2n ** 64n - 2n;
+    const payloads = ['\ufeffZoë 🙂\r\n', '', [0, 255, 128], [104, 105], undefined];
+    const records = payloads.map((payload, i) => ({ timestamp, id: sha256(`${i}`), payload }));
+
+    const pulled = await page.evaluate(async (records) => {
+      const asSent = (payload) => (Array.isArray(payload) ? Uint8Array.from(payload) : payload);
+      await window.set.push(records.map((record) => ({ ...record, payload: asSent(record.payload) })));
+      const answer = await window.set.pull(records.map((record) => record.id));
+      return answer.records.map((record) => ({ ...record, payload: record.payload && [...record.payload] }));
+    }, records);
+
+    const asBytes = (payload) => (payload === undefined ? undefined : [...Buffer.from(payload)]);
+    assert.deepEqual(
+      pulled,
+      records.map((record) => ({ ...record, payload: asBytes(record.payload) })),
+    );
+  });
+
+  it('carry more than one request holds, and tell which ids were missing', async (t) => {
+    const name = newName('many');
+    const page = await openApp(t, name);
+    const absent = sha256('absent');
+    let pushes = 0;
+    page.on('request', (request) => request.method() === 'POST' && request.url().endsWith('/records') && pushes++);
+
+    const outcome = await page.evaluate(async (absent) => {
+      const { set, negentropy } = window;
+      const payloads = Array.from({ length: 600 }, (_, i) => `${i}`.padEnd(8000));
+      const records = payloads.map((payload) => ({ timestamp: 1n, id: negentropy.idOf(payload), payload }));
+      const ids = records.map((record) => record.id);
+      const pushed = await set.push([...records, records[0]]);
+      const { records: pulled, missing } = await set.pull([absent, ...ids]);
+      const intact = pulled.filter((record, i) => negentropy.idOf(record.payload) === ids[i]).length;
+      return { pushed, intact, missing, ...(await set.delete([absent, ...ids.slice(1)])) };
+    }, absent);
+
+    assert.deepEqual(outcome, { pushed: { added: 600, duplicates: 1 }, intact: 600, missing: [absent], deleted: 599 });
+    assert.equal(pushes, 2);
+    assert.equal((await rest('GET', `sets/${name}`)).size, 1);
+  });
+
+  it('create a set from no records, and pass on a refusal', async (t) => {
+    const name = newName('empty');
+    const page = await openApp(t, name);
+    const [item] = numbered(0, 1);
+
+    await page.evaluate(() => window.set.push([]));
+    assert.equal((await rest('GET', `sets/${name}`)).size, 0);
+
+    await rest('POST', `sets/${name}/records`, [item]);
+    const conflict = page.evaluate((id) => window.failureOf(window.set.push([{ timestamp: 9n, id }])), item.id);
+    assert.equal(await conflict, 'record_conflict');
+  });
+});
+
+describe('follow', () => {
+  const follow = (page, position) =>
+    page.evaluate((after) => void (window.feed = window.set.follow({ after })), position);
+  const next = (page) => page.evaluate(async () => (await window.feed.next()).value);
+  const failure = (page) => page.evaluate(() => window.failureOf(window.feed.next()));
+
+  async function following(t, name, options) {
+    const page = await openApp(t, name, options);
+    await follow(page);
+    const ready = await next(page);
+    assert.equal(ready.type, 'ready');
+    return { page, position: ready.position };
+  }
+
+  it('yields changes in order, and resumes behind a position', async (t) => {
+    const name = await newSet([]);
+    const { page } = await following(t, name);
+    const [item] = numbered(7, 8);
+
+    await rest('POST', `sets/${name}/records`, [item]);
+    await rest('POST', `sets/${name}/records/delete`, { ids: [item.id] });
+    const [added, deleted] = [await next(page), await next(page)];
+
+    assert.deepEqual(added, { type: 'added', position: added.position, ...item });
+    assert.deepEqual(deleted, { type: 'deleted', position: deleted.position, ...item });
+    await follow(page, added.position);
+    assert.deepEqual([await next(page), await next(page)], [{ type: 'ready', position: added.position }, deleted]);
+  });
+
+  it('loses nothing where the network cuts events in two', async (t) => {
+    const name = await newSet([]);
+    const { page } = await following(t, name);
+    const items = numbered(0, 5000);
+
+    await rest('POST', `sets/${name}/records`, items);
+    const ids = await page.evaluate(async (count) => {
+      const seen = [];
+      for await (const { id } of window.feed) if (seen.push(id) === count) return seen.sort().join();
+    }, items.length);
+
+    assert.equal(ids, idsOnlyIn(items, []).join());
+  });
+
+  it('throws the problem that ends a feed, and the refusal to resume it', async (t) => {
+    const name = await newSet(numbered(0, 1));
+    const { page, position } = await following(t, name);
+
+    await rest('DELETE', `sets/${name}`);
+    assert.equal(await failure(page), 'set_not_found');
+
+    await rest('POST', `sets/${name}/records`, numbered(0, 1));
+    await follow(page, position);
+    assert.equal(await failure(page), 'changes_expired');
+  });
+
+  it('throws when the connection breaks', async (t) => {
+    const wire = await startWire(SERVICE_URL);
+    const { page } = await following(t, await newSet([]), { url: wire.url });
+
+    wire.cut();
+
+    assert.equal(await failure(page), 'connection_failed');
+  });
+
+  it('throws when even the heartbeats stop', async (t) => {
+    const wire = await startWire(SERVICE_URL);
+    t.after(wire.cut);
+    const { page } = await following(t, await newSet([]), { url: wire.url });
+    await page.clock.install();
+
+    wire.mute();
+    await page.evaluate(() => void (window.outcome = window.failureOf(window.feed.next())));
+    await page.clock.fastForward(60_000);
+
+    assert.equal(await page.evaluate(() => window.outcome), 'connection_failed');
+  });
+
+  it('stops when it is aborted', async (t) => {
+    const page = await openApp(t, await newSet([]));
+
+    const outcome = await page.evaluate(async () => {
+      const stop = new AbortController();
+      const feed = window.set.follow({ signal: stop.signal });
+      await feed.next();
+      const waiting = window.failureOf(feed.next());
+      stop.abort();
+      return waiting;
+    });
+
+    assert.equal(outcome, 'AbortError');
+  });
+});

@@ -1,0 +1,111 @@
+// The grants of the access view: their list, and the form that adds one.
+import { path } from '../api.js';
+import { fill, h } from '../dom.js';
+import { actionButton, field, form, input, select } from '../forms.js';
+import { badge, empty, table } from '../widgets.js';
+
+/** @typedef {import('../api.js').Api} Api */
+/** @typedef {import('./access.js').Key} Key */
+/**
+ * @typedef {{
+ *   id: string, principalType: string, principal: string, capability: string, set?: string, match?: object,
+ * }} Grant
+ */
+
+/** @type {Record<string, string>} */
+const PRINCIPAL_TYPES = { key: 'API key', pubkey: 'Nostr key', subject: 'JWT subject' };
+const CAPABILITIES = ['sync_read', 'sync_write', 'admin'];
+
+/**
+ * @param {Api} api
+ * @param {Grant[]} grants
+ * @param {Key[]} keys
+ * @param {() => Promise<void>} reload
+ */
+export function grantTable(api, grants, keys, reload) {
+  if (grants.length === 0) return empty('No grants yet', 'Only the admin token can reach sets.');
+  const keyNames = new Map(keys.map((key) => [key.id, key.name]));
+  /** @param {Grant} grant */
+  const who = ({ principalType, principal }) => (principalType === 'key' && keyNames.get(principal)) || principal;
+  /** @param {Grant} grant */
+  function revoke(grant) {
+    const label = `Revoke ${grant.capability} on ${scope(grant)} from ${who(grant)}`;
+    return actionButton({ text: 'Revoke', label, confirm: 'It ends at once, for open connections too.' }, () =>
+      api.send('DELETE', path('admin', 'acl', grant.id)).then(reload),
+    );
+  }
+  return table(
+    [...grants].sort((a, b) => who(a).localeCompare(who(b)) || a.capability.localeCompare(b.capability)),
+    [
+      { title: 'Who', cell: who, kind: 'text' },
+      { title: 'Kind', cell: (grant) => PRINCIPAL_TYPES[grant.principalType] },
+      { title: 'May', cell: ({ capability }) => badge(capability, capability === 'admin' ? 'warn' : 'info') },
+      { title: 'On', cell: scope, kind: 'text' },
+      { title: 'Actions', cell: revoke, kind: 'actions' },
+    ],
+  );
+}
+
+/**
+ * @param {Api} api
+ * @param {Key[]} keys
+ * @param {() => Promise<void>} reload
+ */
+export function grantForm(api, keys, reload) {
+  const type = select('principalType', Object.entries(PRINCIPAL_TYPES));
+  const capability = select(
+    'capability',
+    CAPABILITIES.map((name) => [name, name]),
+  );
+  const target = select('target', [
+    ['set', 'Sets'],
+    ['match', 'Events'],
+  ]);
+  const key = select('principal', [['', 'Choose a key'], ...keys.map(keyOption)]);
+  key.required = true;
+
+  const who = { key: field('Who', key), other: field('Who', input({ name: 'principal', required: true })) };
+  const what = {
+    set: field('Set or prefix*', input({ name: 'set', required: true, placeholder: 'orders*' })),
+    match: field('Filter', input({ name: 'match', required: true, placeholder: '{"kinds": [5000]}' })),
+  };
+  const [whoSlot, whatSlot] = [h('div', { class: 'slot' }), h('div', { class: 'slot' })];
+  const targetField = field('On', target);
+  function showFields() {
+    targetField.hidden = capability.value === 'admin';
+    fill(whoSlot, type.value === 'key' ? who.key : who.other);
+    fill(whatSlot, !targetField.hidden && (target.value === 'set' ? what.set : what.match));
+  }
+  for (const control of [type, capability, target]) control.addEventListener('change', showFields);
+  showFields();
+
+  const fields = [field('Kind', type), whoSlot, field('May', capability), targetField, whatSlot];
+  return form(fields, 'Grant', async ({ principalType, principal, set, match }) => {
+    const filter = match === undefined ? undefined : parseFilter(match);
+    await api.post('admin/acl', { principalType, principal, capability: capability.value, set, match: filter });
+    await reload();
+  });
+}
+
+/**
+ * @param {Key} key
+ * @returns {[string, string]}
+ */
+function keyOption({ id, name }) {
+  return [id, `${name} (${id.slice(0, 6)})`];
+}
+
+/** @param {Grant} grant */
+function scope({ set, match }) {
+  if (set !== undefined) return `set ${set}`;
+  return match === undefined ? 'everything' : `events ${JSON.stringify(match)}`;
+}
+
+/** @param {string} text */
+function parseFilter(text) {
+  try {
+    return JSON.parse(text);
+  } catch (cause) {
+    throw new Error('The filter must be JSON, such as {"kinds": [5000]}.', { cause });
+  }
+}
