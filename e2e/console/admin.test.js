@@ -1,11 +1,8 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
-import { assertFitsTheScreen, HTML, openConsole, region, rowsOf } from '../support/console.js';
+import { assertFitsTheScreen, cellsOf, HTML, openConsole, region, rowsOf, rowWith } from '../support/console.js';
 import { newName, newSet, rest } from '../support/rest.js';
 import { numbered } from '../support/vectors.js';
-
-const rowWith = (scope, text) => scope.getByRole('row').filter({ hasText: text });
-const cellsOf = (row) => row.evaluate((element) => [...element.cells].map((cell) => cell.textContent));
 
 async function grantsOf(principal) {
   const { grants } = await rest('GET', `admin/acl?principalType=key&principal=${principal}`);

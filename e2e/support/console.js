@@ -42,6 +42,11 @@ export async function signIn(page, token) {
 
 export const region = (page, name) => page.getByRole('region', { name, exact: true });
 
+export const rowWith = (scope, text) => scope.getByRole('row').filter({ hasText: text });
+
+/** Waits for a row, and returns the text of its cells. */
+export const cellsOf = (row) => row.evaluate((element) => [...element.cells].map((cell) => cell.textContent));
+
 /** Waits for a table within the scope, and returns the text of its cells. */
 export async function rowsOf(scope) {
   const rows = scope.locator('tbody tr');

@@ -11,7 +11,8 @@ const NODE_FLAGS = [
   '--test',
   '--test-reporter=spec',
   '--test-concurrency=1',
-  '--test-timeout=60000',
+  // Node 20 applies this to a whole file.
+  '--test-timeout=180000',
   // Some clients leave timers running for half a minute after they are closed.
   '--test-force-exit',
 ];

@@ -1,14 +1,23 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 
-/** Carries TCP to the service, so that a test can make the network fail. */
-export async function startWire(serviceUrl, { cutAfterBytes = Infinity } = {}) {
+/**
+ * Carries TCP to the service, so that a test can make the network fail.
+ *
+ * @param cutAfterBytes breaks once the service has sent this much on one connection
+ * @param muted delivers none of the service's bytes
+ * @param rename two set names of one length: requests for the first reach the second
+ */
+export async function startWire(serviceUrl, { cutAfterBytes = Infinity, muted = false, rename } = {}) {
+  const renamed = (bytes) => (rename ? Buffer.from(bytes.toString('latin1').replaceAll(...rename), 'latin1') : bytes);
   const { hostname, port } = new URL(serviceUrl);
   const pairs = new Set();
   const server = createServer((client) => {
     const service = connect(port, hostname);
     pairs.add([client, service]);
-    client.pipe(service).pipe(client);
+    client.on('data', (bytes) => service.write(renamed(bytes)));
+    client.on('end', () => service.end());
+    if (!muted) service.pipe(client);
     service.on('data', () => service.bytesRead > cutAfterBytes && cut());
     client.on('error', () => service.destroy());
     service.on('error', () => client.destroy());

@@ -5,6 +5,8 @@ import { currentRoute, go } from './routes.js';
 import { token } from './token.js';
 import { accessView } from './views/access.js';
 import { compareView } from './views/compare.js';
+import { peerView } from './views/peer.js';
+import { peersView } from './views/peers.js';
 import { reconcileView } from './views/reconcile.js';
 import { sessionsView } from './views/sessions.js';
 import { setView } from './views/set.js';
@@ -19,6 +21,8 @@ const VIEWS = new Map([
   ['compare', { render: compareView, menu: 'compare' }],
   ['reconcile', { render: reconcileView, menu: 'reconcile' }],
   ['sessions', { render: sessionsView, menu: 'sessions' }],
+  ['peers', { render: peersView, menu: 'peers' }],
+  ['peer', { render: peerView, menu: 'peers' }],
   ['access', { render: accessView, menu: 'access' }],
 ]);
 

@@ -37,14 +37,27 @@ export function empty(title, ...advice) {
   return h('div', { class: 'empty' }, h('strong', {}, title), advice.length > 0 && h('div', {}, advice));
 }
 
-/** @param {Record<string, Child>} values by label */
+/**
+ * A few headline values, each in a tile.
+ *
+ * @param {Record<string, Child>} values by label
+ */
 export function figures(values) {
-  const entries = Object.entries(values).filter(([, value]) => value);
-  return h(
-    'dl',
-    { class: 'figures' },
-    entries.map(([label, value]) => h('div', {}, h('dt', {}, label), h('dd', {}, value))),
-  );
+  return h('dl', { class: 'figures' }, definitions(values));
+}
+
+/**
+ * Details, one to a line.
+ *
+ * @param {Record<string, Child>} values by label
+ */
+export function facts(values) {
+  return h('dl', { class: 'facts' }, definitions(values));
+}
+
+/** @param {Record<string, Child>} values */
+function definitions(values) {
+  return Object.entries(values).map(([label, value]) => value && h('div', {}, h('dt', {}, label), h('dd', {}, value)));
 }
 
 /**

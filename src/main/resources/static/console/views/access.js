@@ -14,7 +14,7 @@ export function accessView({ api }) {
   // Outside what is reloaded, so that a failed reload cannot lose a secret that is shown only once.
   const newSecret = h('div', { role: 'status', class: 'outcome' });
   return [
-    heading('Access', 'A key says who is calling, and grants say what they may do. Sets are closed without one.'),
+    heading('Access', 'A key says who is calling, and grants say what they may do. Sets are closed without a grant.'),
     newSecret,
     loading(async (reload) => {
       const [keys, grants] = await Promise.all([api.all('admin/keys', 'keys'), api.all('admin/acl', 'grants')]);

@@ -2,7 +2,7 @@
 import { path } from '../api.js';
 import { fill, h } from '../dom.js';
 import { actionButton, field, form, input, select } from '../forms.js';
-import { badge, empty, table } from '../widgets.js';
+import { badge, clipped, empty, table } from '../widgets.js';
 
 /** @typedef {import('../api.js').Api} Api */
 /** @typedef {import('./access.js').Key} Key */
@@ -37,7 +37,11 @@ export function grantTable(api, grants, keys, reload) {
   return table(
     [...grants].sort((a, b) => who(a).localeCompare(who(b)) || a.capability.localeCompare(b.capability)),
     [
-      { title: 'Who', cell: who, kind: 'text' },
+      {
+        title: 'Who',
+        cell: (grant) => (grant.principalType === 'pubkey' ? clipped(grant.principal) : who(grant)),
+        kind: 'text',
+      },
       { title: 'Kind', cell: (grant) => PRINCIPAL_TYPES[grant.principalType] },
       { title: 'May', cell: ({ capability }) => badge(capability, capability === 'admin' ? 'warn' : 'info') },
       { title: 'On', cell: scope, kind: 'text' },
