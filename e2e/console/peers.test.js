@@ -52,9 +52,9 @@ describe('a peer', () => {
 
   it('that never answers has its run aborted from the page', async (t) => {
     const id = await newPeer(t, await newSet([]), { muted: true });
-    const page = await openConsole(t, `peer?id=${id}`);
+    const page = await openConsole(t, 'peers');
 
-    await page.getByRole('button', { name: 'Sync now' }).click();
+    await page.getByRole('button', { name: `Sync now with ${id}` }).click();
     await rowWith(page, 'running').getByRole('button', { name: 'Abort' }).click();
 
     await region(page, 'Runs').getByText('aborted', { exact: true }).waitFor();

@@ -141,6 +141,26 @@ describe('comparing', () => {
     ]);
   });
 
+  it('reaches every difference among records that have no timestamps', async (t) => {
+    const items = numbered(0, 230).map(({ id }) => ({ id }));
+    const page = await openConsole(t, `compare?a=${await newSet(items)}&b=${await newSet([])}`);
+
+    await page.getByRole('button', { name: 'Show more' }).click();
+
+    await page.getByRole('button', { name: 'Show more' }).waitFor({ state: 'detached' });
+    assert.deepEqual((await rowsOf(page)).map(([, , id]) => id).sort(), idsOnlyIn(items, []));
+  });
+
+  it('reads large sets only when asked, and claims nothing until then', async (t) => {
+    const large = await newSet(numbered(0, 17).map((item) => ({ ...item, payload: 'x'.repeat(1_000_000) })));
+    const page = await openConsole(t, `compare?a=${large}&b=${large}`);
+
+    await page.getByText('Records not compared yet').waitFor();
+    await page.getByRole('button', { name: 'List the differences' }).click();
+
+    await page.getByText('No differences').waitFor();
+  });
+
   it('says so when there is nothing to show', async (t) => {
     const page = await openConsole(t, `compare?a=${await newSet([])}&b=${await newSet([])}`);
 

@@ -34,7 +34,8 @@ export function sparkline(buckets) {
  */
 export function timeline(spans, zoom) {
   const most = Math.max(...spans.flatMap((span) => span.counts));
-  const hint = `The tallest bar is ${count(most, 'record')}. Pick a bar to zoom in.`;
+  const advice = spans.length > 1 ? 'Pick a bar to zoom in.' : 'All share one timestamp.';
+  const hint = `The tallest bar is ${count(most, 'record')}. ${advice}`;
   const readout = h('p', { class: 'readout', 'aria-hidden': 'true' }, hint);
   const showHint = () => (readout.textContent = hint);
   const firstMarked = spans.findIndex((span) => span.marked);

@@ -1,6 +1,6 @@
 import { path } from '../api.js';
 import { h } from '../dom.js';
-import { number } from '../format.js';
+import { count, number } from '../format.js';
 import { field, form, input, setSuggestions } from '../forms.js';
 import { loading } from '../loading.js';
 import { go, link } from '../routes.js';
@@ -64,7 +64,7 @@ async function picture(api, sets, window) {
     legend({
       first: `${a}, above`,
       second: `${b}, below`,
-      marked: `Ids differ in ${differing} of ${spans.length} spans`,
+      marked: `Ids differ in ${differing} of ${count(spans.length, 'span')}`,
     }),
     timeline(spans, ({ since, until }) => link('compare', { a, b, since, until })),
   ];

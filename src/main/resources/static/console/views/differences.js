@@ -12,7 +12,7 @@ import { badge, empty, note, table } from '../widgets.js';
 /** A diff reads both sets whole, so past this the user decides. */
 const MOST_BYTES_UNASKED = 32 * 2 ** 20;
 const LONGEST_ANSWER = 64 * 2 ** 20;
-const MOST_ROWS = 200;
+const ROWS_AT_A_TIME = 200;
 
 /**
  * @param {import('../api.js').Api} api
@@ -62,10 +62,25 @@ function list(names, sides, window) {
   return [
     h('p', {}, counts, rows.length < total ? `, and ${number(total - rows.length)} more outside this span.` : '.'),
     rows.length > 0 &&
-      table(rows.slice(0, MOST_ROWS), [
+      growingTable(rows, [
         { title: 'Only in', cell: ({ side }) => badge(names[side], side === 0 ? 'info' : 'plain') },
         ...RECORD_COLUMNS,
       ]),
-    rows.length > MOST_ROWS && note(`These are the first ${MOST_ROWS}. Zoom in to see others.`),
   ];
+}
+
+/**
+ * Zooming cannot part records that share a timestamp, so every row must be reachable without it.
+ *
+ * @template Row
+ * @param {Row[]} rows
+ * @param {import('../widgets.js').Column<Row>[]} columns
+ */
+function growingTable(rows, columns) {
+  let most = 0;
+  return loading(async (showMore) => {
+    most += ROWS_AT_A_TIME;
+    const more = h('button', { type: 'button', click: showMore }, 'Show more');
+    return [table(rows.slice(0, most), columns), rows.length > most && h('div', { class: 'actions' }, more)];
+  });
 }

@@ -14,7 +14,7 @@ export function peerView({ api, query: { id = '' } }) {
   const read = async () =>
     Promise.all([api.get(path('admin', 'peers', id)), api.get(path('admin', 'peers', id, 'runs'))]);
   return [
-    heading(id || 'Peer', null),
+    heading(`Peer ${id}`, null),
     polling(api.signal, read, ([peer, { runs }], refresh) => [
       card(
         'Status',
@@ -27,7 +27,7 @@ export function peerView({ api, query: { id = '' } }) {
 }
 
 /** @param {Peer} peer */
-function statusOf({ url, sets, filters, direction = 'pull', interval = '30s', live, status }) {
+function statusOf({ url, sets, filters, direction, interval, live, status }) {
   return facts({
     Health: [healthOf(status), status.reason && ` ${status.reason}`],
     Address: url,

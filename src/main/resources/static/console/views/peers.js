@@ -3,7 +3,7 @@ import { h } from '../dom.js';
 import { instant } from '../format.js';
 import { actionButton } from '../forms.js';
 import { polling } from '../loading.js';
-import { link } from '../routes.js';
+import { go, link } from '../routes.js';
 import { badge, empty, heading, note, table } from '../widgets.js';
 
 /** @typedef {import('../api.js').Api} Api */
@@ -15,8 +15,8 @@ import { badge, empty, heading, note, table } from '../widgets.js';
  */
 /**
  * @typedef {{
- *   id: string, url: string, sets?: string[], filters?: object[], direction?: string, interval?: string,
- *   live?: boolean, enabled: boolean, tls?: { mode?: string }, status: PeerStatus,
+ *   id: string, url: string, sets?: string[], filters?: object[], direction: string, interval: string,
+ *   live: boolean, enabled: boolean, status: PeerStatus,
  * }} Peer
  */
 
@@ -29,7 +29,7 @@ export function peersView({ api }) {
     polling(
       api.signal,
       () => api.get('admin/peers'),
-      ({ peers }, refresh) => h('div', { class: 'card' }, peerTable(api, peers, refresh)),
+      ({ peers }) => h('div', { class: 'card' }, peerTable(api, peers)),
     ),
   ];
 }
@@ -51,20 +51,19 @@ export function lastSuccessOf({ lastSuccess }) {
 /**
  * @param {Api} api
  * @param {Peer} peer
- * @param {() => Promise<void>} refresh
+ * @param {() => unknown} showRun
  */
-export function syncButton(api, { id }, refresh) {
+export function syncButton(api, { id }, showRun) {
   return actionButton({ text: 'Sync now', label: `Sync now with ${id}` }, () =>
-    api.post(path('admin', 'peers', id, 'runs')).then(refresh),
+    api.post(path('admin', 'peers', id, 'runs')).then(showRun),
   );
 }
 
 /**
  * @param {Api} api
  * @param {Peer[]} peers
- * @param {() => Promise<void>} refresh
  */
-function peerTable(api, peers, refresh) {
+function peerTable(api, peers) {
   if (peers.length === 0) {
     const [setting, route] = ['negentropy.peers', 'PUT /v1/admin/peers/{id}'].map((text) => h('code', {}, text));
     return empty('No peers yet', 'Define one under ', setting, ', or with ', route, '.');
@@ -72,8 +71,12 @@ function peerTable(api, peers, refresh) {
   return table(peers, [
     { title: 'Peer', cell: ({ id, url }) => [h('a', { href: link('peer', { id }) }, id), note(url)], kind: 'text' },
     { title: 'Health', cell: ({ status }) => [healthOf(status), status.reason && note(status.reason)], kind: 'text' },
-    { title: 'Direction', cell: (peer) => peer.direction ?? 'pull' },
+    { title: 'Direction', cell: (peer) => peer.direction },
     { title: 'Last success', cell: (peer) => lastSuccessOf(peer.status) },
-    { title: 'Actions', cell: (peer) => syncButton(api, peer, refresh), kind: 'actions' },
+    {
+      title: 'Actions',
+      cell: (peer) => syncButton(api, peer, () => go(link('peer', { id: peer.id }))),
+      kind: 'actions',
+    },
   ]);
 }
