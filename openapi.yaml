@@ -968,30 +968,6 @@ paths:
       summary: Follow a set's changes
       tags:
       - Records
-  /v1/sets/{set}/checksum:
-    get:
-      description: "A fingerprint covers ids alone. This covers everything, and reads\
-        \ the whole set to do so."
-      operationId: checksum
-      parameters:
-      - description: The set's name.
-        in: path
-        name: set
-        required: true
-        schema:
-          type: string
-      responses:
-        "200":
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/SetChecksum"
-          description: OK
-        default:
-          $ref: "#/components/responses/Problem"
-      summary: "Sum up the timestamps, ids and payloads of all records"
-      tags:
-      - Comparing
   /v1/sets/{set}/diff:
     post:
       operationId: diff
@@ -2091,12 +2067,6 @@ components:
           type: integer
           format: int64
           description: How many records it holds.
-    SetChecksum:
-      type: object
-      properties:
-        checksum:
-          type: string
-          description: 64 hex digits.
     SetPage:
       type: object
       properties:

@@ -8,8 +8,8 @@ CREATE TABLE sets (
     bytes       bigint NOT NULL DEFAULT 0,
     -- The sum of the records' ids, in hex. Every index is checked against it before it is used.
     id_sum      text   NOT NULL DEFAULT repeat('0', 64),
-    -- Likewise the sum of each record's SHA-256 of ts, id and payload, which tells apart what ids cannot.
-    content_sum text   NOT NULL DEFAULT repeat('0', 64),
+    -- Likewise the sum of a hash of each whole record, which tells apart what ids cannot.
+    checksum    text   NOT NULL DEFAULT repeat('0', 64),
     -- How many records have been added or deleted, ever.
     version     bigint NOT NULL DEFAULT 0
 ) WITH (fillfactor = 70);

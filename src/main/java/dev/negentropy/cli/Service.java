@@ -25,7 +25,7 @@ final class Service {
     static final String JSON = "application/json";
     static final String NDJSON = "application/x-ndjson";
 
-    /** A checksum is answered only once the whole set has been read. */
+    /** A first reconciliation waits for its index to load, and a write for those before it. */
     private static final Duration ANSWER_TIMEOUT = Duration.ofMinutes(15);
 
     private static final int LONGEST_PROBLEM = 1 << 16;

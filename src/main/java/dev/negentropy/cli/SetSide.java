@@ -70,8 +70,7 @@ final class SetSide implements Side {
 
     @Override
     public Checksum checksum() {
-        return Checksum.fromHex(
-                service.get(route + "/checksum").required("checksum").asString());
+        return Checksum.fromHex(service.get(route).required("checksum").asString());
     }
 
     @Override

@@ -15,7 +15,6 @@ import dev.negentropy.sets.SetName;
 import dev.negentropy.sets.SetSummary;
 import dev.negentropy.sets.format.SetRecord;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -146,7 +145,7 @@ final class SetSync {
                 local.recordReads().fetch(context, name, List.copyOf(byId.keySet())),
                 page -> page.forEach(ours -> {
                     SetRecord their = requireNonNull(byId.get(ours.item().id()));
-                    if (!ours.item().equals(their.item()) || !Arrays.equals(contentOf(ours), contentOf(their))) {
+                    if (!ours.equals(their)) {
                         differing.add(their);
                     }
                 }));
@@ -209,9 +208,5 @@ final class SetSync {
             }
             conflicts.add(conflict.get());
         }
-    }
-
-    private static byte[] contentOf(SetRecord record) {
-        return record.payload() == null ? new byte[0] : record.payload().bytes();
     }
 }

@@ -7,7 +7,6 @@ import dev.negentropy.database.Rows;
 import dev.negentropy.index.TimeWindow;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
-import dev.negentropy.sets.format.Checksum;
 import dev.negentropy.sets.format.SetRecord;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
@@ -19,7 +18,6 @@ import org.springframework.r2dbc.core.DatabaseClient;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
 
 /** Reads records in pages of bounded size. No connection is held between pages, so a slow reader holds up nobody. */
 @Service
@@ -85,13 +83,6 @@ public class RecordReads {
                             : Mono.empty())
                     .map(Page::entries);
         });
-    }
-
-    /** Reads the whole set, as {@link #export} does, to sum it up. */
-    public Mono<Checksum> checksum(RequestContext context, SetName name) {
-        return export(context, name, TimeWindow.ALL, null, Long.MAX_VALUE)
-                .publishOn(Schedulers.parallel(), 1)
-                .reduce(Checksum.EMPTY, Checksum::plus);
     }
 
     /** Emits the records that have these distinct ids, in the same order. */

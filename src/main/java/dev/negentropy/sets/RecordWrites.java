@@ -8,8 +8,8 @@ import dev.negentropy.access.Write;
 import dev.negentropy.database.Packed;
 import dev.negentropy.database.Rows;
 import dev.negentropy.protocol.Id;
-import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
+import dev.negentropy.sets.format.Checksum;
 import dev.negentropy.sets.format.SourceRecord;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -26,10 +26,12 @@ import reactor.core.publisher.Mono;
 @Service
 public class RecordWrites {
 
+    /** The hashes are those that {@link Checksum} defines. */
     private static final String SUMMARY_OF_CHANGED = """
             SELECT coalesce(string_agg(int8send(ts) || id, ''), '') AS items,
-                   coalesce(string_agg(hash, ''), '') AS hashes,
-                   coalesce(sum(40 + coalesce(length, 0)), 0) AS bytes
+                   coalesce(string_agg(sha256(int8send(ts # (1::bigint << 63)) || id
+                                              || coalesce('\\x01'::bytea || payload, '')), ''), '') AS hashes,
+                   coalesce(sum(40 + coalesce(octet_length(payload), 0)), 0) AS bytes
             FROM changed""";
 
     private static final String INSERT = """
@@ -37,8 +39,7 @@ public class RecordWrites {
                 INSERT INTO records (set_id, ts, id, payload)
                 SELECT :set, ts, id, payload FROM (%s) AS batch
                 ON CONFLICT (set_id, id) DO NOTHING
-                RETURNING ts, id, octet_length(payload) AS length,
-                          sha256(int8send(ts) || id || coalesce(payload, '')) AS hash)
+                RETURNING ts, id, payload)
             """.formatted(RecordBatch.ROWS) + SUMMARY_OF_CHANGED;
 
     /** CSV cannot tell an empty payload from none, so neither does this. */
@@ -52,8 +53,7 @@ public class RecordWrites {
     private static final String DELETE = """
             WITH changed AS (
                 DELETE FROM records WHERE set_id = :set AND id = ANY (ARRAY(SELECT id FROM (%s) AS asked))
-                RETURNING ts, id, octet_length(payload) AS length,
-                          sha256(int8send(ts) || id || coalesce(payload, '')) AS hash)
+                RETURNING ts, id, payload)
             """.formatted(Packed.ID_ROWS) + SUMMARY_OF_CHANGED;
 
     private final DatabaseClient database;
@@ -126,7 +126,7 @@ public class RecordWrites {
                                 after.size(),
                                 after.bytes(),
                                 after.idSum(),
-                                after.contentSum(),
+                                after.checksum(),
                                 after.version())
                         .thenReturn(after.version() - before.version()))
                 .defaultIfEmpty(0L);
@@ -147,17 +147,9 @@ public class RecordWrites {
                 .map(row -> new Change(
                         added,
                         Packed.items(Rows.bytes(row, "items")),
-                        sumOf(Rows.bytes(row, "hashes")),
+                        Checksum.ofHashes(Rows.bytes(row, "hashes")),
                         Rows.number(row, "bytes")))
                 .one();
-    }
-
-    private static Id sumOf(byte[] hashes) {
-        IdSum sum = new IdSum();
-        for (int offset = 0; offset < hashes.length; offset += Id.BYTES) {
-            sum.add(Id.read(hashes, offset));
-        }
-        return sum.toId();
     }
 
     /** Runs after the insert, and so also finds two records of one request that conflict with each other. */

@@ -4,6 +4,7 @@ import dev.negentropy.protocol.Fingerprint;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
+import dev.negentropy.sets.format.Checksum;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.relational.core.mapping.Table;
@@ -17,7 +18,7 @@ record SetRow(
         long size,
         long bytes,
         String idSum,
-        String contentSum,
+        String checksum,
         long version) {
 
     Fingerprint fingerprint() {
@@ -25,13 +26,7 @@ record SetRow(
     }
 
     SetSummary summary() {
-        return new SetSummary(
-                name,
-                size,
-                bytes,
-                fingerprint().toHex(),
-                new IdSum().add(Id.fromHex(contentSum)).fingerprint(size).toHex(),
-                quotaBytes);
+        return new SetSummary(name, size, bytes, fingerprint().toHex(), checksum, quotaBytes);
     }
 
     /** Returns the totals as they are after a change. */
@@ -45,7 +40,7 @@ record SetRow(
                 sum.subtract(item.id());
             }
         }
-        IdSum content = new IdSum().add(Id.fromHex(contentSum));
+        Checksum content = Checksum.fromHex(checksum);
         int sign = change.added() ? 1 : -1;
         return new SetRow(
                 id,
@@ -54,9 +49,7 @@ record SetRow(
                 size + (long) sign * items.size(),
                 bytes + sign * change.bytes(),
                 sum.toId().toHex(),
-                (change.added() ? content.add(change.contentSum()) : content.subtract(change.contentSum()))
-                        .toId()
-                        .toHex(),
+                (change.added() ? content.plus(change.checksum()) : content.minus(change.checksum())).toHex(),
                 version + items.size());
     }
 }

@@ -38,9 +38,9 @@ interface SetTable extends Repository<SetRow, Long> {
 
     @Modifying
     @Query("""
-            UPDATE sets SET size = :size, bytes = :bytes, id_sum = :idSum, content_sum = :contentSum, version = :version
+            UPDATE sets SET size = :size, bytes = :bytes, id_sum = :idSum, checksum = :checksum, version = :version
             WHERE id = :id""")
-    Mono<Void> saveTotals(long id, long size, long bytes, String idSum, String contentSum, long version);
+    Mono<Void> saveTotals(long id, long size, long bytes, String idSum, String checksum, long version);
 
     @Query("UPDATE sets SET quota_bytes = :quotaBytes WHERE id = :id RETURNING *")
     Mono<SetRow> saveQuota(long id, @Nullable Long quotaBytes);

@@ -3,7 +3,6 @@ package dev.negentropy.web;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.index.TimeWindow;
 import dev.negentropy.sets.Bucket;
-import dev.negentropy.sets.RecordReads;
 import dev.negentropy.sets.SetDiff;
 import dev.negentropy.sets.SetName;
 import dev.negentropy.sets.SetViews;
@@ -33,19 +32,16 @@ class CompareController {
 
     private final SetDiff diff;
     private final SetViews views;
-    private final RecordReads reads;
+
     private final RequestBodies bodies;
     private final ListAnswers answers;
 
     record BucketList(List<Bucket> buckets) {}
 
-    record SetChecksum(
-            @Schema(description = "64 hex digits.") String checksum) {}
-
-    CompareController(SetDiff diff, SetViews views, RecordReads reads, RequestBodies bodies, ListAnswers answers) {
+    CompareController(SetDiff diff, SetViews views, RequestBodies bodies, ListAnswers answers) {
         this.diff = diff;
         this.views = views;
-        this.reads = reads;
+
         this.bodies = bodies;
         this.answers = answers;
     }
@@ -76,14 +72,6 @@ class CompareController {
                                     "Compare with the records in the body or with another set, not both")
                             .then(diff.withSet(context, name, new SetName(with), receiver));
         });
-    }
-
-    @GetMapping("/checksum")
-    @Operation(
-            summary = "Sum up the timestamps, ids and payloads of all records",
-            description = "A fingerprint covers ids alone. This covers everything, and reads the whole set to do so.")
-    Mono<SetChecksum> checksum(RequestContext context, @PathVariable String set) {
-        return reads.checksum(context, new SetName(set)).map(checksum -> new SetChecksum(checksum.toHex()));
     }
 
     @GetMapping("/fingerprints")

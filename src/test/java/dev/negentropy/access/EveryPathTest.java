@@ -64,7 +64,6 @@ class EveryPathTest {
             POST /v1/sets/{set}/records/existing READ_SET application/json {"ids":[]}
             POST /v1/sets/{set}/records/delete WRITE_SET application/json {"ids":[]}
             GET /v1/sets/{set}/fingerprints READ_SET
-            GET /v1/sets/{set}/checksum READ_SET
             GET /v1/sets/{set}/changes READ_SET
             GET /v1/sets/{set}/socket READ_SET
             POST /v1/sets/{set}/diff READ_SET application/json []

@@ -3,6 +3,7 @@ package dev.negentropy.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.negentropy.peers.Run;
 import dev.negentropy.protocol.Id;
 import java.io.IOException;
 import java.nio.charset.Charset;

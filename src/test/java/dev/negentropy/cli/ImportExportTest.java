@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.negentropy.nostr.Event;
+import dev.negentropy.peers.Run;
 import dev.negentropy.testing.Admin;
 import dev.negentropy.testing.Author;
 import java.io.IOException;

@@ -2,6 +2,7 @@ package dev.negentropy.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.negentropy.peers.Run;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;

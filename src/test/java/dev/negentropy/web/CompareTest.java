@@ -23,7 +23,7 @@ class CompareTest {
         api.post(path + "/records", Api.CSV, "timestamp,id,payload\n1,,a\n2," + "ab".repeat(32) + ",\n")
                 .ok();
 
-        assertThat(api.get(path + "/checksum").text("/checksum"))
+        assertThat(api.get(path).text("/checksum"))
                 .isEqualTo("847537464d1c9189f24bb6e1185f93567ce15aa81b5806afb530115d4a0c5bfe");
     }
 

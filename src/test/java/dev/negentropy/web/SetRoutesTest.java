@@ -28,7 +28,7 @@ class SetRoutesTest {
         api.send(api.request(path).PUT(HttpRequest.BodyPublishers.noBody())).expect(201);
 
         api.put(path, "{}").is("""
-                {"name": "%s", "size": 0, "bytes": 0, "fingerprint": "%2$s", "checksum": "%2$s"}""".formatted(set, "7f9c9e31ac8256ca2f258583df262dbc"));
+                {"name": "%s", "size": 0, "bytes": 0, "fingerprint": "%s", "checksum": "%s"}""".formatted(set, "7f9c9e31ac8256ca2f258583df262dbc", "0".repeat(64)));
     }
 
     @Test

@@ -24,8 +24,25 @@ public record Checksum(BigInteger sum) {
         return new Checksum(new BigInteger(hex, 16));
     }
 
+    /** Adds up the hashes of records, which stand one after another. */
+    public static Checksum ofHashes(byte[] hashes) {
+        BigInteger sum = BigInteger.ZERO;
+        for (int offset = 0; offset < hashes.length; offset += Id.BYTES) {
+            sum = sum.add(new BigInteger(1, hashes, offset, Id.BYTES));
+        }
+        return new Checksum(sum);
+    }
+
+    public Checksum plus(Checksum other) {
+        return new Checksum(sum.add(other.sum));
+    }
+
     public Checksum plus(Collection<SetRecord> records) {
         return new Checksum(sum.add(sumOf(records)));
+    }
+
+    public Checksum minus(Checksum other) {
+        return new Checksum(sum.subtract(other.sum));
     }
 
     public Checksum minus(Collection<SetRecord> records) {
