@@ -19,7 +19,8 @@ export function compareView({ api, query: { a, b, since, until } }) {
     field('Second set', input({ name: 'b', value: b, list: 'sets', required: true })),
     setSuggestions(api),
   ];
-  const window = since && until ? { since, until } : undefined;
+  // Only the chart's own links zoom. An address that was edited to hold anything else shows all.
+  const window = since && until && /^\d+$/.test(since + until) ? { since, until } : undefined;
   return [
     heading('Compare', 'Where two sets have drifted apart, and by which records.'),
     form(fields, 'Compare', (values) => go(link('compare', values))),
