@@ -1,0 +1,139 @@
+# A value whose name ends in "Secret" refers to one key of a Secret that you have made in the
+# release's namespace: {name: my-secret, key: password}.
+
+image:
+  # Where you pushed the image that the Dockerfile builds.
+  repository: negentropy-service
+  # Left empty, the chart's appVersion.
+  tag: ""
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+
+# More than one needs externalDatabase.
+replicaCount: 1
+
+# With no url, the service runs its embedded PostgreSQL on a volume.
+externalDatabase:
+  # Such as r2dbc:postgresql://postgres:5432/negentropy?sslMode=verify-full
+  url: ""
+  username: negentropy
+  passwordSecret: {}
+
+# The embedded database's volume. It outlives the release.
+persistence:
+  size: 10Gi
+  # Left empty, the cluster's default.
+  storageClass: ""
+  # A claim of your own, in place of the two above.
+  existingClaim: ""
+
+# Left empty, a token is generated at install, and kept by upgrades.
+adminTokenSecret: {}
+# The server's Nostr key. Left empty, one is generated into the database.
+identityKeySecret: {}
+
+# Where clients reach the service. Left empty, the Ingress's address.
+publicUrl: ""
+
+# Events that match one of these Nostr filters need a grant.
+protectedFilters: []
+#  - kinds: [5000]
+#    "#r": [accounts]
+
+# Whom to sync with, by id. As negentropy.peers, but with filters as objects, and tokenSecret for token.
+peers: {}
+#  eu:
+#    url: https://eu.example
+#    sets: [orders]
+#    tokenSecret: {name: peers, key: eu}
+#    direction: mirror
+#    tls: {mode: system}
+
+# Any other setting of application.yml, nested as it is there. These go into a ConfigMap.
+settings:
+  negentropy:
+    # Time for the Service and the Ingress to stop sending requests to a pod that is stopping.
+    shutdown-delay: 5s
+
+# Covers the shutdown delay, up to 30 s of draining, and stopping the embedded database.
+terminationGracePeriodSeconds: 60
+
+# The heap is 60% of the memory limit, and indexes get half of the heap.
+resources:
+  requests:
+    cpu: 500m
+    memory: 2Gi
+  limits:
+    memory: 2Gi
+
+service:
+  type: ClusterIP
+  port: 80
+  annotations: {}
+
+ingress:
+  enabled: false
+  className: ""
+  host: ""
+  # The Secret with the host's certificate. Left empty, the Ingress serves plain HTTP.
+  tlsSecretName: ""
+  # For ingress-nginx: long-lived sockets, unbuffered change feeds, and bodies as large as the service takes.
+  annotations:
+    nginx.ingress.kubernetes.io/proxy-read-timeout: "3600"
+    nginx.ingress.kubernetes.io/proxy-send-timeout: "3600"
+    nginx.ingress.kubernetes.io/proxy-buffering: "off"
+    nginx.ingress.kubernetes.io/proxy-body-size: 64m
+
+# Takes the place of replicaCount, and needs externalDatabase.
+autoscaling:
+  enabled: false
+  minReplicas: 2
+  maxReplicas: 4
+  targetCPUUtilizationPercentage: 75
+
+podDisruptionBudget:
+  enabled: false
+  maxUnavailable: 1
+
+# Limits who may connect to the pods. Each list is the "from" of a NetworkPolicy rule.
+networkPolicy:
+  enabled: false
+  # The API and the relay. Left empty, anyone.
+  httpFrom: []
+  # Metrics and health, which need no token. Left empty, only the node's probes.
+  managementFrom: []
+
+# These two need the Prometheus Operator. Give them the labels that your Prometheus selects.
+serviceMonitor:
+  enabled: false
+  labels: {}
+prometheusRule:
+  enabled: false
+  labels: {}
+
+# A ConfigMap for Grafana's sidecar to find by its labels.
+grafanaDashboard:
+  enabled: false
+  labels:
+    grafana_dashboard: "1"
+
+podSecurityContext:
+  runAsNonRoot: true
+  # The image's user. The embedded PostgreSQL needs an id that has a name.
+  runAsUser: 10001
+  runAsGroup: 10001
+  fsGroup: 10001
+  # Otherwise every start would walk the database, and open its secrets to the group.
+  fsGroupChangePolicy: OnRootMismatch
+  seccompProfile:
+    type: RuntimeDefault
+
+# These go into the pod as they are.
+podAnnotations: {}
+podLabels: {}
+extraEnv: []
+extraVolumes: []
+extraVolumeMounts: []
+nodeSelector: {}
+tolerations: []
+affinity: {}
