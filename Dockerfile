@@ -1,0 +1,44 @@
+ARG BUILD_IMAGE=maven:3.9-eclipse-temurin-25
+# Needs glibc and a shell, for the embedded PostgreSQL.
+ARG RUNTIME_IMAGE=eclipse-temurin:25-jre
+
+# Runs on the target platform, because the jar holds PostgreSQL for the platform that built it.
+FROM ${BUILD_IMAGE} AS build
+WORKDIR /build
+COPY . .
+RUN --mount=type=cache,target=/root/.m2 \
+    mvn --batch-mode --no-transfer-progress -Dmaven.test.skip=true package \
+ && java -Djarmode=tools -jar target/negentropy.jar extract --layers --destination layers
+
+FROM ${RUNTIME_IMAGE} AS service
+# PostgreSQL refuses to run as root, or as a user with no name.
+RUN groupadd --gid 10001 negentropy \
+ && useradd --uid 10001 --gid 10001 --home-dir /data --no-create-home --shell /usr/sbin/nologin negentropy \
+ && install --directory --owner 10001 --group 10001 --mode 0700 /data
+WORKDIR /app
+# The libraries change least, and are nearly all of the size.
+COPY --from=build /build/layers/dependencies/ ./
+COPY --from=build /build/layers/application/ ./
+USER 10001:10001
+
+# Starts the service once to list the classes that it loads, and archives them. Only the archive leaves
+# this stage: the database and the secrets that the start generates do not.
+FROM service AS training
+# The JVM halts without stopping PostgreSQL.
+RUN java -XX:DumpLoadedClassList=/tmp/classes --enable-native-access=ALL-UNNAMED \
+      -Dspring.context.exit=onRefresh -jar negentropy.jar --negentropy.data-dir=/tmp/data \
+ && /tmp/data/postgres-binaries/*/bin/pg_ctl stop --pgdata /tmp/data/postgres
+RUN java -Xshare:dump -XX:SharedClassListFile=/tmp/classes -XX:SharedArchiveFile=/tmp/negentropy.jsa \
+      --enable-native-access=ALL-UNNAMED -cp negentropy.jar
+
+FROM service
+LABEL org.opencontainers.image.title="negentropy-service" \
+      org.opencontainers.image.licenses="MIT"
+COPY --from=training --chown=0:0 /tmp/negentropy.jsa ./
+ENV SERVER_ADDRESS=0.0.0.0 \
+    NEGENTROPY_DATA_DIR=/data
+VOLUME /data
+EXPOSE 8080
+# The rest of the memory is for network buffers, the JVM itself and the embedded PostgreSQL.
+ENTRYPOINT ["java", "-XX:SharedArchiveFile=/app/negentropy.jsa", "-XX:MaxRAMPercentage=60", \
+            "-XX:+ExitOnOutOfMemoryError", "--enable-native-access=ALL-UNNAMED", "-jar", "/app/negentropy.jar"]
