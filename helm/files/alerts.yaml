@@ -9,6 +9,16 @@ groups:
         annotations:
           summary: No replica of negentropy-service answers.
           description: Look at the pods' events and logs. One that cannot reach PostgreSQL at start exits.
+      - alert: NegentropyNotReady
+        expr: >-
+          sum by (namespace, job, pod)
+          (rate(http_server_requests_seconds_count{$release, uri=~"/actuator/health.*", status="503"}[2m])) > 0
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.pod }} runs, but fails its readiness probe."
+          description: It cannot reach PostgreSQL. It resumes by itself when it can, so restarting does not help.
       - alert: NegentropyServerErrors
         expr: >-
           sum by (namespace, job) (rate(http_server_requests_seconds_count{$release, uri!~"/actuator.*", status=~"5.."}[5m]))
