@@ -40,7 +40,8 @@ protectedFilters: []
 #  - kinds: [5000]
 #    "#r": [accounts]
 
-# Whom to sync with, by id. As negentropy.peers, but with filters as objects, and tokenSecret for token.
+# Whom to sync with, by an id of a-z, 0-9 and hyphens. The fields are those of docs/peers.md, with
+# tokenSecret in place of token.
 peers: {}
 #  eu:
 #    url: https://eu.example

@@ -29,11 +29,14 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.dataformat.yaml.YAMLMapper;
 
 class ChartTest {
 
@@ -111,7 +114,10 @@ class ChartTest {
     void theAutoscalerAloneSetsTheReplicas() {
         var target = EVERYTHING.only(HorizontalPodAutoscaler.class).getSpec().getScaleTargetRef();
 
-        assertThat(EVERYTHING.named(Deployment.class, target.getName()).getSpec().getReplicas())
+        assertThat(EVERYTHING
+                        .named(Deployment.class, target.getName())
+                        .getSpec()
+                        .getReplicas())
                 .isNull();
     }
 
@@ -159,12 +165,35 @@ class ChartTest {
                 DEFAULTS.only(StatefulSet.class).getSpec().getSelector().getMatchLabels(),
                 EVERYTHING.named(Service.class, NAME).getSpec().getSelector(),
                 EVERYTHING.named(Service.class, NAME + "-management").getSpec().getSelector(),
-                EVERYTHING.only(PodDisruptionBudget.class).getSpec().getSelector().getMatchLabels(),
+                EVERYTHING
+                        .only(PodDisruptionBudget.class)
+                        .getSpec()
+                        .getSelector()
+                        .getMatchLabels(),
                 EVERYTHING.only(NetworkPolicy.class).getSpec().getPodSelector().getMatchLabels());
 
         assertThat(selectors)
-                .allMatch(selector -> selects(selector, EVERYTHING.pod().getMetadata().getLabels()))
+                .allMatch(selector ->
+                        selects(selector, EVERYTHING.pod().getMetadata().getLabels()))
                 .noneMatch(selector -> selects(selector, testPodLabels()));
+    }
+
+    @Test
+    void theDefaultSettingsAreOnesThatTheServiceHas() {
+        JsonNode known = YAMLMapper.shared().readTree(Path.of("application.yml"));
+
+        assertThat(known.required("negentropy").propertyNames())
+                .containsAll(DEFAULTS.settings().required("negentropy").propertyNames());
+    }
+
+    @Test
+    void theExamplesInTheDocsInstall() throws IOException {
+        assertThat(Pattern.compile("```yaml\n(.*?)```", Pattern.DOTALL)
+                        .matcher(Files.readString(Path.of("docs/deploying.md")))
+                        .results())
+                .isNotEmpty()
+                .allSatisfy(
+                        example -> assertThat(install(example.group(1)).pod()).isNotEqualTo(DEFAULTS.pod()));
     }
 
     @Test
@@ -175,7 +204,9 @@ class ChartTest {
                         tuple("http", DEFAULTS.settings().at("/server/port").asInt()),
                         tuple(
                                 "management",
-                                DEFAULTS.settings().at("/management/server/port").asInt()));
+                                DEFAULTS.settings()
+                                        .at("/management/server/port")
+                                        .asInt()));
     }
 
     @Test
@@ -225,7 +256,12 @@ class ChartTest {
                 .extracting(service -> service.getSpec().getPorts().get(0).getName())
                 .containsExactly(monitor.getEndpoints().get(0).getPort());
         String job = scraped.get(0).getMetadata().getName();
-        assertThat(EVERYTHING.only(PrometheusRule.class).getSpec().getGroups().get(0).getRules())
+        assertThat(EVERYTHING
+                        .only(PrometheusRule.class)
+                        .getSpec()
+                        .getGroups()
+                        .get(0)
+                        .getRules())
                 .isNotEmpty()
                 .allSatisfy(rule ->
                         assertThat(rule.getExpr().getStrVal()).contains("{namespace=\"apps\", job=\"" + job + "\""));
@@ -234,8 +270,10 @@ class ChartTest {
     @Test
     void secretsComeOnlyByReference() {
         assertThat(EVERYTHING.kinds()).doesNotContain("Secret");
-        assertThat(secretKeys(EVERYTHING.container())).containsExactlyInAnyOrder("admin", "identity", "database", "peer");
-        assertThat(secretKeys(EVERYTHING.only(Pod.class).getSpec().getContainers().get(0)))
+        assertThat(secretKeys(EVERYTHING.container()))
+                .containsExactlyInAnyOrder("admin", "identity", "database", "peer");
+        assertThat(secretKeys(
+                        EVERYTHING.only(Pod.class).getSpec().getContainers().get(0)))
                 .containsExactly("admin");
     }
 
@@ -274,7 +312,8 @@ class ChartTest {
             String token = cluster.install("sync", "{}").generatedToken();
 
             assertThat(token).matches("[A-Za-z0-9]{48}").isNotEqualTo(DEFAULTS.generatedToken());
-            assertThat(cluster.upgrade("sync", "service: {port: 81}").generatedToken()).isEqualTo(token);
+            assertThat(cluster.upgrade("sync", "service: {port: 81}").generatedToken())
+                    .isEqualTo(token);
         }
     }
 

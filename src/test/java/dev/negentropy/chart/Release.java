@@ -90,7 +90,8 @@ record Release(List<HasMetadata> resources, String notes) {
     }
 
     String generatedToken() {
-        return new String(Base64.getDecoder().decode(only(Secret.class).getData().get("admin-token")), UTF_8);
+        return new String(
+                Base64.getDecoder().decode(only(Secret.class).getData().get("admin-token")), UTF_8);
     }
 
     JsonNode settings() {

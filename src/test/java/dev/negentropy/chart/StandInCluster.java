@@ -7,6 +7,7 @@ import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -47,7 +48,7 @@ final class StandInCluster implements AutoCloseable {
             "policy/v1", List.of("PodDisruptionBudget"));
 
     private final Map<String, Object> objects = new ConcurrentHashMap<>(discovery());
-    private final HttpServer server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+    private final HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     private final Path valuesFile = Files.createTempFile("values", ".yaml");
 
     private volatile byte[] latestRecord;
@@ -88,7 +89,8 @@ final class StandInCluster implements AutoCloseable {
     }
 
     private Release recorded() throws IOException {
-        try (var json = new GZIPInputStream(new ByteArrayInputStream(Base64.getDecoder().decode(latestRecord)))) {
+        try (var json =
+                new GZIPInputStream(new ByteArrayInputStream(Base64.getDecoder().decode(latestRecord)))) {
             return Release.of(JSON.readTree(json));
         }
     }
@@ -143,11 +145,16 @@ final class StandInCluster implements AutoCloseable {
         Map<String, Object> documents = new HashMap<>();
         documents.put("/version", Map.of("major", "1", "minor", "27", "gitVersion", "v1.27.0"));
         documents.put("/api", Map.of("versions", List.of("v1")));
-        var groups = KINDS.keySet().stream().filter(version -> version.contains("/")).map(StandInCluster::group);
+        var groups =
+                KINDS.keySet().stream().filter(version -> version.contains("/")).map(StandInCluster::group);
         documents.put("/apis", Map.of("groups", groups.toList()));
         KINDS.forEach((version, kinds) -> documents.put(
                 (version.contains("/") ? "/apis/" : "/api/") + version,
-                Map.of("groupVersion", version, "resources", kinds.stream().map(StandInCluster::resource).toList())));
+                Map.of(
+                        "groupVersion",
+                        version,
+                        "resources",
+                        kinds.stream().map(StandInCluster::resource).toList())));
         return documents;
     }
 
