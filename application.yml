@@ -9,7 +9,8 @@ negentropy:
   admin-token: ""
   # Where clients reach the service, such as https://sync.example/relay. Signed proofs and requests to
   # vanish must name it. Left empty, only this machine's loopback addresses and port count.
-  public-url: ""  # PostgreSQL is taken to be away when it has answered no probe for this long.
+  public-url: ""
+  # PostgreSQL is taken to be away when it has answered no probe for this long.
   database-timeout: 6s
   # On SIGTERM, how long readiness fails before the service stops taking requests.
   shutdown-delay: 0s
@@ -169,7 +170,7 @@ spring:
       add-mappings: false
 
 management:
-  # On a port of their own, the endpoints need no token.
+  # On a port of their own, the endpoints need no token. It listens on server.address.
   # server:
   #   port: 8081
   endpoints:

@@ -20,8 +20,8 @@ class TablesTest extends CliTestBase {
                             .exits(1)
                             .out())
                     .isEqualTo("""
-                    - id=18  customer=Edsger status=paid total=42.00 updated_at="2026-03-04 16:45:00+00"
-                    + id=14  customer=Alan status=cancelled total=5.00 updated_at="2026-02-27 08:00:00+00"
+                    - id=18  region=west status=paid total=42.00 updated_at="2026-03-04 16:45:00+00"
+                    + id=14  region=north status=cancelled total=5.00 updated_at="2026-02-27 08:00:00+00"
                     ~ id=17  status: shipped -> packed
                     """);
         }
@@ -68,7 +68,7 @@ class TablesTest extends CliTestBase {
 
         run("sync", "--key=id", PRIMARY, set).exits(1);
         assertThat(payloads(set))
-                .filteredOn(row -> row.contains("Linus"))
+                .filteredOn(row -> row.contains("east"))
                 .singleElement()
                 .asString()
                 .contains("packed");
@@ -82,7 +82,7 @@ class TablesTest extends CliTestBase {
         run("diff", "--key=id", PRIMARY, file("a.csv", "id,n\n1,a\n1,a\n")).fails("Line 3", "also on line 2");
         run("diff", "--key=id", PRIMARY, file("b.csv", "id,n\n,a\n")).fails("Line 2", "no value for its key");
         run("diff", "--key=id", PRIMARY, file("c.csv", "id,n,N\n1,a,b\n")).fails("Line 1", "twice");
-        run("diff", "--key=sku", PRIMARY, REPLICA).fails("no column \"sku\" among \"id, customer");
+        run("diff", "--key=sku", PRIMARY, REPLICA).fails("no column \"sku\" among \"id, region");
         run("diff", "--timestamp=updated_at", PRIMARY, REPLICA).fails("needs --key");
         run("sync", "--key=id", PRIMARY, file("d.csv", "id\n")).fails("not a table export");
     }

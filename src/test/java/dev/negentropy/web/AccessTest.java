@@ -12,6 +12,8 @@ import dev.negentropy.testing.Api;
 import dev.negentropy.testing.EventStream;
 import dev.negentropy.testing.TestService;
 import dev.negentropy.testing.TestSocket;
+import java.net.ConnectException;
+import java.net.Socket;
 import java.net.http.WebSocketHandshakeException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -44,12 +46,14 @@ class AccessTest {
 
     @Test
     void aManagementPortServesMetricsWithoutATokenAndNoData() {
-        try (TestService service =
-                TestService.start("management.server.port=0", "management.server.address=127.0.0.1")) {
+        try (TestService service = TestService.start("management.server.port=0")) {
             Api management = new Api(Integer.parseInt(service.setting("local.management.port")), null);
 
             management.get("/actuator/prometheus").ok();
             management.get("/v1/sets").expect(401);
+            assertThatThrownBy(() -> new Socket("127.0.0.2", management.port()).close())
+                    .as("it listens on 127.0.0.1 alone")
+                    .isInstanceOf(ConnectException.class);
         }
     }
 
