@@ -39,8 +39,12 @@ final class RateLimit {
 
     /** Counts one, and refuses it if it is one too many. */
     void count(String caller) {
-        if (!limiters.get(caller).acquirePermission()) {
-            throw exceeded();
+        RateLimiter limiter = limiters.get(caller);
+        // When two threads race, the limiter puts the loser to sleep, and that may be an event loop.
+        synchronized (limiter) {
+            if (!limiter.acquirePermission()) {
+                throw exceeded();
+            }
         }
     }
 

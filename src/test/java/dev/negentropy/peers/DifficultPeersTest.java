@@ -229,10 +229,13 @@ class DifficultPeersTest {
                 }
                 return replies;
             };
-            relay.received.clear();
             run = peer.start();
             await().pollInterval(Duration.ofMillis(10))
-                    .until(() -> relay.received.stream().anyMatch(message -> ScriptedRelay.is(message, "NEG-CLOSE")));
+                    .until(() -> !Nodes.HERE
+                            .database()
+                            .sql(
+                                    "SELECT pid FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND query LIKE 'UPDATE peer_status SET last_success%'")
+                            .isEmpty());
             here.post(run + "/abort", "").expect(202);
         }
 
