@@ -4,13 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.negentropy.database.Page;
+import dev.negentropy.database.Secrets;
 import dev.negentropy.protocol.Id;
 import java.security.MessageDigest;
-import java.security.SecureRandom;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
-import java.util.HexFormat;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -25,7 +24,6 @@ public class ApiKeys implements AuthenticationPolicy, AdmissionPolicy {
 
     private static final Pattern SECRET = Pattern.compile("nk_([0-9a-f]{16})_[0-9a-f]{64}");
     private static final int LONGEST_NAME = 200;
-    private static final SecureRandom RANDOM = new SecureRandom();
 
     private final RuleStore rules;
     private final Registry<Stored> keys;
@@ -63,8 +61,8 @@ public class ApiKeys implements AuthenticationPolicy, AdmissionPolicy {
         if (name == null || name.isBlank() || name.length() > LONGEST_NAME) {
             throw Refusal.invalid("name", "A key needs a name of 1 to " + LONGEST_NAME + " characters");
         }
-        String id = randomHex(8);
-        String secret = "nk_" + id + "_" + randomHex(32);
+        String id = Secrets.randomHex(8);
+        String secret = "nk_" + id + "_" + Secrets.randomHex(32);
         Stored key = new Stored(id, name, clock.instant().truncatedTo(ChronoUnit.SECONDS), hash(secret));
         return keys.put(actor, id, key, Map.of("name", name)).thenReturn(key.shown(secret));
     }
@@ -118,11 +116,5 @@ public class ApiKeys implements AuthenticationPolicy, AdmissionPolicy {
 
     private static String hash(String secret) {
         return Id.sha256(secret.getBytes(UTF_8)).toHex();
-    }
-
-    private static String randomHex(int length) {
-        byte[] bytes = new byte[length];
-        RANDOM.nextBytes(bytes);
-        return HexFormat.of().formatHex(bytes);
     }
 }

@@ -1,12 +1,12 @@
 package dev.negentropy.access;
 
+import dev.negentropy.database.Secrets;
 import dev.negentropy.database.StartupFailure;
 import dev.negentropy.nostr.InvalidInput;
 import dev.negentropy.nostr.Schnorr;
 import dev.negentropy.nostr.Signer;
 import dev.negentropy.protocol.Id;
 import io.swagger.v3.oas.annotations.media.Schema;
-import java.security.SecureRandom;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.Optional;
@@ -20,7 +20,6 @@ public class ServerIdentity {
 
     private static final String KEY = "server";
     private static final String SETTING = "negentropy.identity.secret-key";
-    private static final SecureRandom RANDOM = new SecureRandom();
 
     private final Optional<Signer> configured;
     private final RuleStore rules;
@@ -44,7 +43,7 @@ public class ServerIdentity {
                 rules.registry("identity", json -> parse(json.path("secretKey").stringValue()));
         if (configured.isEmpty() && stored.find(KEY).isEmpty()) {
             // Replicas that start together all try this, and all end up with the first one's.
-            String secret = generate();
+            String secret = Secrets.randomHex(Id.BYTES);
             stored.putIfAbsent(RequestContext.INTERNAL, KEY, Map.of("secretKey", secret), detail(secret))
                     .block();
         }
@@ -70,7 +69,7 @@ public class ServerIdentity {
     }
 
     public Mono<Description> rotate(RequestContext actor) {
-        return replace(actor, generate());
+        return replace(actor, Secrets.randomHex(Id.BYTES));
     }
 
     private static Map<String, String> detail(String secretKey) {
@@ -84,11 +83,5 @@ public class ServerIdentity {
         } catch (IllegalArgumentException | InvalidInput e) {
             throw Refusal.invalid("secretKey", "secretKey must be a secp256k1 secret key, as 64 hex digits");
         }
-    }
-
-    private static String generate() {
-        byte[] secret = new byte[Id.BYTES];
-        RANDOM.nextBytes(secret);
-        return HexFormat.of().formatHex(secret);
     }
 }

@@ -6,8 +6,6 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.security.SecureRandom;
-import java.util.HexFormat;
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.stereotype.Component;
 
@@ -16,7 +14,6 @@ import org.springframework.stereotype.Component;
 public class DataDirectory {
 
     private static final int SECRET_BYTES = 32;
-    private static final SecureRandom RANDOM = new SecureRandom();
 
     private final Path root;
 
@@ -62,10 +59,8 @@ public class DataDirectory {
 
     /** A crash leaves the whole secret or no file. Temporary files have mode 0600 from the start. */
     private void generate(Path file) throws IOException {
-        byte[] secret = new byte[SECRET_BYTES];
-        RANDOM.nextBytes(secret);
         Path draft = Files.createTempFile(root, "secret", ".tmp");
-        Files.writeString(draft, HexFormat.of().formatHex(secret) + "\n", StandardOpenOption.SYNC);
+        Files.writeString(draft, Secrets.randomHex(SECRET_BYTES) + "\n", StandardOpenOption.SYNC);
         Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
     }
 

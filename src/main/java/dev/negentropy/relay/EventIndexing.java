@@ -41,7 +41,7 @@ class EventIndexing {
 
     /** The visibility is part of the source, so callers who may see different events never share an index. */
     IndexSource source(List<Filter> filters, Visibility visibility) {
-        return new Source(this, Set.copyOf(filters), visibility.within(filters));
+        return new Source(this, Set.copyOf(filters), visibility);
     }
 
     private Mono<VersionedIndex> load(Source source, MemoryClaim memory) {

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import org.springframework.r2dbc.core.DatabaseClient;
 import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.stereotype.Service;
@@ -25,6 +26,7 @@ import reactor.core.publisher.Mono;
 @Service
 public class RestSessions {
 
+    private static final Pattern ID = Pattern.compile("[0-9a-f-]{36}");
     private static final String OPEN = " WHERE id = :id AND owner = :owner AND expires_at > now()";
 
     private final SessionService sessions;
@@ -119,7 +121,7 @@ public class RestSessions {
     }
 
     private DatabaseClient.GenericExecuteSpec on(String id, RequestContext caller, String sql) {
-        if (!id.matches("[0-9a-f-]{36}")) {
+        if (!ID.matcher(id).matches()) {
             throw sessions.notFound(id);
         }
         return database.sql(sql).bind("id", id).bind("owner", Session.ownerOf(caller));

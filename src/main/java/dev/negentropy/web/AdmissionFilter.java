@@ -12,6 +12,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
@@ -29,6 +31,9 @@ class AdmissionFilter implements WebFilter {
 
     /** The attribute that holds the request's {@link RequestContext}. */
     static final String CONTEXT = "dev.negentropy.context";
+
+    private static final Set<String> PROBES = Set.of("/actuator/health/liveness", "/actuator/health/readiness");
+    private static final Pattern WITH_PORT = Pattern.compile("^(?:\\[(.*)]|([\\d.]+))(?::\\d+)?$");
 
     private final Policies policies;
     private final AddressRanges proxies;
@@ -49,7 +54,7 @@ class AdmissionFilter implements WebFilter {
             ServerHttpRequest request = exchange.getRequest();
             RequestContext context = anonymous(request);
             // A block must not be able to make the orchestrator restart us.
-            if (!request.getPath().pathWithinApplication().value().matches("/actuator/health/(liveness|readiness)")) {
+            if (!PROBES.contains(request.getPath().pathWithinApplication().value())) {
                 policies.checkAdmission(context);
             }
             // Spring would drop what follows it, and so take /v1/sets/a;b for /v1/sets/a.
@@ -85,7 +90,7 @@ class AdmissionFilter implements WebFilter {
         for (int i = hops.length - 1; i >= 0 && address != null && proxies.contain(address); i--) {
             // Some proxies add the port.
             Optional<InetAddress> earlier =
-                    AddressRanges.address(hops[i].strip().replaceFirst("^(?:\\[(.*)]|([\\d.]+))(?::\\d+)?$", "$1$2"));
+                    AddressRanges.address(WITH_PORT.matcher(hops[i].strip()).replaceFirst("$1$2"));
             if (earlier.isEmpty()) {
                 break;
             }
