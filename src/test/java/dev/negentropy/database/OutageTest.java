@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.springframework.boot.logging.LoggingSystem;
 
 class OutageTest {
 
@@ -63,13 +64,7 @@ class OutageTest {
     void replicasThatStartTogetherMigrateOnceAndShareOneIdentity() {
         TestDatabase database = TestDatabase.create();
 
-        List<TestService> replicas = Stream.generate(() ->
-                        CompletableFuture.supplyAsync(() -> TestService.on(database), task -> new Thread(task).start()))
-                .limit(3)
-                .toList()
-                .stream()
-                .map(CompletableFuture::join)
-                .toList();
+        List<TestService> replicas = startTogether(database);
 
         try {
             assertThat(replicas.stream()
@@ -82,6 +77,22 @@ class OutageTest {
                     .hasSize(1);
         } finally {
             replicas.forEach(TestService::close);
+        }
+    }
+
+    /** Services in one JVM share Logback, which fails if several of them configure it at once. */
+    private static List<TestService> startTogether(TestDatabase database) {
+        System.setProperty(LoggingSystem.SYSTEM_PROPERTY, LoggingSystem.NONE);
+        try {
+            return Stream.generate(() -> CompletableFuture.supplyAsync(
+                            () -> TestService.on(database), task -> new Thread(task).start()))
+                    .limit(3)
+                    .toList()
+                    .stream()
+                    .map(CompletableFuture::join)
+                    .toList();
+        } finally {
+            System.clearProperty(LoggingSystem.SYSTEM_PROPERTY);
         }
     }
 }
