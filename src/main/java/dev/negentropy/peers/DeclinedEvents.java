@@ -40,17 +40,15 @@ class DeclinedEvents {
 
     /** Remembers events for a time. Those refused under the rules as of {@code rulesSeq} are tried again if one changes. */
     Mono<Void> remember(String peer, Collection<Id> ids, Duration time, Optional<Long> rulesSeq) {
-        return ids.isEmpty()
-                ? Mono.empty()
-                : database.sql("""
+        return database.sql("""
                         INSERT INTO peer_declined (peer, id, retry_at, rules_seq)
                         SELECT DISTINCT :peer, id, now() + make_interval(secs => :seconds), nullif(:rules, -1) FROM (%s) AS declined
                         ON CONFLICT (peer, id) DO UPDATE SET retry_at = excluded.retry_at, rules_seq = excluded.rules_seq""".formatted(Packed.ID_ROWS))
-                        .bind("peer", peer)
-                        .bind("ids", Packed.ids(ids))
-                        .bind("seconds", time.toSeconds())
-                        .bind("rules", rulesSeq.orElse(-1L))
-                        .then();
+                .bind("peer", peer)
+                .bind("ids", Packed.ids(ids))
+                .bind("seconds", time.toSeconds())
+                .bind("rules", rulesSeq.orElse(-1L))
+                .then();
     }
 
     /** A new worker may run under other settings, which may take what the last one's refused. */

@@ -1,7 +1,5 @@
 package dev.negentropy.peers;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.nostr.Event;
@@ -11,44 +9,40 @@ import dev.negentropy.nostr.Hex;
 import dev.negentropy.nostr.InvalidInput;
 import dev.negentropy.nostr.Kinds;
 import dev.negentropy.protocol.Id;
-import dev.negentropy.relay.Outcome;
-import java.time.Duration;
-import java.time.Instant;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.CompletableFuture;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 import tools.jackson.databind.JsonNode;
 
-/** Gathers the events that a peer sends, and passes those that we asked for to the ordinary write path. */
+/**
+ * Passes the events that a peer sends to the ordinary write path. A few batches are verified and stored on other threads
+ * while the next is received, and past that the caller waits.
+ */
 final class EventIntake {
-
     private static final int FULL_EVENTS = 1000;
     private static final int FULL_CHARS = 4 << 20;
 
-    /** How long it is remembered that an event is deleted or superseded, and that a policy refuses it. */
-    private static final Duration GONE = Duration.ofDays(365);
-
-    private static final Duration REFUSED = Duration.ofDays(30);
+    /** Enough that a full transaction's worth is verified and waiting whenever the one before it commits. */
+    private static final int MOST_BATCHES = 4;
 
     private final Job job;
     private final Local local;
-    private final List<Event> batch = new ArrayList<>();
-    private final List<Id> gone = new ArrayList<>();
-    private final List<Id> refused = new ArrayList<>();
+    private final IntakeLedger ledger;
+    private final Deque<CompletableFuture<List<Verdict>>> storing = new ArrayDeque<>();
+    private List<Event> batch = new ArrayList<>();
+    private int offered;
     private long chars;
-
-    private record Verdict(
-            Event event,
-            @Nullable Outcome outcome,
-            @Nullable Refusal refusal) {}
 
     EventIntake(Job job, Local local) {
         this.job = job;
         this.local = local;
+        this.ledger = new IntakeLedger(job, local);
     }
 
     /** Returns the id that an event claims, which may be false. */
@@ -56,110 +50,71 @@ final class EventIntake {
         return event.path("id").stringValueOpt().filter(Hex::isId).map(Id::fromHex);
     }
 
-    /** Takes an event if it is valid in form and matches a filter. It is stored by {@link #flush} at the latest. */
-    void offer(JsonNode json, List<Filter> filters) {
+    /** Takes an event if it is valid in form and matches one of the peer's filters. It is stored by {@link #flush} at the latest. */
+    void offer(JsonNode json) {
         job.count(Count.RECEIVED, 1);
         try {
-            Event event = EventJson.read(json);
-            // An ephemeral event is never known to have been seen, so in a ring of peers it would circle for ever.
-            if (!Filter.anyMatches(filters, event) || Kinds.isEphemeral(event.kind())) {
-                throw new InvalidInput("It does not match the filter, or is ephemeral");
-            }
-            batch.add(event);
-            chars += event.content().length()
-                    + event.tags().stream()
-                            .flatMap(List::stream)
-                            .mapToLong(value -> value.length() + 64L)
-                            .sum();
+            add(EventJson.read(json));
         } catch (InvalidInput e) {
-            reject(e.reason());
-            idOf(json).ifPresent(refused::add);
+            ledger.rejectUnfit(idOf(json), e.reason());
         }
-        if (batch.size() + refused.size() >= FULL_EVENTS || chars >= FULL_CHARS) {
-            flush();
+        if (++offered >= FULL_EVENTS || chars >= FULL_CHARS) {
+            startStoring();
+            awaitAllBut(MOST_BATCHES);
         }
     }
 
     void rejectUnasked() {
         job.count(Count.RECEIVED, 1);
-        reject("It was not asked for");
+        ledger.rejectUnfit(Optional.empty(), "It was not asked for");
     }
 
+    /** Returns once all that was offered is stored or refused. It must follow a failure too, or the counts fall short. */
     void flush() {
-        if (batch.isEmpty() && refused.isEmpty()) {
-            return;
+        startStoring();
+        awaitAllBut(0);
+    }
+
+    private void add(Event event) {
+        // An ephemeral event is never known to have been seen, so in a ring of peers it would circle for ever.
+        if (!Filter.anyMatches(job.peer().filters(), event) || Kinds.isEphemeral(event.kind())) {
+            throw new InvalidInput("It does not match the filter, or is ephemeral");
         }
-        long rulesSeq = local.rules().seq();
-        RequestContext context = job.peer().context();
-        List<Verdict> verdicts = job.local(Flux.fromIterable(batch)
-                .flatMap(
-                        event -> local.eventWrites()
-                                .publish(context, event)
-                                .map(outcome -> new Verdict(event, outcome, null))
-                                .onErrorResume(error -> Mono.just(new Verdict(event, null, Refusal.of(error)))),
-                        FULL_EVENTS)
-                .collectList());
-        verdicts.forEach(this::count);
-        batch.clear();
+        batch.add(event);
+        chars += event.content().length()
+                + event.tags().stream()
+                        .flatMap(List::stream)
+                        .mapToLong(value -> value.length() + 64L)
+                        .sum();
+    }
+
+    /** It takes no share of the peers' database calls, since the events of all senders are committed on one connection. */
+    private void startStoring() {
+        if (!batch.isEmpty()) {
+            RequestContext context = job.peer().context();
+            long rulesSeq = local.rules().seq();
+            storing.add(Flux.fromIterable(batch)
+                    .flatMap(event -> publish(context, event, rulesSeq), FULL_EVENTS)
+                    .collectList()
+                    .subscribeOn(Schedulers.boundedElastic())
+                    .toFuture());
+        }
+        batch = new ArrayList<>();
+        offered = 0;
         chars = 0;
-        String peer = job.peer().id();
-        job.localRun(local.declined()
-                .remember(peer, gone, GONE, Optional.empty())
-                .then(local.declined().remember(peer, refused, REFUSED, Optional.of(rulesSeq))));
-        gone.clear();
-        refused.clear();
-        verdicts.stream()
-                .map(Verdict::refusal)
-                .filter(Objects::nonNull)
-                .filter(Refusal::isOurFault)
-                .findAny()
-                .ifPresent(fault -> {
-                    throw fault;
-                });
     }
 
-    private void count(Verdict verdict) {
-        Event event = verdict.event();
-        Outcome outcome = verdict.outcome();
-        if (outcome != null) {
-            job.count(
-                    switch (outcome) {
-                        case ACCEPTED -> Count.ACCEPTED;
-                        case DUPLICATE, SUPERSEDED -> Count.DUPLICATE;
-                        case DELETED, WRAP_DELETED -> Count.REJECTED;
-                    },
-                    1);
-            if (outcome != Outcome.ACCEPTED && outcome != Outcome.DUPLICATE) {
-                gone.add(event.id());
-            }
-            return;
-        }
-        Refusal refusal = requireNonNull(verdict.refusal());
-        if (refusal.isOurFault()) {
-            return;
-        }
-        reject(refusal.reason());
-        Instant now = local.clock().instant();
-        long early = event.createdAt()
-                - now.getEpochSecond()
-                - local.relay().limits().future().toSeconds();
-        if (event.hasExpired(now)) {
-            gone.add(event.id());
-        } else if (early > -job.timeout().toSeconds()) {
-            // It will be welcome when its time comes.
-            job.localRun(local.declined()
-                    .remember(
-                            job.peer().id(),
-                            List.of(event.id()),
-                            Duration.ofSeconds(Math.min(early, GONE.toSeconds())),
-                            Optional.empty()));
-        } else {
-            refused.add(event.id());
-        }
+    private Mono<Verdict> publish(RequestContext context, Event event, long rulesSeq) {
+        return local.eventWrites()
+                .publish(context, event)
+                .<Verdict>map(outcome -> new Verdict.Admitted(event.id(), outcome))
+                .onErrorResume(error -> Mono.just(new Verdict.Refused(event, Refusal.of(error), rulesSeq)));
     }
 
-    private void reject(String reason) {
-        job.count(Count.REJECTED, 1);
-        job.note("We refused an event: " + reason);
+    private void awaitAllBut(int batches) {
+        while (storing.size() > batches) {
+            storing.remove().join().forEach(ledger::count);
+        }
+        ledger.settle();
     }
 }

@@ -4,6 +4,7 @@ import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RelaySettings;
 import dev.negentropy.index.TimeWindow;
 import dev.negentropy.nostr.Filter;
+import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Storage;
 import dev.negentropy.session.IndexCache;
 import java.util.List;
@@ -19,22 +20,36 @@ final class EventSync {
     private final Job job;
     private final Local local;
     private final RelayLink link;
-    private final EventTransfers transfers;
+    private final EventIntake intake;
+    private final EventDownloads downloads;
+    private final EventUploads uploads;
 
     private EventSync(Job job, Local local, RelayLink link) {
         this.job = job;
         this.local = local;
         this.link = link;
-        this.transfers = new EventTransfers(job, local, link);
+        this.intake = new EventIntake(job, local);
+        this.downloads = new EventDownloads(job, local, link, intake);
+        this.uploads = new EventUploads(job, local, link);
     }
 
     static void run(Job job, Local local, Wire wire) {
         local.relay().require(RelaySettings.NIP_BASIC);
         try (RelayLink link = RelayLink.open(job, local, wire)) {
-            EventSync sync = new EventSync(job, local, link);
-            job.peer().filters().forEach(sync::sync);
-            sync.transfers.checkAllSent();
+            new EventSync(job, local, link).syncAll();
         }
+    }
+
+    private void syncAll() {
+        try {
+            for (Filter filter : job.peer().filters()) {
+                sync(filter);
+                downloads.finish();
+            }
+        } finally {
+            intake.flush();
+        }
+        uploads.checkAllSent();
     }
 
     private void sync(Filter filter) {
@@ -55,15 +70,17 @@ final class EventSync {
 
     private void reconcile(Filter filter, Storage all) {
         Direction direction = job.peer().direction();
+        RelayResponder relay = new RelayResponder(link, filter);
         try {
-            link.sync(
-                    filter,
-                    peer -> new Reconciliation(job, peer)
-                            .run(
-                                    new TimeWindow(filter.since(), filter.until()).of(all),
-                                    direction.pulls() ? ids -> transfers.pull(filter, ids) : ids -> {},
-                                    direction.pushes() ? transfers::push : ids -> {}));
-        } catch (RelayLink.SyncRefused refused) {
+            new Initiator(job, relay::respond)
+                    .run(
+                            new TimeWindow(filter.since(), filter.until()).of(all),
+                            direction.pulls() ? downloads::pull : ids -> {},
+                            direction.pushes() ? this::push : ids -> {});
+            relay.close();
+        } catch (RelayResponder.Refused refused) {
+            // What earlier rounds found must be stored, or it would be fetched twice.
+            downloads.finish();
             String reason = String.valueOf(refused.getMessage());
             if (TOO_BIG.matcher(reason).matches()) {
                 halves(filter, RelayLink.refused("to reconcile even one second", reason))
@@ -77,7 +94,13 @@ final class EventSync {
     }
 
     private void page(Filter filter, Storage ours) {
-        new PagedSync(job, link, transfers, filter, ours).run();
+        new PagedSync(job, link, intake, this::push, filter, ours).run();
+    }
+
+    /** What is on its way to us may delete or replace these events, which then need not go. */
+    private void push(List<Id> ids) {
+        downloads.finish();
+        uploads.push(ids);
     }
 
     /** Cuts an open-ended filter halfway to now, where its events are. */

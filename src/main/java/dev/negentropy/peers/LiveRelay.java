@@ -25,6 +25,7 @@ final class LiveRelay implements Listener {
     private final Job job;
     private final Local local;
     private final Runnable requestRun;
+    private final EventIntake intake;
 
     /** What has crossed this link either way, and so must not cross it again. */
     private final Set<Id> crossed = Collections.newSetFromMap(Caffeine.newBuilder()
@@ -41,23 +42,25 @@ final class LiveRelay implements Listener {
         this.job = job;
         this.local = local;
         this.requestRun = requestRun;
+        this.intake = new EventIntake(job, local);
     }
 
     /** Ends only by failing. Once both ways are open it says so, and a run that starts after that leaves no gap. */
     void follow(Wire wire, Runnable opened) {
         Peer peer = job.peer();
         try (RelayLink link = RelayLink.open(job, local, wire)) {
-            EventTransfers transfers = new EventTransfers(job, local, link);
+
             if (peer.direction().pushes()) {
                 local.liveEvents().add(this);
             }
             if (peer.direction().pulls()) {
-                link.follow(peer.filters(), event -> take(event, transfers.intake()));
+                RelaySubscription.follow(link, peer.filters(), this::take);
             }
             opened.run();
-            relay(link, transfers);
+            relay(link);
         } finally {
             local.liveEvents().remove(this);
+            intake.flush();
         }
     }
 
@@ -93,31 +96,30 @@ final class LiveRelay implements Listener {
         requestRun.run();
     }
 
-    private void relay(RelayLink link, EventTransfers transfers) {
+    private void relay(RelayLink link) {
+        EventUploads uploads = new EventUploads(job, local, link);
         long lastProof = System.nanoTime();
         while (true) {
             job.pause(CompletableFuture.anyOf(link.readable(), queued()), HEARTBEAT);
-            link.drain(Reconciliation.BATCH_IDS);
+            link.drain(Initiator.BATCH_IDS);
             List<LoggedEvent> events = takeOutgoing().stream()
                     .filter(event -> crossed.add(event.event().id()))
                     .toList();
-            for (int from = 0; from < events.size(); from += Reconciliation.BATCH_IDS) {
-                transfers.send(events.subList(from, Math.min(events.size(), from + Reconciliation.BATCH_IDS)));
-            }
-            transfers.intake().flush();
-            transfers.checkAllSent();
+            Initiator.inBatches(events, uploads::send);
+            intake.flush();
+            uploads.checkAllSent();
             if (System.nanoTime() - lastProof >= HEARTBEAT.toNanos()) {
                 link.roundTrip();
-                transfers.intake().flush();
+                intake.flush();
                 lastProof = System.nanoTime();
             }
         }
     }
 
-    private void take(JsonNode event, EventIntake intake) {
+    private void take(JsonNode event) {
         boolean echo = EventIntake.idOf(event).filter(id -> !crossed.add(id)).isPresent();
         if (!echo && !Kinds.isEphemeral(event.path("kind").asInt(0))) {
-            intake.offer(event, filters());
+            intake.offer(event);
         }
     }
 

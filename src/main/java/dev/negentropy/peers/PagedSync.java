@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.Consumer;
 import tools.jackson.databind.JsonNode;
 
 /**
@@ -25,17 +26,19 @@ final class PagedSync {
 
     private final Job job;
     private final RelayLink link;
-    private final EventTransfers transfers;
+    private final EventIntake intake;
+    private final Consumer<List<Id>> push;
     private final Filter filter;
     private final Storage ours;
 
     /** What the relay has listed, from the last page. */
     private Map<Id, Long> listed = new HashMap<>();
 
-    PagedSync(Job job, RelayLink link, EventTransfers transfers, Filter filter, Storage ours) {
+    PagedSync(Job job, RelayLink link, EventIntake intake, Consumer<List<Id>> push, Filter filter, Storage ours) {
         this.job = job;
         this.link = link;
-        this.transfers = transfers;
+        this.intake = intake;
+        this.push = push;
         this.filter = filter;
         this.ours = ours;
     }
@@ -77,21 +80,20 @@ final class PagedSync {
         Map<Id, Long> before = listed;
         listed = new HashMap<>();
         job.count(Count.ROUNDS, 1);
-        try {
-            return link.query(page, event -> {
-                long createdAt = event.path("created_at").asLong(-1);
-                Optional<Id> id =
-                        EventIntake.idOf(event).filter(claimed -> createdAt >= page.since() && createdAt <= until);
-                if (id.isEmpty()) {
-                    transfers.intake().rejectUnasked();
-                } else if (listed.put(id.get(), createdAt) == null
-                        && !before.containsKey(id.get())
-                        && job.peer().direction().pulls()) {
-                    offer(event, new Item(createdAt, id.get()));
-                }
-            });
-        } finally {
-            transfers.intake().flush();
+        return RelaySubscription.query(link, page, event -> take(event, page, before.keySet()))
+                .finish();
+    }
+
+    private void take(JsonNode event, Filter page, Set<Id> onLastPage) {
+        long createdAt = event.path("created_at").asLong(-1);
+        Optional<Id> id =
+                EventIntake.idOf(event).filter(claimed -> createdAt >= page.since() && createdAt <= page.until());
+        if (id.isEmpty()) {
+            intake.rejectUnasked();
+        } else if (listed.put(id.get(), createdAt) == null
+                && !onLastPage.contains(id.get())
+                && job.peer().direction().pulls()) {
+            offer(event, new Item(createdAt, id.get()));
         }
     }
 
@@ -101,7 +103,7 @@ final class PagedSync {
             job.count(Count.RECEIVED, 1);
             job.count(Count.DUPLICATE, 1);
         } else {
-            transfers.intake().offer(event, List.of(filter));
+            intake.offer(event);
         }
     }
 
@@ -110,11 +112,11 @@ final class PagedSync {
             return;
         }
         Storage span = new TimeWindow(since, until).of(ours);
-        for (int from = 0; from < span.size(); from += Reconciliation.BATCH_IDS) {
+        for (int from = 0; from < span.size(); from += Initiator.BATCH_IDS) {
             List<Id> ids = new ArrayList<>();
-            span.forEach(from, Math.min(span.size(), from + Reconciliation.BATCH_IDS), item -> ids.add(item.id()));
+            span.forEach(from, Math.min(span.size(), from + Initiator.BATCH_IDS), item -> ids.add(item.id()));
             ids.removeIf(listed::containsKey);
-            Reconciliation.inBatches(ids, transfers::push);
+            Initiator.inBatches(ids, push);
         }
     }
 }

@@ -12,14 +12,18 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
-/** A WebSocket to a peer, for one thread that blocks. It reads ahead only so far, and then the peer must wait. */
+/** A WebSocket to a peer, for one thread that blocks. It reads and writes ahead only so far, and then the sender must wait. */
 final class PeerSocket implements WebSocket.Listener, AutoCloseable {
 
     private static final int READ_AHEAD_BYTES = 4 << 20;
+
+    /** A peer may not read until we have read its earlier answers, so waiting for each write could block both. */
+    private static final int WRITE_AHEAD_BYTES = 1 << 20;
 
     /** What a waiting message costs besides its bytes. */
     private static final int OVERHEAD_BYTES = 64;
@@ -35,16 +39,20 @@ final class PeerSocket implements WebSocket.Listener, AutoCloseable {
     private long waitingBytes;
     private boolean paused;
 
+    // Only the thread that sends touches these.
+    private CompletableFuture<?> sending = CompletableFuture.completedFuture(true);
+    private long unsentBytes;
+
     PeerSocket(Job job) {
         this.job = job;
     }
 
     void send(byte[] binary) {
-        sent(open().sendBinary(ByteBuffer.wrap(binary), true), binary.length);
+        write(binary.length, to -> to.sendBinary(ByteBuffer.wrap(binary), true));
     }
 
     void sendText(byte[] json) {
-        sent(open().sendText(new String(json, UTF_8), true), json.length);
+        write(json.length, to -> to.sendText(new String(json, UTF_8), true));
     }
 
     /** Waits for the next message. */
@@ -161,7 +169,17 @@ final class PeerSocket implements WebSocket.Listener, AutoCloseable {
         return requireNonNull(socket);
     }
 
-    private void sent(CompletableFuture<WebSocket> sending, int bytes) {
+    private void write(int bytes, Function<WebSocket, CompletableFuture<WebSocket>> message) {
+        WebSocket to = open();
+        unsentBytes = sending.isDone() ? bytes : unsentBytes + bytes;
+        sending = sending.thenCompose(sent -> message.apply(to));
+        if (unsentBytes > WRITE_AHEAD_BYTES || sending.isCompletedExceptionally()) {
+            awaitSent();
+        }
+        job.count(Count.BYTES_OUT, bytes);
+    }
+
+    private void awaitSent() {
         try {
             job.await(sending, () -> "it has stopped reading");
         } catch (PeerFailure failure) {
@@ -169,6 +187,5 @@ final class PeerSocket implements WebSocket.Listener, AutoCloseable {
             open();
             throw failure;
         }
-        job.count(Count.BYTES_OUT, bytes);
     }
 }

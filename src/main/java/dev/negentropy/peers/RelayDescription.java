@@ -11,10 +11,12 @@ import tools.jackson.databind.node.MissingNode;
  * What we need of a relay's description of itself (NIP-11).
  *
  * @param syncs whether it has NIP-77, or empty if it does not say
+ * @param mostRequests how many REQs to have under way at once
  */
-record RelayDescription(Optional<Boolean> syncs, int longestMessage, int mostResults) {
+record RelayDescription(Optional<Boolean> syncs, int longestMessage, int mostResults, int mostRequests) {
 
     private static final int PAGE_EVENTS = 500;
+    private static final int MOST_REQUESTS = 4;
 
     /** Fetches it, over the same TLS as all else, and holds it to the peer's {@code authPubkey}. */
     static RelayDescription fetch(Wire wire, Peer peer) {
@@ -30,13 +32,16 @@ record RelayDescription(Optional<Boolean> syncs, int longestMessage, int mostRes
             throw PeerFailure.lasting("The peer's key (NIP-11) is " + (key.isEmpty() ? "not given" : Refusal.quote(key))
                     + ", and not its authPubkey");
         }
+        // An open reconciliation may count as a subscription too.
+        int spareSubscriptions = positive(json.at("/limitation/max_subscriptions"), Integer.MAX_VALUE) - 1;
         JsonNode nips = json.path("supported_nips");
         return new RelayDescription(
                 nips.isArray()
                         ? Optional.of(nips.valueStream().anyMatch(nip -> nip.asInt(0) == RelaySettings.NIP_SYNC))
                         : Optional.empty(),
                 positive(json.at("/limitation/max_message_length"), Integer.MAX_VALUE),
-                Math.min(PAGE_EVENTS, positive(json.at("/limitation/max_limit"), PAGE_EVENTS)));
+                Math.min(PAGE_EVENTS, positive(json.at("/limitation/max_limit"), PAGE_EVENTS)),
+                Math.max(1, Math.min(MOST_REQUESTS, spareSubscriptions)));
     }
 
     private static int positive(JsonNode value, int otherwise) {

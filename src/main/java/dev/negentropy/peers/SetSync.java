@@ -37,7 +37,7 @@ final class SetSync {
     private final SetName name;
     private final RequestContext context;
     private final Direction direction;
-    private final RemoteSet remote;
+    private final PeerSet remote;
 
     /** Ids that both sides hold, with another timestamp or payload. */
     private final Set<Id> conflicts = new LinkedHashSet<>();
@@ -48,7 +48,7 @@ final class SetSync {
         this.name = name;
         this.context = contextFor(job.peer(), name);
         this.direction = job.peer().direction();
-        this.remote = new RemoteSet(wire, name, local.limits().payloadLimit());
+        this.remote = new PeerSet(wire, name, local.limits().payloadLimit());
     }
 
     /** A set that fails does not keep the others from being synced. */
@@ -99,7 +99,7 @@ final class SetSync {
         try (IndexCache.Pinned ours =
                         job.local(local.indexes().pin(local.setViews().view(context, name, TimeWindow.ALL)));
                 PeerSocket socket = remote.socket()) {
-            new Reconciliation(job, message -> {
+            new Initiator(job, message -> {
                         socket.send(message);
                         return socket.receive(() -> "a protocol message");
                     })

@@ -14,8 +14,10 @@ import dev.negentropy.testing.Reply;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -44,6 +46,33 @@ class DifficultPeersTest {
         relay.mostResults = 7;
 
         peer.run("succeeded received=300 accepted=300");
+    }
+
+    @Test
+    void requestsThatAreUnderWayTogetherAreAllRepeatedAfterALateChallenge() {
+        AtomicBoolean authenticated = new AtomicBoolean();
+        relay.script = (message, replies) -> {
+            if (ScriptedRelay.is(message, "AUTH")) {
+                authenticated.set(true);
+                return List.of("[\"OK\"," + message.at("/1/id") + ",true,\"\"]");
+            }
+            return message.at("/2/ids").size() > 1 && !authenticated.get()
+                    ? List.of("[\"AUTH\",\"late\"]", ScriptedRelay.reply("CLOSED", message, "\"auth-required: who?\""))
+                    : replies;
+        };
+
+        peer.run("succeeded received=300 accepted=300");
+
+        assertThat(relay.mostOpenSubscriptions()).isEqualTo(3);
+    }
+
+    @Test
+    void aRelayIsNotAskedForMoreSubscriptionsThanItAllows() {
+        relay.description = "{\"supported_nips\":[77],\"limitation\":{\"max_subscriptions\":2}}";
+
+        peer.run("succeeded received=300 accepted=300");
+
+        assertThat(relay.mostOpenSubscriptions()).isEqualTo(1);
     }
 
     @Test
@@ -132,6 +161,15 @@ class DifficultPeersTest {
 
         peer.run("succeeded received=301 accepted=300 rejected=1");
         peer.run("succeeded");
+    }
+
+    @Test
+    void anEventDatedTooFarAheadIsFetchedOnceAndCountedOnEveryRun() {
+        Event early = alice.note(Instant.now().plus(Duration.ofDays(1)).getEpochSecond());
+        relay.events.put(early.id(), early);
+
+        peer.run("succeeded received=301 accepted=300 rejected=1");
+        peer.run("succeeded rejected=1", "refused before");
     }
 
     @Test

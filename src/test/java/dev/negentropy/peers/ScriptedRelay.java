@@ -9,9 +9,11 @@ import dev.negentropy.protocol.Negentropy;
 import dev.negentropy.testing.Author;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -122,6 +124,21 @@ final class ScriptedRelay implements AutoCloseable {
         return events.values().stream()
                 .filter(filter::matches)
                 .sorted(Comparator.comparingLong(Event::createdAt).reversed().thenComparing(Event::id));
+    }
+
+    /** Returns the most REQs that its client has left unclosed at once. */
+    int mostOpenSubscriptions() {
+        Set<JsonNode> open = new HashSet<>();
+        int most = 0;
+        for (JsonNode message : received) {
+            if (is(message, "REQ")) {
+                open.add(message.get(1));
+            } else if (is(message, "CLOSE")) {
+                open.remove(message.get(1));
+            }
+            most = Math.max(most, open.size());
+        }
+        return most;
     }
 
     /** Returns the ids of the events that it has been sent. */

@@ -23,7 +23,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /** One set on another instance, through its REST routes. */
-final class RemoteSet {
+final class PeerSet {
 
     private static final String JSON = "application/json";
 
@@ -31,7 +31,7 @@ final class RemoteSet {
     private final String path;
     private final Limit payloadLimit;
 
-    RemoteSet(Wire wire, SetName name, Limit payloadLimit) {
+    PeerSet(Wire wire, SetName name, Limit payloadLimit) {
         this.wire = wire;
         this.path = "/v1/sets/" + name.text();
         this.payloadLimit = payloadLimit;

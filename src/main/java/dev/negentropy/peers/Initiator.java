@@ -12,7 +12,7 @@ import java.util.function.UnaryOperator;
 import org.slf4j.event.Level;
 
 /** Runs the protocol as its initiator, and hands over each round's differences before it goes on to the next. */
-final class Reconciliation {
+final class Initiator {
 
     /** As hex, this fits the 128 KiB that some relays take in a message. */
     private static final int FRAME_SIZE_LIMIT = 60_000;
@@ -30,7 +30,7 @@ final class Reconciliation {
     private final UnaryOperator<byte[]> peer;
     private long lastExchange;
 
-    Reconciliation(Job job, UnaryOperator<byte[]> peer) {
+    Initiator(Job job, UnaryOperator<byte[]> peer) {
         this.job = job;
         this.peer = peer;
     }
@@ -50,9 +50,9 @@ final class Reconciliation {
         span.end(Level.DEBUG, "items=" + ours.size() + " rounds=" + rounds);
     }
 
-    static void inBatches(List<Id> ids, Consumer<List<Id>> work) {
-        for (int from = 0; from < ids.size(); from += BATCH_IDS) {
-            work.accept(ids.subList(from, Math.min(ids.size(), from + BATCH_IDS)));
+    static <T> void inBatches(List<T> all, Consumer<List<T>> work) {
+        for (int from = 0; from < all.size(); from += BATCH_IDS) {
+            work.accept(all.subList(from, Math.min(all.size(), from + BATCH_IDS)));
         }
     }
 

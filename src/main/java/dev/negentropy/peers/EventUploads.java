@@ -1,0 +1,110 @@
+package dev.negentropy.peers;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.negentropy.nostr.Filter;
+import dev.negentropy.protocol.Id;
+import dev.negentropy.relay.LoggedEvent;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/** Sends events to a relay, and keeps account of those that it refuses. */
+final class EventUploads {
+    private static final byte[] OPENING = "[\"EVENT\",".getBytes(UTF_8);
+    private static final int FRAMING_BYTES = OPENING.length + 1;
+
+    private final Job job;
+    private final Local local;
+    private final RelayLink link;
+    private @Nullable PeerFailure unsent;
+
+    EventUploads(Job job, Local local, RelayLink link) {
+        this.job = job;
+        this.local = local;
+        this.link = link;
+    }
+
+    /** Reads the events as the peer would, so that it is sent only those that it may see. */
+    void push(List<Id> ids) {
+        List<Filter> filter = List.of(Filter.ALL.withIds(Set.copyOf(ids)));
+        job.eachLocal(local.eventQueries().query(job.peer().context(), filter), page -> send(page.events()));
+    }
+
+    /** Returns once the relay has answered for each. */
+    void send(List<LoggedEvent> events) {
+        List<LoggedEvent> fitting = new ArrayList<>();
+        for (LoggedEvent event : events) {
+            // A relay may close the connection over one that is too large, and so never get the rest.
+            if (event.json().length > link.description().longestMessage() - FRAMING_BYTES) {
+                countRefusal("invalid: It is larger than the peer takes");
+            } else {
+                fitting.add(event);
+            }
+        }
+        job.count(Count.SENT, fitting.size());
+        publish(fitting);
+    }
+
+    /** Fails if the peer refused an event for a reason that will pass. All else has been sent by then. */
+    void checkAllSent() {
+        if (unsent != null) {
+            throw unsent;
+        }
+    }
+
+    private void publish(List<LoggedEvent> events) {
+        boolean sentAnonymously = link.isAnonymous();
+        Map<LoggedEvent, String> refusals = exchange(events);
+        List<LoggedEvent> needingAuth = refusals.entrySet().stream()
+                .filter(refusal -> RelayLink.asksForAuth(refusal.getValue()))
+                .map(Map.Entry::getKey)
+                .toList();
+        if (!needingAuth.isEmpty() && sentAnonymously && link.authenticate()) {
+            needingAuth.forEach(refusals::remove);
+            refusals.putAll(exchange(needingAuth));
+        }
+        refusals.values().forEach(this::countRefusal);
+    }
+
+    /** Returns the relay's reason for each event that it refused. */
+    private Map<LoggedEvent, String> exchange(List<LoggedEvent> events) {
+        Map<String, LoggedEvent> unanswered = new HashMap<>();
+        for (LoggedEvent event : events) {
+            unanswered.put(event.event().id().toHex(), event);
+            link.sendJson(ByteBuffer.allocate(event.json().length + FRAMING_BYTES)
+                    .put(OPENING)
+                    .put(event.json())
+                    .put((byte) ']')
+                    .array());
+        }
+        Map<LoggedEvent, String> refusals = new LinkedHashMap<>();
+        while (!unanswered.isEmpty()) {
+            JsonNode ok = link.await(
+                    "an EVENT",
+                    message -> message.path(0).asString("").equals("OK")
+                            && unanswered.containsKey(message.path(1).asString("")));
+            LoggedEvent event = requireNonNull(unanswered.remove(ok.path(1).asString("")));
+            if (!ok.path(2).asBoolean(false)) {
+                refusals.put(event, Wire.printable(ok.path(3).asString("")));
+            }
+        }
+        return refusals;
+    }
+
+    private void countRefusal(String reason) {
+        PeerFailure refused = RelayLink.refused("an event", reason);
+        job.count(Count.REJECTED, 1);
+        job.note(refused.reason());
+        if (refused.kind() == PeerFailure.Kind.PASSING) {
+            unsent = refused;
+        }
+    }
+}
