@@ -1,6 +1,5 @@
 package dev.negentropy.index;
 
-import dev.negentropy.protocol.Bound;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
@@ -52,6 +51,33 @@ final class Branch implements Node {
         return Arrays.asList(children);
     }
 
+    Node child(int child) {
+        return children[child];
+    }
+
+    /** Returns the child that holds an item, or the last child for the index just past the last item. */
+    int childHolding(int index) {
+        // Siblings are of similar sizes, so a proportional guess is seldom more than a step off.
+        int child = (int) ((long) index * children.length / (size() + 1L));
+        while (counts[child] > index) {
+            child--;
+        }
+        while (child + 1 < children.length && counts[child + 1] <= index) {
+            child++;
+        }
+        return child;
+    }
+
+    /** Returns the index of a child's first item. */
+    int startOf(int child) {
+        return counts[child];
+    }
+
+    /** Adds the ids of all children before this one to {@code sum}. */
+    void addChildrenBefore(int child, IdSum sum) {
+        sum.add(sums, child * IdSum.LIMBS);
+    }
+
     Item firstItemOf(int child) {
         return firsts.itemAt(child);
     }
@@ -86,16 +112,36 @@ final class Branch implements Node {
     }
 
     @Override
-    public int rank(Bound bound) {
-        int child = firsts.rank(bound) - 1;
-        return child < 0 ? 0 : counts[child] + children[child].rank(bound);
+    public int lowerBound(int from, int to, long timestamp, Id id) {
+        int child = childHolding(from);
+        if (to > counts[child + 1]) {
+            child = firsts.lowerBound(child + 1, childHolding(to - 1) + 1, timestamp, id) - 1;
+        }
+        int start = counts[child];
+        int end = Math.min(to, counts[child + 1]);
+        return start + children[child].lowerBound(Math.max(from, start) - start, end - start, timestamp, id);
+    }
+
+    @Override
+    public IdSum sum(int from, int to) {
+        int child = childHolding(from);
+        if (to <= counts[child + 1]) {
+            return children[child].sum(from - counts[child], to - counts[child]);
+        }
+        IdSum belowFrom = new IdSum();
+        addFirst(from, belowFrom);
+        IdSum belowTo = new IdSum();
+        addFirst(to, belowTo);
+        return belowTo.subtract(belowFrom.toId());
     }
 
     @Override
     public void addFirst(int count, IdSum sum) {
-        int child = childHolding(count);
-        sum.add(sums, child * IdSum.LIMBS);
-        if (count > counts[child]) {
+        if (count == size()) {
+            addChildrenBefore(children.length, sum);
+        } else {
+            int child = childHolding(count);
+            addChildrenBefore(child, sum);
             children[child].addFirst(count - counts[child], sum);
         }
     }
@@ -106,11 +152,5 @@ final class Branch implements Node {
             int start = counts[child];
             children[child].visit(Math.max(from, start) - start, Math.min(to, counts[child + 1]) - start, visitor);
         }
-    }
-
-    /** For the index just past the last item, returns the one just past the last child. */
-    private int childHolding(int index) {
-        int found = Arrays.binarySearch(counts, index);
-        return found >= 0 ? found : -found - 2;
     }
 }

@@ -9,17 +9,12 @@ final class Edit {
 
     private final Shape shape;
     private final Run items;
-    private final LeafOperation operation;
+    private final Merge merge;
 
-    /** {@link Run#union} or {@link Run#minus}. */
-    interface LeafOperation {
-        Run apply(Run leaf, Run items, int from, int to);
-    }
-
-    Edit(Shape shape, Run items, LeafOperation operation) {
+    Edit(Shape shape, Run items, Merge merge) {
         this.shape = shape;
         this.items = items;
-        this.operation = operation;
+        this.merge = merge;
     }
 
     /** Returns the new root, or the same one if nothing changed. */
@@ -33,7 +28,7 @@ final class Edit {
             List<Node> children = rewriteChildren(branch, from, to);
             return children.equals(branch.children()) ? List.of(branch) : shape.branches(children);
         }
-        return shape.leaves(operation.apply((Run) node, items, from, to));
+        return shape.leaves(merge.apply((Run) node, items, from, to));
     }
 
     private List<Node> rewriteChildren(Branch branch, int from, int to) {
@@ -44,7 +39,7 @@ final class Edit {
             int end = to;
             if (start < to && i + 1 < children.size()) {
                 Item next = branch.firstItemOf(i + 1);
-                end = items.searchNear(start, to, next.timestamp(), next.id());
+                end = items.lowerBound(start, to, next.timestamp(), next.id());
             }
             if (start == end) {
                 rewritten.add(children.get(i));

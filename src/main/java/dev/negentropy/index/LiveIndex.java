@@ -1,9 +1,8 @@
 package dev.negentropy.index;
 
 import dev.negentropy.protocol.Bound;
+import dev.negentropy.protocol.Bucket;
 import dev.negentropy.protocol.Fingerprint;
-import dev.negentropy.protocol.Id;
-import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Storage;
 import java.util.ArrayList;
@@ -40,12 +39,12 @@ public final class LiveIndex implements Storage {
 
     /** Returns a version that also holds these items. They may come in any order, repeat, or be there already. */
     public LiveIndex with(Collection<Item> items) {
-        return edit(items, Run::union);
+        return edit(items, Merge.UNION);
     }
 
     /** Returns a version that holds none of these items. */
     public LiveIndex without(Collection<Item> items) {
-        return edit(items, Run::minus);
+        return edit(items, Merge.DIFFERENCE);
     }
 
     /** Estimates the heap that this version takes. */
@@ -78,30 +77,18 @@ public final class LiveIndex implements Storage {
     @Override
     public int lowerBound(int from, int to, Bound bound) {
         Storage.checkRange(from, to, size());
-        return Math.max(from, Math.min(to, root.rank(bound)));
+        return root.lowerBound(from, to, bound.timestamp(), bound.prefix());
     }
 
     @Override
     public Fingerprint fingerprint(int from, int to) {
         Storage.checkRange(from, to, size());
-        return sumOfFirst(to).subtract(sumOfFirst(from).toId()).fingerprint(to - from);
+        return root.sum(from, to).fingerprint(to - from);
     }
 
     @Override
-    public List<Fingerprint> fingerprints(int... cuts) {
-        List<Fingerprint> fingerprints = new ArrayList<>(cuts.length);
-        Id before = Id.ZERO;
-        for (int i = 0; i < cuts.length; i++) {
-            int from = i == 0 ? 0 : cuts[i - 1];
-            Storage.checkRange(from, cuts[i], size());
-            IdSum sum = sumOfFirst(cuts[i]);
-            Id upToCut = sum.toId();
-            if (i > 0) {
-                fingerprints.add(sum.subtract(before).fingerprint(cuts[i] - from));
-            }
-            before = upToCut;
-        }
-        return fingerprints;
+    public List<Bucket> buckets(int[] cuts, Bound upper) {
+        return Buckets.of(root, cuts, upper);
     }
 
     @Override
@@ -115,14 +102,8 @@ public final class LiveIndex implements Storage {
         return root;
     }
 
-    private IdSum sumOfFirst(int count) {
-        IdSum sum = new IdSum();
-        root.addFirst(count, sum);
-        return sum;
-    }
-
-    private LiveIndex edit(Collection<Item> items, Edit.LeafOperation operation) {
-        Node edited = new Edit(shape, Run.sorting(items), operation).applyTo(root);
+    private LiveIndex edit(Collection<Item> items, Merge merge) {
+        Node edited = new Edit(shape, Run.sorting(items), merge).applyTo(root);
         return edited == root ? this : new LiveIndex(shape, edited);
     }
 

@@ -1,6 +1,6 @@
 package dev.negentropy.index;
 
-import dev.negentropy.protocol.Bound;
+import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
 
@@ -18,8 +18,11 @@ sealed interface Node permits Run, Branch {
 
     Item itemAt(int index);
 
-    /** Counts the items below the bound. */
-    int rank(Bound bound);
+    /** Finds the first item of a range that is not below the given one, or returns {@code to} if all are. */
+    int lowerBound(int from, int to, long timestamp, Id id);
+
+    /** Adds up the ids of a range. */
+    IdSum sum(int from, int to);
 
     /** Adds the first {@code count} ids to {@code sum}. */
     void addFirst(int count, IdSum sum);

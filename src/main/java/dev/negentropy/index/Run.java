@@ -12,24 +12,29 @@ import java.util.function.Consumer;
  * Sorted, distinct items packed at 40 bytes each: a whole sealed vector, a tree's leaf, or a batch of edits.
  *
  * <p>It holds running sums <em>instead of</em> ids. The sum of any range is then one subtraction, and so is any one id.
+ * Sums and timestamps alternate in one array, so the search for a bound brings the sum below it into the cache.
  */
 final class Run implements Node {
 
+    /** The longs that an item takes. */
+    private static final int STRIDE = IdSum.LIMBS + 1;
+
+    /** Into how many steps a search divides what is left. */
+    private static final int STEPS = 16;
+
+    /** The object and the array's header. */
+    private static final int OVERHEAD_BYTES = 24 + 16;
+
     static final Run EMPTY = new Builder(0).build();
 
-    private static final int ITEM_BYTES = Long.BYTES + Id.BYTES;
+    /** For each item, the sum of the ids before it and then its timestamp. Last comes the sum of all ids. */
+    private final long[] words;
 
-    /** The object, two array headers and the leading zero sum. */
-    private static final int OVERHEAD_BYTES = 24 + 2 * 16 + Id.BYTES;
+    private final int size;
 
-    private final long[] timestamps;
-
-    /** At {@code i * LIMBS}, the sum of the first {@code i} ids. */
-    private final long[] sums;
-
-    private Run(long[] timestamps, long[] sums) {
-        this.timestamps = timestamps;
-        this.sums = sums;
+    private Run(long[] words, int size) {
+        this.words = words;
+        this.size = size;
     }
 
     /** Packs items that come in any order and may repeat. */
@@ -47,32 +52,56 @@ final class Run implements Node {
 
     @Override
     public int size() {
-        return timestamps.length;
+        return size;
     }
 
     @Override
     public int width() {
-        return size();
+        return size;
     }
 
     @Override
     public long bytes() {
-        return OVERHEAD_BYTES + (long) ITEM_BYTES * size();
+        return OVERHEAD_BYTES + (long) Long.BYTES * words.length;
     }
 
     @Override
     public Item itemAt(int index) {
-        return new Item(timestamps[index], idAt(index));
+        return new Item(timestampAt(index), idAt(index));
+    }
+
+    /**
+     * Strides ahead until it passes the answer, then again in ever shorter steps. That takes more probes than bisecting,
+     * but the processor can foresee them and so waits for their memory together. The first strides are short because the
+     * answer is usually close.
+     */
+    @Override
+    public int lowerBound(int from, int to, long timestamp, Id id) {
+        int low = from;
+        int stride = 2 * STEPS;
+        while (stride < to - low && isBelow(low + stride - 1, timestamp, id)) {
+            low += stride;
+            stride *= 2;
+        }
+        for (int step = Math.min(stride, to - low) / STEPS; step > 2; step /= STEPS) {
+            while (step <= to - low && isBelow(low + step - 1, timestamp, id)) {
+                low += step;
+            }
+        }
+        while (low < to && isBelow(low, timestamp, id)) {
+            low++;
+        }
+        return low;
     }
 
     @Override
-    public int rank(Bound bound) {
-        return search(0, size(), bound.timestamp(), bound.prefix());
+    public IdSum sum(int from, int to) {
+        return new IdSum().add(words, to * STRIDE).subtract(words, from * STRIDE);
     }
 
     @Override
     public void addFirst(int count, IdSum sum) {
-        sum.add(sums, count * IdSum.LIMBS);
+        sum.add(words, count * STRIDE);
     }
 
     @Override
@@ -80,8 +109,17 @@ final class Run implements Node {
         visitor.accept(this, from, to);
     }
 
-    IdSum sum(int from, int to) {
-        return new IdSum().add(sums, to * IdSum.LIMBS).subtract(sums, from * IdSum.LIMBS);
+    /** Reads a word of each cache line that the items on both sides of a place lie in. The result means nothing. */
+    long touch(int place) {
+        int middle = place * STRIDE;
+        return words[Math.max(middle - STRIDE, 0)]
+                ^ words[middle + 1]
+                ^ words[Math.min(middle + STRIDE + IdSum.LIMBS, words.length) - 1];
+    }
+
+    /** Returns the shortest bound between an item and the one before it. */
+    Bound boundBefore(int index) {
+        return Bound.between(itemAt(index - 1), itemAt(index));
     }
 
     void forEach(int from, int to, Consumer<? super Item> action) {
@@ -100,96 +138,37 @@ final class Run implements Node {
         return position;
     }
 
-    /**
-     * Finds the first item of a range that is not below the given one. It probes at doubling distances first, because
-     * the answer is usually close to {@code from}, and far probes miss the cache.
-     */
-    int searchNear(int from, int to, long timestamp, Id id) {
-        int low = from;
-        for (int stride = 16; stride < to - low; stride *= 2) {
-            if (!isBelow(low + stride, timestamp, id)) {
-                return search(low, low + stride, timestamp, id);
-            }
-            low += stride + 1;
-        }
-        return search(low, to, timestamp, id);
-    }
-
-    /** Returns these items and a range of others, or this same run if none of them is new. */
-    Run union(Run other, int from, int to) {
-        Builder merged = new Builder(size() + to - from);
-        int copied = 0;
-        for (int index = from; index < to; index++) {
-            Item item = other.itemAt(index);
-            int place = searchNear(copied, size(), item.timestamp(), item.id());
-            merged.add(this, copied, place);
-            copied = place;
-            if (!holdsAt(place, item)) {
-                merged.add(item);
-            }
-        }
-        merged.add(this, copied, size());
-        return merged.size() == size() ? this : merged.build();
-    }
-
-    /** Returns these items less a range of others, or this same run if it holds none of them. */
-    Run minus(Run other, int from, int to) {
-        Builder kept = new Builder(size());
-        int copied = 0;
-        for (int index = from; index < to; index++) {
-            Item item = other.itemAt(index);
-            int place = searchNear(copied, size(), item.timestamp(), item.id());
-            kept.add(this, copied, place);
-            copied = holdsAt(place, item) ? place + 1 : place;
-        }
-        kept.add(this, copied, size());
-        return kept.size() == size() ? this : kept.build();
+    boolean holdsAt(int index, Item item) {
+        return index < size
+                && timestampAt(index) == item.timestamp()
+                && idAt(index).equals(item.id());
     }
 
     Run slice(int from, int to) {
         return new Builder(to - from).add(this, from, to).build();
     }
 
+    private long timestampAt(int index) {
+        return words[index * STRIDE + IdSum.LIMBS];
+    }
+
     private Id idAt(int index) {
         return sum(index, index + 1).toId();
     }
 
-    private boolean holdsAt(int index, Item item) {
-        return index < size()
-                && timestamps[index] == item.timestamp()
-                && idAt(index).equals(item.id());
-    }
-
-    private int search(int from, int to, long timestamp, Id id) {
-        int low = from;
-        int high = to;
-        while (low < high) {
-            int middle = (low + high) >>> 1;
-            if (isBelow(middle, timestamp, id)) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        return low;
-    }
-
     private boolean isBelow(int index, long timestamp, Id id) {
-        return timestamps[index] == timestamp
-                ? idAt(index).compareTo(id) < 0
-                : Long.compareUnsigned(timestamps[index], timestamp) < 0;
+        long own = timestampAt(index);
+        return own == timestamp ? idAt(index).compareTo(id) < 0 : Long.compareUnsigned(own, timestamp) < 0;
     }
 
     /** Packs items that the caller adds in ascending order. */
     static final class Builder {
 
-        private final long[] timestamps;
-        private final long[] sums;
+        private final long[] words;
         private int size;
 
         Builder(int capacity) {
-            timestamps = new long[capacity];
-            sums = new long[Math.multiplyExact(capacity + 1, IdSum.LIMBS)];
+            words = new long[lengthFor(capacity)];
         }
 
         int size() {
@@ -197,26 +176,32 @@ final class Run implements Node {
         }
 
         void add(Item item) {
-            append(item.timestamp(), item.id());
+            words[size * STRIDE + IdSum.LIMBS] = item.timestamp();
+            new IdSum().add(words, size * STRIDE).add(item.id()).store(words, (size + 1) * STRIDE);
+            size++;
         }
 
         Builder add(Run source, int from, int to) {
+            // Every sum that is copied is off by the same amount.
+            Id shift = new IdSum()
+                    .add(words, size * STRIDE)
+                    .subtract(source.words, from * STRIDE)
+                    .toId();
             for (int index = from; index < to; index++) {
-                append(source.timestamps[index], source.idAt(index));
+                words[size * STRIDE + IdSum.LIMBS] = source.timestampAt(index);
+                size++;
+                new IdSum().add(source.words, (index + 1) * STRIDE).add(shift).store(words, size * STRIDE);
             }
             return this;
         }
 
         Run build() {
-            return size == timestamps.length
-                    ? new Run(timestamps, sums)
-                    : new Run(Arrays.copyOf(timestamps, size), Arrays.copyOf(sums, (size + 1) * IdSum.LIMBS));
+            int length = lengthFor(size);
+            return new Run(length == words.length ? words : Arrays.copyOf(words, length), size);
         }
 
-        private void append(long timestamp, Id id) {
-            timestamps[size] = timestamp;
-            new IdSum().add(sums, size * IdSum.LIMBS).add(id).store(sums, (size + 1) * IdSum.LIMBS);
-            size++;
+        private static int lengthFor(int items) {
+            return Math.toIntExact((long) items * STRIDE + IdSum.LIMBS);
         }
     }
 }

@@ -57,7 +57,7 @@ record Shape(int leafWidth, int branchWidth) {
 
     private List<Node> join(Node left, Node right) {
         if (left instanceof Run leaf) {
-            return leaves(leaf.union((Run) right, 0, right.size()));
+            return leaves(Merge.UNION.apply(leaf, (Run) right, 0, right.size()));
         }
         List<Node> children = new ArrayList<>(((Branch) left).children());
         children.addAll(((Branch) right).children());

@@ -1,9 +1,11 @@
 package dev.negentropy.index;
 
 import dev.negentropy.protocol.Bound;
+import dev.negentropy.protocol.Bucket;
 import dev.negentropy.protocol.Fingerprint;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Storage;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -35,13 +37,11 @@ record Slice(Storage whole, int start, int size) implements Storage {
     }
 
     @Override
-    public List<Fingerprint> fingerprints(int... cuts) {
+    public List<Bucket> buckets(int[] cuts, Bound upper) {
+        Storage.checkCuts(cuts, size);
         int[] shifted = new int[cuts.length];
-        for (int i = 0; i < cuts.length; i++) {
-            Storage.checkRange(i == 0 ? 0 : cuts[i - 1], cuts[i], size);
-            shifted[i] = start + cuts[i];
-        }
-        return whole.fingerprints(shifted);
+        Arrays.setAll(shifted, i -> start + cuts[i]);
+        return whole.buckets(shifted, upper);
     }
 
     @Override

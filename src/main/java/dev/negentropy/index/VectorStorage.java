@@ -3,6 +3,7 @@ package dev.negentropy.index;
 import static java.util.Objects.requireNonNull;
 
 import dev.negentropy.protocol.Bound;
+import dev.negentropy.protocol.Bucket;
 import dev.negentropy.protocol.Fingerprint;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.NegentropyException;
@@ -10,6 +11,7 @@ import dev.negentropy.protocol.Storage;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -60,7 +62,7 @@ public final class VectorStorage implements Storage {
         while (runs.size() > 1) {
             Run left = runs.remove();
             Run right = runs.remove();
-            runs.add(left.union(right, 0, right.size()));
+            runs.add(Merge.UNION.apply(left, right, 0, right.size()));
         }
         sealed = runs.remove();
     }
@@ -82,12 +84,17 @@ public final class VectorStorage implements Storage {
 
     @Override
     public int lowerBound(int from, int to, Bound bound) {
-        return items(from, to).searchNear(from, to, bound.timestamp(), bound.prefix());
+        return items(from, to).lowerBound(from, to, bound.timestamp(), bound.prefix());
     }
 
     @Override
     public Fingerprint fingerprint(int from, int to) {
         return items(from, to).sum(from, to).fingerprint(to - from);
+    }
+
+    @Override
+    public List<Bucket> buckets(int[] cuts, Bound upper) {
+        return Buckets.of(items(0, 0), cuts, upper);
     }
 
     @Override

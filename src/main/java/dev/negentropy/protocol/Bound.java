@@ -12,7 +12,7 @@ public record Bound(long timestamp, Id prefix, int prefixLength) {
     static final long INFINITE_TIMESTAMP = -1L;
 
     /** No item is below this bound. */
-    public static final Bound ZERO = at(0);
+    static final Bound ZERO = at(0);
 
     /** Every item is below this bound. */
     public static final Bound INFINITY = at(INFINITE_TIMESTAMP);
@@ -35,7 +35,7 @@ public record Bound(long timestamp, Id prefix, int prefixLength) {
     }
 
     /** Returns the shortest bound that has {@code lower} below it, and not {@code upper}. */
-    static Bound between(Item lower, Item upper) {
+    public static Bound between(Item lower, Item upper) {
         if (lower.timestamp() != upper.timestamp()) {
             return at(upper.timestamp());
         }

@@ -13,7 +13,7 @@ public record Fingerprint(long high, long low) {
     static final int BYTES = 16;
 
     /** The fingerprint of no items. */
-    public static final Fingerprint EMPTY = new IdSum().fingerprint(0);
+    static final Fingerprint EMPTY = new IdSum().fingerprint(0);
 
     static Fingerprint read(byte[] source, int offset) {
         return new Fingerprint(Words.read(source, offset), Words.read(source, offset + 8));

@@ -1,6 +1,5 @@
 package dev.negentropy.protocol;
 
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -93,12 +92,9 @@ final class Frame {
         for (int i = 0; i <= BUCKETS; i++) {
             cuts[i] = from + i * smallBucket + Math.min(i, largeBuckets);
         }
-        List<Fingerprint> fingerprints = storage.fingerprints(cuts);
-        for (int i = 1; i < BUCKETS; i++) {
-            Bound bound = Bound.between(storage.itemAt(cuts[i] - 1), storage.itemAt(cuts[i]));
-            writer.fingerprint(bound, fingerprints.get(i - 1));
+        for (Bucket bucket : storage.buckets(cuts, upper)) {
+            writer.fingerprint(bucket.upper(), bucket.fingerprint());
         }
-        writer.fingerprint(upper, fingerprints.get(BUCKETS - 1));
     }
 
     private void writePendingSkip() {

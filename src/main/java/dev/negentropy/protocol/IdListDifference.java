@@ -1,8 +1,6 @@
 package dev.negentropy.protocol;
 
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -12,48 +10,48 @@ import java.util.Set;
  *
  * @param upper where the range ends
  */
-record IdListDifference(Bound upper, List<Id> have, Collection<Id> need) {
+record IdListDifference(Bound upper, List<Id> have, List<Id> need) {
 
-    static IdListDifference of(Storage storage, int from, int to, Range.IdList list) {
-        byte[] message = list.ids().array();
-        int start = list.ids().position();
-        int end = list.ids().limit();
+    /** As many ids as a long has bits to mark them with. */
+    private static final int SHORT_LIST = Long.SIZE;
 
-        // Both sides list in the same order and mostly agree, so comparing bytes settles the ends and leaves little
-        // to hash. A peer that lists in another order gets the same answer, more slowly.
-        int comparable = Math.min(to - from, (end - start) / Id.BYTES);
-        byte[] ours = new byte[comparable * Id.BYTES];
-        storage.copyIds(from, from + comparable, ours, 0);
-        int head = sharedHead(ours, message, start);
-        storage.copyIds(to - (comparable - head), to, ours, head * Id.BYTES);
-        int tail = sharedTail(ours, message, end, comparable - head);
+    static IdListDifference of(Storage storage, int from, int to, Range.IdList theirs) {
+        return to - from <= SHORT_LIST && theirs.ids().size() <= SHORT_LIST
+                ? byScanning(PackedIds.copyOf(storage, from, to), theirs.ids(), theirs.upper())
+                : byHashing(storage, from, to, theirs);
+    }
 
-        Set<Id> theirs = new LinkedHashSet<>();
-        for (int offset = start + head * Id.BYTES; offset < end - tail * Id.BYTES; offset += Id.BYTES) {
-            theirs.add(Id.read(message, offset));
+    /** Both sides list in the same order and mostly agree, so each scan tends to end where it starts. */
+    private static IdListDifference byScanning(PackedIds ours, PackedIds theirs, Bound upper) {
+        List<Id> need = new ArrayList<>(2);
+        long shared = 0;
+        int next = 0;
+        for (int i = 0; i < theirs.size(); i++) {
+            int match = ours.indexOf(theirs.get(i), next);
+            if (match >= 0) {
+                shared |= 1L << match;
+                next = match + 1;
+            } else if (!need.contains(theirs.get(i))) {
+                need.add(theirs.get(i));
+            }
         }
+        List<Id> have = new ArrayList<>(ours.size() - Long.bitCount(shared));
+        for (int i = 0; i < ours.size(); i++) {
+            if ((shared & (1L << i)) == 0) {
+                have.add(ours.get(i));
+            }
+        }
+        return new IdListDifference(upper, have, need);
+    }
+
+    private static IdListDifference byHashing(Storage storage, int from, int to, Range.IdList theirs) {
+        Set<Id> need = new LinkedHashSet<>(theirs.ids().toList());
         List<Id> have = new ArrayList<>();
-        storage.forEach(from + head, to - tail, item -> {
-            if (!theirs.remove(item.id())) {
+        storage.forEach(from, to, item -> {
+            if (!need.remove(item.id())) {
                 have.add(item.id());
             }
         });
-        return new IdListDifference(list.upper(), have, theirs);
-    }
-
-    private static int sharedHead(byte[] ours, byte[] message, int start) {
-        int mismatch = Arrays.mismatch(ours, 0, ours.length, message, start, start + ours.length);
-        return (mismatch < 0 ? ours.length : mismatch) / Id.BYTES;
-    }
-
-    private static int sharedTail(byte[] ours, byte[] message, int end, int most) {
-        for (int shared = 0; shared < most; shared++) {
-            int ourEnd = ours.length - shared * Id.BYTES;
-            int theirEnd = end - shared * Id.BYTES;
-            if (!Arrays.equals(ours, ourEnd - Id.BYTES, ourEnd, message, theirEnd - Id.BYTES, theirEnd)) {
-                return shared;
-            }
-        }
-        return most;
+        return new IdListDifference(theirs.upper(), have, List.copyOf(need));
     }
 }

@@ -1,6 +1,5 @@
 package dev.negentropy.protocol;
 
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -34,16 +33,8 @@ public record MessageOutline(List<Entry> ranges) {
             ranges.add(new Entry(
                     range.upper(),
                     range instanceof Range.Summary summary ? summary.fingerprint() : null,
-                    range instanceof Range.IdList list ? unpack(list.ids()) : null));
+                    range instanceof Range.IdList list ? list.ids().toList() : null));
         }
         return new MessageOutline(List.copyOf(ranges));
-    }
-
-    private static List<Id> unpack(ByteBuffer packed) {
-        List<Id> ids = new ArrayList<>();
-        while (packed.hasRemaining()) {
-            ids.add(new Id(packed.getLong(), packed.getLong(), packed.getLong(), packed.getLong()));
-        }
-        return List.copyOf(ids);
     }
 }

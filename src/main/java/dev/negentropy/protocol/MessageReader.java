@@ -1,6 +1,5 @@
 package dev.negentropy.protocol;
 
-import java.nio.ByteBuffer;
 import java.util.Arrays;
 
 /** Decodes a message range by range. It never allocates by a length that the message claims. */
@@ -81,13 +80,12 @@ final class MessageReader {
                 : Id.of(Arrays.copyOfRange(message, start, start + Id.BYTES));
     }
 
-    private ByteBuffer ids() {
+    private PackedIds ids() {
         long count = varint("an id list");
         if (Long.compareUnsigned(count, (message.length - position) / Id.BYTES) > 0) {
             throw new NegentropyException.CutShort("an id list", message.length);
         }
-        int length = (int) count * Id.BYTES;
-        return ByteBuffer.wrap(message, take(length, "an id list"), length);
+        return new PackedIds(message, take((int) count * Id.BYTES, "an id list"), (int) count);
     }
 
     private long varint(String part) {

@@ -74,11 +74,11 @@ public final class Negentropy {
         if (reader.version() != MessageReader.VERSION) {
             return frame.toBytes();
         }
-        int size = storage.size();
+        Locator locator = new Locator(storage);
         int from = 0;
         while (reader.hasNext() && !frame.isClosed()) {
             Range range = reader.next();
-            int to = storage.lowerBound(from, size, range.upper());
+            int to = locator.endOf(range, from);
             if (range instanceof Range.IdList) {
                 frame.listIds(from, to, range.upper());
             } else {
@@ -106,11 +106,11 @@ public final class Negentropy {
         List<IdListDifference> differences = new ArrayList<>();
         Bound frontier = Bound.ZERO;
         int settled = 0;
-        int size = storage.size();
+        Locator locator = new Locator(storage);
         int from = 0;
         while (reader.hasNext() && !frame.isClosed()) {
             Range range = reader.next();
-            int to = storage.lowerBound(from, size, range.upper());
+            int to = locator.endOf(range, from);
             if (range instanceof Range.IdList list) {
                 differences.add(IdListDifference.of(storage, from, to, list));
             }

@@ -1,5 +1,7 @@
 package dev.negentropy.protocol;
 
+import java.util.Arrays;
+
 /** Everything that can go wrong in a reconciliation: our caller's {@link Misuse}, or the peer's {@link BadMessage}. */
 public abstract sealed class NegentropyException extends RuntimeException {
 
@@ -67,6 +69,10 @@ public abstract sealed class NegentropyException extends RuntimeException {
     public static final class BadRange extends Misuse {
         BadRange(int from, int to, int size) {
             super("The range from " + from + " to " + to + " does not lie within " + size + " items");
+        }
+
+        BadRange(int[] cuts) {
+            super("The cuts " + Arrays.toString(cuts) + " must be two or more, each greater than the one before");
         }
     }
 

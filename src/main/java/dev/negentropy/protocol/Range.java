@@ -1,7 +1,5 @@
 package dev.negentropy.protocol;
 
-import java.nio.ByteBuffer;
-
 /** One range of a received message. It starts where the one before it ended. */
 sealed interface Range {
 
@@ -18,5 +16,5 @@ sealed interface Range {
     record Summary(Bound upper, Fingerprint fingerprint) implements Range {}
 
     /** These are all the sender's ids in this range, still packed as they arrived. */
-    record IdList(Bound upper, ByteBuffer ids) implements Range {}
+    record IdList(Bound upper, PackedIds ids) implements Range {}
 }

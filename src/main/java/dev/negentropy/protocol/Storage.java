@@ -49,13 +49,20 @@ public interface Storage {
         return sum.fingerprint(to - from);
     }
 
-    /** Returns the fingerprints of adjacent ranges: the one at {@code i} is from {@code cuts[i]} to the next cut. */
-    default List<Fingerprint> fingerprints(int... cuts) {
-        List<Fingerprint> fingerprints = new ArrayList<>(cuts.length);
+    /**
+     * Describes the adjacent ranges between cuts. Each ends at the shortest bound that parts it from the next.
+     *
+     * @param cuts two or more indexes, each greater than the one before
+     * @param upper where the last range ends
+     */
+    default List<Bucket> buckets(int[] cuts, Bound upper) {
+        checkCuts(cuts, size());
+        List<Bucket> buckets = new ArrayList<>(cuts.length - 1);
         for (int i = 1; i < cuts.length; i++) {
-            fingerprints.add(fingerprint(cuts[i - 1], cuts[i]));
+            Bound end = i == cuts.length - 1 ? upper : Bound.between(itemAt(cuts[i] - 1), itemAt(cuts[i]));
+            buckets.add(new Bucket(end, fingerprint(cuts[i - 1], cuts[i])));
         }
-        return fingerprints;
+        return buckets;
     }
 
     /** Writes the ids of a range one after another, starting at {@code offset}. */
@@ -71,6 +78,19 @@ public interface Storage {
     static void checkRange(int from, int to, int size) {
         if (from < 0 || from > to || to > size) {
             throw new NegentropyException.BadRange(from, to, size);
+        }
+    }
+
+    /** Throws {@link NegentropyException.BadRange} unless the cuts mark one or more ranges, and none is empty. */
+    static void checkCuts(int[] cuts, int size) {
+        if (cuts.length < 2) {
+            throw new NegentropyException.BadRange(cuts);
+        }
+        for (int i = 1; i < cuts.length; i++) {
+            checkRange(cuts[i - 1], cuts[i], size);
+            if (cuts[i - 1] == cuts[i]) {
+                throw new NegentropyException.BadRange(cuts);
+            }
         }
     }
 }

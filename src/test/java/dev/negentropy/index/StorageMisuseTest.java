@@ -32,11 +32,13 @@ class StorageMisuseTest {
     void refusesARangeOutsideTheStorage(Storage storage) {
         for (int[] range : new int[][] {{-1, 2}, {3, 2}, {0, 11}}) {
             assertBadRange(() -> storage.forEach(range[0], range[1], item -> {}));
-            assertBadRange(() -> storage.lowerBound(range[0], range[1], Bound.ZERO));
+            assertBadRange(() -> storage.lowerBound(range[0], range[1], Bound.INFINITY));
             assertBadRange(() -> storage.fingerprint(range[0], range[1]));
-            assertBadRange(() -> storage.fingerprints(range));
+            assertBadRange(() -> storage.buckets(range, Bound.INFINITY));
             assertBadRange(() -> storage.copyIds(range[0], range[1], new byte[1024], 0));
         }
+        assertBadRange(() -> storage.buckets(new int[] {3}, Bound.INFINITY));
+        assertBadRange(() -> storage.buckets(new int[] {0, 3, 3}, Bound.INFINITY));
         assertBadRange(() -> storage.itemAt(-1));
         assertBadRange(() -> storage.itemAt(10));
     }

@@ -3,7 +3,7 @@ package dev.negentropy.index;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.negentropy.protocol.Bound;
-import dev.negentropy.protocol.Fingerprint;
+import dev.negentropy.protocol.Bucket;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Items;
@@ -93,9 +93,9 @@ class StoragePropertiesTest {
         assertThat(IntStream.range(0, storage.size()).mapToObj(storage::itemAt).toList())
                 .isEqualTo(items);
         for (int probe = 0; probe < 4; probe++) {
-            int[] cuts = random.ints(3, 0, size + 1).sorted().toArray();
-            int from = cuts[0];
-            int to = cuts[2];
+            int[] ends = random.ints(2, 0, size + 1).sorted().toArray();
+            int from = ends[0];
+            int to = ends[1];
             List<Item> range = items.subList(from, to);
 
             List<Item> visited = new ArrayList<>();
@@ -109,9 +109,7 @@ class StoragePropertiesTest {
             assertThat(copied).isEqualTo(ids.array());
 
             assertThat(storage.fingerprint(from, to).toHex()).isEqualTo(fingerprint(range));
-            assertThat(storage.fingerprints(cuts).stream().map(Fingerprint::toHex))
-                    .containsExactly(
-                            fingerprint(items.subList(from, cuts[1])), fingerprint(items.subList(cuts[1], to)));
+            assertBuckets(random, storage, items);
 
             Item near = pool.get(random.nextInt(pool.size()));
             Bound bound = new Bound(near.timestamp(), near.id(), random.nextBoolean() ? 32 : random.nextInt(33));
@@ -119,6 +117,24 @@ class StoragePropertiesTest {
             assertThat(storage.lowerBound(from, to, bound)).isEqualTo(Math.max(from, Math.min(to, below)));
         }
         assertThat(storage.lowerBound(0, size, Bound.INFINITY)).isEqualTo(size);
+    }
+
+    private static void assertBuckets(Random random, Storage storage, List<Item> items) {
+        int[] cuts = random.ints(6, 0, items.size() + 1).sorted().distinct().toArray();
+        if (cuts.length < 2) {
+            return;
+        }
+        List<Bucket> buckets = storage.buckets(cuts, Bound.INFINITY);
+        assertThat(buckets).hasSize(cuts.length - 1);
+        for (int i = 1; i < cuts.length; i++) {
+            Bucket bucket = buckets.get(i - 1);
+            assertThat(bucket.fingerprint().toHex()).isEqualTo(fingerprint(items.subList(cuts[i - 1], cuts[i])));
+            assertThat(bucket.upper())
+                    .isEqualTo(
+                            i == cuts.length - 1
+                                    ? Bound.INFINITY
+                                    : Bound.between(items.get(cuts[i] - 1), items.get(cuts[i])));
+        }
     }
 
     /** Returns the node's height, once sure that it is the same along every path. */

@@ -3,7 +3,6 @@ package dev.negentropy.protocol;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.negentropy.index.VectorStorage;
-import java.nio.ByteBuffer;
 import org.junit.jupiter.api.Test;
 
 /** Each of the two rules on its own, since in an exchange between our own parties either hides the other's absence. */
@@ -32,7 +31,10 @@ class FullFrameTest {
         }
 
         assertThat(lastRange(new Negentropy(ITEMS, 4096).respond(message.toBytes())))
-                .isEqualTo(new Range.IdList(Bound.INFINITY, ByteBuffer.allocate(0)));
+                .isInstanceOfSatisfying(Range.IdList.class, list -> {
+                    assertThat(list.upper()).isEqualTo(Bound.INFINITY);
+                    assertThat(list.ids().size()).isZero();
+                });
     }
 
     /** Four lists of 30 ids fill the smallest frame, so the answer to the fifth range is dropped. */

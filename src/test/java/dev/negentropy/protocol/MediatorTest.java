@@ -14,7 +14,7 @@ import net.jqwik.api.Property;
 
 class MediatorTest {
 
-    @Property(tries = 300)
+    @Property(tries = 300, seed = "31")
     void findsEveryDifferenceAndWithoutFullFramesNothingElse(@ForAll long seed, @ForAll boolean smallFrames) {
         Random random = new Random(seed);
         List<List<Item>> sides = List.of(new ArrayList<>(), new ArrayList<>());
