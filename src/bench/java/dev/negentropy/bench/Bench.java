@@ -1,5 +1,6 @@
 package dev.negentropy.bench;
 
+import dev.negentropy.bench.protocol.ProtocolBenchmark;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ScopeType;
@@ -10,7 +11,7 @@ import picocli.CommandLine.ScopeType;
         mixinStandardHelpOptions = true,
         showDefaultValues = true,
         scope = ScopeType.INHERIT,
-        subcommands = {})
+        subcommands = {ProtocolBenchmark.class})
 public final class Bench {
     private Bench() {}
 

@@ -1,0 +1,113 @@
+package dev.negentropy.bench.protocol;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jol.info.GraphStats;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** Measures our storages and the peers' on the same items, and prints how they compare. */
+@Command(name = "protocol", description = "Reconciles 1,000,000 items in one process, beside the peers given.")
+public final class ProtocolBenchmark implements Callable<Integer> {
+
+    @Option(names = "--kmp", description = "A jar of negentropy-kmp 1.2.0 that includes Kotlin's standard library.")
+    private @Nullable Path kmpJar;
+
+    @Option(names = "--cpp", description = "A program that times the C++ BTreeMem, as ExternalPeer describes.")
+    private @Nullable Path cppProgram;
+
+    @Option(names = "--seconds", description = "How long to warm up each case. It is then measured for half as long.")
+    private int seconds = 3;
+
+    @Override
+    public Integer call() throws IOException, InterruptedException, ReflectiveOperationException, RunnerException {
+        compareReconciling();
+        measureWriting();
+        return 0;
+    }
+
+    private void compareReconciling()
+            throws IOException, InterruptedException, ReflectiveOperationException, RunnerException {
+        // Taken first, because JOL prints warnings that would break the table.
+        Map<Contender, String> bytes = bytesPerItem();
+        Table table = Comparison.table("Median exchange");
+        List<Comparison> comparisons = new ArrayList<>();
+        ExternalPeer.Result cpp = null;
+        for (Scenario scenario : Scenario.values()) {
+            Times kmp = kmpJar == null ? null : reconciling(scenario, Contender.KMP);
+            Times vector = reconciling(scenario, Contender.VECTOR);
+            Times loaded = reconciling(scenario, Contender.LOADED_INDEX);
+            cpp = cppProgram == null ? null : new ExternalPeer(cppProgram).measure(scenario, duration());
+            Times grown = reconciling(scenario, Contender.GROWN_INDEX);
+            Comparison comparison =
+                    new Comparison(scenario, kmp, cpp == null ? null : cpp.times(), vector, loaded, grown);
+            comparisons.add(comparison);
+            table.row(comparison.row(Times::median));
+        }
+        table.row(
+                "Bytes per item",
+                bytes.getOrDefault(Contender.KMP, ""),
+                cpp == null ? "" : Table.number(cpp.bytesPerItem()),
+                bytes.get(Contender.VECTOR),
+                bytes.get(Contender.LOADED_INDEX),
+                bytes.get(Contender.GROWN_INDEX));
+
+        Table fastest = Comparison.table("Fastest exchange");
+        comparisons.forEach(comparison -> fastest.row(comparison.row(Times::fastest)));
+    }
+
+    private void measureWriting() throws RunnerException {
+        Table table = new Table("Writing, at 1,000,000 items", "Time per item");
+        table.row("Fill and seal a vector, in order", writing("sealVectorOfSorted"));
+        table.row("Fill and seal a vector, shuffled", writing("sealVectorOfShuffled"));
+        table.row("Bulk-load a live index", writing("loadIndex"));
+        table.row("Insert 10,000 scattered items as one batch", writing("insertBatch"));
+        table.row("Insert them one at a time", writing("insertSingly"));
+        table.row("Remove 10,000 one at a time", writing("removeSingly"));
+    }
+
+    private Times reconciling(Scenario scenario, Contender contender) throws RunnerException {
+        Map<String, String> parameters =
+                Map.of("scenario", scenario.name(), "contender", contender.name(), "kmpJar", kmpJarName());
+        return new Jmh(duration()).measure(ReconcileBenchmark.class, "reconcile", parameters);
+    }
+
+    private String writing(String method) throws RunnerException {
+        return Table.number(new Jmh(duration().dividedBy(2))
+                        .measure(WriteBenchmark.class, method, Map.of())
+                        .median()) + " ns";
+    }
+
+    private Map<Contender, String> bytesPerItem() throws IOException, ReflectiveOperationException {
+        // Without this, JOL cannot look inside a record.
+        System.setProperty("jol.magicFieldOffset", "true");
+        Sides sides = Sides.differingBy(0);
+        Map<Contender, String> bytes = new EnumMap<>(Contender.class);
+        for (Contender contender : Contender.values()) {
+            if (contender != Contender.KMP || kmpJar != null) {
+                Object storage = contender.parties(sides, kmpJarName()).serverStorage();
+                bytes.put(
+                        contender,
+                        Table.number((double) GraphStats.parseInstance(storage).totalSize() / Sides.SHARED));
+            }
+        }
+        return bytes;
+    }
+
+    private String kmpJarName() {
+        return Objects.toString(kmpJar, "");
+    }
+
+    private Duration duration() {
+        return Duration.ofSeconds(seconds);
+    }
+}
