@@ -105,7 +105,7 @@ public final class RemoteSet {
     public CompletableFuture<Difference> reconcileAsync(Storage local) {
         URI socket = URI.create(url.toString().replaceFirst("http", "ws") + "/socket?since="
                 + Long.toUnsignedString(window.since()) + "&until=" + Long.toUnsignedString(window.until()));
-        return new Reconciliation(window.of(local), timeout)
+        return new SocketExchange(window.of(local), timeout)
                 .start(http.newWebSocketBuilder().header("Authorization", "Bearer " + token), socket);
     }
 

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** One exchange over a set's WebSocket. The JDK calls a listener one event at a time, which guards its state. */
 // Every way for a stage to fail ends in the result.
 @SuppressWarnings("FutureReturnValueIgnored")
-final class Reconciliation implements WebSocket.Listener {
+final class SocketExchange implements WebSocket.Listener {
 
     /** The most that a service can be set to send. */
     private static final int LONGEST_REPLY = 256 << 20;
@@ -33,7 +33,7 @@ final class Reconciliation implements WebSocket.Listener {
     private CompletableFuture<?> sending = CompletableFuture.completedFuture(true);
     private CompletableFuture<Boolean> replied = new CompletableFuture<>();
 
-    Reconciliation(Storage local, Duration timeout) {
+    SocketExchange(Storage local, Duration timeout) {
         this.tally = new Tally(local);
         this.timeout = timeout;
     }
