@@ -28,6 +28,9 @@ final class Service {
     /** A first reconciliation waits for its index to load, and a write for those before it. */
     private static final Duration ANSWER_TIMEOUT = Duration.ofMinutes(15);
 
+    /** Once an answer has begun, the service has only to read its next page. */
+    private static final Duration STALL_TIMEOUT = Duration.ofMinutes(2);
+
     private static final int LONGEST_PROBLEM = 1 << 16;
 
     private final HttpClient http = HttpClient.newBuilder()
@@ -37,11 +40,17 @@ final class Service {
     private final Address address;
     private final String token;
     private final Traffic traffic;
+    private final Duration stallTimeout;
 
     Service(Address address, String token, Traffic traffic) {
+        this(address, token, traffic, STALL_TIMEOUT);
+    }
+
+    Service(Address address, String token, Traffic traffic, Duration stallTimeout) {
         this.address = address;
         this.token = token;
         this.traffic = traffic;
+        this.stallTimeout = stallTimeout;
     }
 
     /** Returns empty if the route names a set that does not exist. */
@@ -86,6 +95,7 @@ final class Service {
     Difference reconcile(String setRoute, Storage local) {
         Difference difference = waitFor(() -> RemoteSet.at(URI.create(address.service() + setRoute), token)
                 .withHttpClient(http)
+                .withTimeout(ANSWER_TIMEOUT)
                 .reconcile(local));
         traffic.addRounds(difference.rounds());
         traffic.addBytes(difference.bytesSent(), difference.bytesReceived());
@@ -112,7 +122,7 @@ final class Service {
     }
 
     private HttpResponse<InputStream> send(HttpRequest.Builder request) {
-        return waitFor(() -> http.send(request.build(), HttpResponse.BodyHandlers.ofInputStream()));
+        return waitFor(() -> http.send(request.build(), head -> new Download(stallTimeout)));
     }
 
     private InputStream body(HttpResponse<InputStream> response) {

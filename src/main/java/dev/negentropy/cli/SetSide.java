@@ -70,7 +70,7 @@ final class SetSide implements Side {
 
     @Override
     public Checksum checksum() {
-        return Checksum.fromHex(service.get(route).required("checksum").asString());
+        return checksumIn(service.get(route));
     }
 
     @Override
@@ -93,9 +93,17 @@ final class SetSide implements Side {
         if (!exists()) {
             return;
         }
+        AtomicLong count = new AtomicLong();
         try (ProgressBar progress = new ProgressBar(terminal, "Downloading", size())) {
             InputStream lines = service.download(route + "/records", Service.NDJSON);
-            read(RecordFormat.NDJSON, lines, action.andThen(record -> progress.advance(1)));
+            read(RecordFormat.NDJSON, lines, action.andThen(record -> {
+                count.incrementAndGet();
+                progress.advance(1);
+            }));
+        }
+        // Lines have no closing mark, and a proxy may pass on a broken stream as a whole one.
+        if (count.get() < size() && checksum().equals(checksumIn(summary()))) {
+            throw brokeOff("It has " + count + " of " + Words.count(size(), "record"));
         }
     }
 
@@ -176,7 +184,15 @@ final class SetSide implements Side {
         try {
             return reader.next();
         } catch (RuntimeException e) {
-            throw new Failure(address + ": The download broke off: " + Failure.explain(e));
+            throw brokeOff(Failure.explain(e));
         }
+    }
+
+    private Failure brokeOff(String cause) {
+        return new Failure(address + ": The download broke off: " + cause);
+    }
+
+    private static Checksum checksumIn(JsonNode summary) {
+        return Checksum.fromHex(summary.required("checksum").asString());
     }
 }

@@ -32,9 +32,9 @@ abstract class CliTestBase {
     @TempDir
     Path folder;
 
-    record Run(int status, String out, String err) {
+    record Execution(int status, String out, String err) {
 
-        Run exits(int expected) {
+        Execution exits(int expected) {
             assertThat(status).as(err).isEqualTo(expected);
             return this;
         }
@@ -53,7 +53,7 @@ abstract class CliTestBase {
         }
     }
 
-    Run run(String... args) {
+    Execution run(String... args) {
         StringWriter out = new StringWriter();
         StringWriter err = new StringWriter();
         int status = Cli.run(
@@ -65,7 +65,7 @@ abstract class CliTestBase {
                         interactive),
                 args);
         assertThat(out + " " + err).doesNotContain(api.token());
-        return new Run(status, out.toString(), err.toString());
+        return new Execution(status, out.toString(), err.toString());
     }
 
     String file(String name, String content) throws IOException {

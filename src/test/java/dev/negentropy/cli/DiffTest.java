@@ -3,7 +3,6 @@ package dev.negentropy.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.negentropy.peers.Run;
 import dev.negentropy.protocol.Id;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -23,7 +22,7 @@ class DiffTest extends CliTestBase {
 
         assertThat(run("diff", a, b).exits(1).out())
                 .isEqualTo("- " + id("order-0") + " 0 \"order-0\"\n+ " + id("order-5000") + " 5000 \"order-5000\"\n");
-        Run asJson = run("diff", "--json", a, b).exits(1);
+        Execution asJson = run("diff", "--json", a, b).exits(1);
         assertThat(asJson.json().at("/added/0/payload").asString()).isEqualTo("order-5000");
         assertThat(asJson.traffic()).isLessThan(6000);
         assertThat(run("diff", a, a).exits(0).err()).startsWith("No differences");
@@ -63,7 +62,7 @@ class DiffTest extends CliTestBase {
 
     @Test
     void contentCannotSteerTheTerminal() throws IOException {
-        Run run = run("diff", file("a.csv", "payload\n"), file("b.csv", "payload\n\033[2J\u009b\n"));
+        Execution run = run("diff", file("a.csv", "payload\n"), file("b.csv", "payload\n\033[2J\u009b\n"));
 
         assertThat(run.out()).endsWith(" 0 \"\\u001B[2J\\u009b\"\n");
     }

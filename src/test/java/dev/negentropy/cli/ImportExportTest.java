@@ -4,7 +4,6 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.negentropy.nostr.Event;
-import dev.negentropy.peers.Run;
 import dev.negentropy.testing.Admin;
 import dev.negentropy.testing.Author;
 import java.io.IOException;
@@ -59,7 +58,7 @@ class ImportExportTest extends CliTestBase {
 
         assertThat(run("import", file("events.jsonl", lines), events).exits(0).err())
                 .startsWith("5,100 added");
-        Run export = run("export", "--filter", author.filter(), events).exits(0);
+        Execution export = run("export", "--filter", author.filter(), events).exits(0);
 
         assertThat(export.err()).isEqualTo("5,100 events exported\n");
         assertThat(export.out()).isEqualTo(lines);

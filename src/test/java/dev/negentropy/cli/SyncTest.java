@@ -2,7 +2,6 @@ package dev.negentropy.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.negentropy.peers.Run;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
@@ -44,7 +43,7 @@ class SyncTest extends CliTestBase {
     void aDryRunShowsThePlanAndChangesNothing() throws IOException {
         String to = set(orders(0, 1));
 
-        Run run = run("sync", "--dry-run", "--delete", file("a.csv", orders(1, 2)), to);
+        Execution run = run("sync", "--dry-run", "--delete", file("a.csv", orders(1, 2)), to);
 
         assertThat(run.exits(0).out()).matches("- \\w+ 0 \"order-0\"\n\\+ \\w+ 1 \"order-1\"\n");
         assertThat(payloads(to)).containsExactly("order-0");
