@@ -59,21 +59,19 @@ final class IntakeLedger {
     }
 
     private void countAdmitted(Id id, Outcome outcome) {
-        job.count(
-                switch (outcome) {
-                    case ACCEPTED -> Count.ACCEPTED;
-                    case DUPLICATE, SUPERSEDED -> Count.DUPLICATE;
-                    case DELETED, WRAP_DELETED -> Count.REJECTED;
-                },
-                1);
+        switch (outcome) {
+            case ACCEPTED -> job.count(Count.ACCEPTED, 1);
+            case DUPLICATE, SUPERSEDED -> job.count(Count.DUPLICATE, 1);
+            case DELETED, WRAP_DELETED -> reject("It was deleted");
+        }
         if (outcome != Outcome.ACCEPTED && outcome != Outcome.DUPLICATE) {
             decline(id, GONE);
         }
     }
 
     private void countRefused(Event event, Refusal refusal, long rulesSeq) {
-        if (refusal.isOurFault()) {
-            unstored = PeerFailure.of(refusal);
+        if (refusal.isOurFault() || refusal.code() == Refusal.Code.RATE_LIMITED) {
+            unstored = PeerFailure.passing("On our side: " + refusal.reason());
             return;
         }
         reject(refusal.reason());

@@ -34,6 +34,9 @@ final class PagedSync {
     /** What the relay has listed, from the last page. */
     private Map<Id, Long> listed = new HashMap<>();
 
+    /** How many events the relay sends at once, as far as is known. It need not say, and may send fewer than it says. */
+    private int cap;
+
     PagedSync(Job job, RelayLink link, EventIntake intake, Consumer<List<Id>> push, Filter filter, Storage ours) {
         this.job = job;
         this.link = link;
@@ -41,11 +44,11 @@ final class PagedSync {
         this.push = push;
         this.filter = filter;
         this.ours = ours;
+        this.cap = link.description().mostResults();
     }
 
     void run() {
         OptionalLong crowded = OptionalLong.empty();
-
         boolean stuck = false;
         for (long until = filter.until(); until >= filter.since(); ) {
             Set<String> hints = read(until);
@@ -54,14 +57,16 @@ final class PagedSync {
             if (stuck && !listed.isEmpty()) {
                 crowded = OptionalLong.of(until + 1);
             }
+            if (listed.isEmpty() && hints.contains("more")) {
+                throw PeerFailure.lasting("The peer says that it has more events up to " + until + ", and sends none");
+            }
             if (listed.isEmpty() || hints.contains("finish")) {
                 pushUnlisted(filter.since(), until);
                 break;
             }
             long oldest = Collections.min(listed.values());
-
             stuck = oldest == until;
-            if (stuck && (listed.size() >= link.description().mostResults() || hints.contains("more"))) {
+            if (stuck && (listed.size() >= cap || hints.contains("more"))) {
                 crowded = OptionalLong.of(until);
             }
             long known = stuck ? until : oldest + 1;
@@ -80,8 +85,13 @@ final class PagedSync {
         Map<Id, Long> before = listed;
         listed = new HashMap<>();
         job.count(Count.ROUNDS, 1);
-        return RelaySubscription.query(link, page, event -> take(event, page, before.keySet()))
+        Set<String> hints = RelaySubscription.query(link, page, event -> take(event, page, before.keySet()))
                 .finish();
+        // The last page was full if it left out events that this one, which asks for less, has brought.
+        if (listed.size() <= before.size() && !before.keySet().containsAll(listed.keySet())) {
+            cap = Math.min(cap, before.size());
+        }
+        return hints;
     }
 
     private void take(JsonNode event, Filter page, Set<Id> onLastPage) {

@@ -37,12 +37,13 @@ final class PeerSet {
         this.payloadLimit = payloadLimit;
     }
 
-    /** Returns the set's summary, first creating the set if it is absent and that is wanted. */
-    JsonNode describe(boolean createIfAbsent) {
+    /** Returns the set's totals, first creating the set if it is absent and that is wanted. */
+    SetTotals describe(boolean createIfAbsent) {
         Wire.Answer answer = wire.get(path, JSON);
-        return answer.status() == 404 && createIfAbsent
-                ? wire.send("PUT", path, Map.of()).success()
-                : answer.success();
+        return SetTotals.of(
+                answer.status() == 404 && createIfAbsent
+                        ? wire.send("PUT", path, Map.of()).success()
+                        : answer.success());
     }
 
     /** Opens a session. A socket keeps it on one replica of the peer, and so on one snapshot. */

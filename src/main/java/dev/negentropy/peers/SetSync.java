@@ -12,7 +12,7 @@ import dev.negentropy.session.IndexCache;
 import dev.negentropy.sets.RecordBatch;
 import dev.negentropy.sets.RecordWrites;
 import dev.negentropy.sets.SetName;
-import dev.negentropy.sets.SetSummary;
+import dev.negentropy.sets.format.Checksum;
 import dev.negentropy.sets.format.SetRecord;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -24,13 +24,12 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import tools.jackson.databind.JsonNode;
 
 /** One attempt to bring one of our sets and another instance's in step. */
 final class SetSync {
 
-    /** A mirror holds at most this many ids to delete. If there are more, it reconciles again. */
-    private static final int MOST_DELETIONS = 250_000;
+    /** Of the ids that only the receiving side holds, this many are kept. A mirror that has more reconciles again. */
+    private static final int MOST_EXTRAS = 250_000;
 
     private final Job job;
     private final Local local;
@@ -41,6 +40,9 @@ final class SetSync {
 
     /** Ids that both sides hold, with another timestamp or payload. */
     private final Set<Id> conflicts = new LinkedHashSet<>();
+
+    /** Whether the peer has listed a record and not sent it. Then nothing is deleted, and the attempt fails. */
+    private boolean withheld;
 
     private SetSync(Job job, Local local, Wire wire, SetName name) {
         this.job = job;
@@ -76,14 +78,18 @@ final class SetSync {
         if (!direction.pulls()) {
             job.local(local.catalog().describe(context, name));
         }
-        remote.describe(direction.pushes());
+        SetTotals theirsBefore = remote.describe(direction.pushes());
         if (direction.pulls()) {
             job.local(local.catalog().create(context, name));
         }
-        for (boolean again = true; again; ) {
-            again = reconcile();
+        List<Id> extras = reconcile();
+        while (direction == Direction.MIRROR && !withheld && deleteExtras(extras)) {
+            extras = reconcile();
         }
-        compareContents();
+        if (!withheld && mustCompareAll(theirsBefore, direction == Direction.MIRROR ? List.of() : extras)) {
+            conflicts.clear();
+            remote.readAll(this::compare);
+        }
         if (!conflicts.isEmpty()) {
             job.count(Count.REJECTED, conflicts.size());
             throw PeerFailure.lasting(conflicts.size() + " ids have another timestamp or payload on the peer, such as "
@@ -91,11 +97,10 @@ final class SetSync {
         }
     }
 
-    /** Tells whether a mirror has more to do. */
-    private boolean reconcile() {
-        List<Id> surplus = new ArrayList<>();
-        Consumer<List<Id>> keepSurplus = ids -> surplus.addAll(surplus.size() < MOST_DELETIONS ? ids : List.of());
-        long missingBefore = job.counts().missing();
+    /** Moves what the direction moves, and returns ids that only the receiving side holds. */
+    private List<Id> reconcile() {
+        List<Id> extras = new ArrayList<>();
+        Consumer<List<Id>> keep = ids -> extras.addAll(extras.size() < MOST_EXTRAS ? ids : List.of());
         try (IndexCache.Pinned ours =
                         job.local(local.indexes().pin(local.setViews().view(context, name, TimeWindow.ALL)));
                 PeerSocket socket = remote.socket()) {
@@ -103,38 +108,41 @@ final class SetSync {
                         socket.send(message);
                         return socket.receive(() -> "a protocol message");
                     })
-                    .run(
-                            ours.storage(),
-                            direction.pulls() ? this::pull : ids -> {},
-                            direction == Direction.MIRROR ? keepSurplus : direction.pushes() ? this::push : ids -> {});
+                    .run(ours.storage(), direction.pulls() ? this::pull : keep, direction.pushes() ? this::push : keep);
         }
-        // Only now is it sure that the peer has told all, and has delivered what it listed.
-        if (surplus.isEmpty() || job.counts().missing() > missingBefore) {
-            return false;
-        }
-        boolean capped = surplus.size() >= MOST_DELETIONS;
-        // An id that is on both lists has moved in time. It is replaced below.
-        surplus.removeIf(conflicts::contains);
-        job.checkNotStopped();
-        job.count(
-                Count.DELETED,
-                job.local(local.recordWrites().delete(context, name, surplus)).deleted());
-        return capped && !surplus.isEmpty();
+        return extras;
     }
 
-    /**
-     * The protocol sees only ids. If the two sets now have the same ids but not the same checksum, or conflicts have
-     * shown, every record is compared.
-     */
-    private void compareContents() {
-        JsonNode theirs = remote.describe(false);
-        SetSummary ours = job.local(local.catalog().describe(context, name));
-        boolean sameIds = ours.fingerprint().equals(theirs.path("fingerprint").asString(""));
-        if ((sameIds && !ours.checksum().equals(theirs.path("checksum").asString("")))
-                || (direction == Direction.MIRROR && !conflicts.isEmpty())) {
-            conflicts.clear();
-            remote.readAll(this::compare);
+    /** Tells whether there may be more to delete. */
+    private boolean deleteExtras(List<Id> extras) {
+        // An id that is on both lists has moved in time, and is replaced when all records are compared.
+        List<Id> surplus = extras.stream().filter(id -> !conflicts.contains(id)).toList();
+        if (surplus.isEmpty()) {
+            return false;
         }
+        job.checkNotStopped();
+        delete(surplus);
+        return extras.size() >= MOST_EXTRAS;
+    }
+
+    private boolean mustCompareAll(SetTotals theirsBefore, List<Id> extras) {
+        if (!conflicts.isEmpty()) {
+            // Any other direction is about to fail.
+            return direction == Direction.MIRROR;
+        }
+        SetTotals theirs = remote.describe(false);
+        SetTotals ours = SetTotals.of(job.local(local.catalog().describe(context, name)));
+        return new ContentCheck(job, name, this::checksumOfExtras).findsDifference(ours, theirs, theirsBefore, extras);
+    }
+
+    private Checksum checksumOfExtras(List<Id> ids) {
+        List<SetRecord> records = new ArrayList<>();
+        if (direction.pulls()) {
+            job.eachLocal(local.recordReads().fetch(context, name, ids), records::addAll);
+        } else {
+            remote.fetch(ids, records::addAll);
+        }
+        return Checksum.EMPTY.plus(records);
     }
 
     private void compare(List<SetRecord> theirs) {
@@ -153,9 +161,7 @@ final class SetSync {
         if (direction != Direction.MIRROR) {
             conflicts.addAll(ids);
         } else if (!ids.isEmpty()) {
-            job.count(
-                    Count.DELETED,
-                    job.local(local.recordWrites().delete(context, name, ids)).deleted());
+            delete(ids);
             job.count(Count.RECEIVED, ids.size());
             withoutConflicts(differing, this::store);
         }
@@ -172,6 +178,7 @@ final class SetSync {
             withoutConflicts(asked, this::store);
         });
         job.count(Count.MISSING, wanted.size());
+        withheld |= !wanted.isEmpty();
     }
 
     private void push(List<Id> ids) {
@@ -179,6 +186,12 @@ final class SetSync {
             job.count(Count.SENT, page.size());
             withoutConflicts(page, remote::add);
         });
+    }
+
+    private void delete(List<Id> ids) {
+        job.count(
+                Count.DELETED,
+                job.local(local.recordWrites().delete(context, name, ids)).deleted());
     }
 
     private Optional<Id> store(List<SetRecord> records) {

@@ -17,6 +17,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -228,6 +229,31 @@ class DifficultPeersTest {
 
         relay.mostResults = 10;
         peer.run("failed .*", "dated 1250");
+    }
+
+    @Test
+    void aRelayWithoutNip77CannotHideEventsOfItsOldestSecondBehindACapThatItDoesNotDeclare() {
+        relay.events.keySet().retainAll(Set.of(notes.get(1).id()));
+        IntStream.range(0, 12)
+                .mapToObj(i -> alice.event(1000, 1, "n" + i))
+                .forEach(event -> relay.events.put(event.id(), event));
+        relay.description = "{\"supported_nips\":[1]}";
+
+        relay.mostResults = 10;
+        peer.run("failed received=11 accepted=11", "dated 1000");
+
+        relay.mostResults = 13;
+        peer.run("succeeded received=13 accepted=2 duplicate=11");
+    }
+
+    @Test
+    void aRelayThatSaysItHasMoreAndSendsNothingFailsTheRun() {
+        relay.description = "{\"supported_nips\":[1]}";
+        relay.script = (message, replies) -> ScriptedRelay.is(message, "REQ")
+                ? List.of(ScriptedRelay.reply("EOSE", message, "[\"more\"]"))
+                : replies;
+
+        peer.run("failed", "sends none");
     }
 
     @Test

@@ -56,7 +56,7 @@ class EventSyncTest {
         new Admin(here).publish(alice.deletion(2, "e=" + deleted.id()), alice.event(2, 0, "new"));
 
         try (PeerApi peer = PeerApi.define(here, PeerApi.relay(there.port(), "pull", alice.filter()))) {
-            peer.run("succeeded received=2 duplicate=1 rejected=1");
+            peer.run("succeeded received=2 duplicate=1 rejected=1", "deleted");
             peer.run("succeeded");
 
             new Admin(there).publish(backdated);

@@ -13,6 +13,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SetSyncTest {
 
@@ -88,6 +89,27 @@ class SetSyncTest {
                         .body()
                         .equals(there.get(records, "Accept", Api.CSV).body()))
                 .isTrue();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"pull", "push"})
+    void otherContentsAreFoundThoughTheReceiverHoldsMoreAndElseTheRunSaysSo(String direction) {
+        Api receiver = direction.equals("pull") ? here : there;
+        String row = "id,payload\n" + Items.id(-1) + ",%s\n";
+        load(here, 0, 10);
+        load(there, 0, 10);
+        load(receiver, 10, 20);
+
+        try (PeerApi peer = PeerApi.define(here, PeerApi.sets(there, direction, set))) {
+            assertThat(peer.run("succeeded").has("reason")).isFalse();
+
+            here.post(records, Api.CSV, row.formatted("ours")).ok();
+            there.post(records, Api.CSV, row.formatted("theirs")).ok();
+            peer.run("failed rejected=1", Items.id(-1).toHex());
+
+            receiver.post(records, Api.CSV, "payload\n" + "x".repeat(1 << 20)).ok();
+            peer.run("succeeded", "Only ids were compared");
+        }
     }
 
     @Test
