@@ -50,7 +50,7 @@ public record RelayLimits(
         return new Limit(tags, PREFIX + "tags");
     }
 
-    public Limit filterLimit() {
+    Limit filterLimit() {
         return new Limit(filters, PREFIX + "filters");
     }
 
@@ -70,7 +70,7 @@ public record RelayLimits(
         return new Limit(keys, PREFIX + "keys");
     }
 
-    public Limit futureLimit() {
+    Limit futureLimit() {
         return new Limit(future.toSeconds(), PREFIX + "future");
     }
 }

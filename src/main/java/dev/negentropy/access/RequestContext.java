@@ -53,7 +53,7 @@ public record RequestContext(
         return new RequestContext(Set.of(), caller, remoteAddress, null, null, false, metadata);
     }
 
-    public RequestContext withPrincipal(Principal principal) {
+    RequestContext withPrincipal(Principal principal) {
         Set<Principal> more = new HashSet<>(principals);
         more.add(principal);
         return new RequestContext(more, caller, remoteAddress, subscriptionId, peerId, negentropy, metadata);
@@ -81,7 +81,7 @@ public record RequestContext(
         return caller == Caller.SYNC && set.equals(metadata.get(PEER_SET));
     }
 
-    public RequestContext forNegentropy() {
+    RequestContext forNegentropy() {
         return new RequestContext(principals, caller, remoteAddress, subscriptionId, peerId, true, metadata);
     }
 
