@@ -134,6 +134,15 @@ describe('reconcile', () => {
     assert.deepEqual(need, idsOnlyIn(numbered(100, 102), []));
   });
 
+  it('puts an id that has another timestamp on each side in neither list', async (t) => {
+    const [first, ...others] = numbered(0, 1000);
+    const page = await openApp(t, await newSet([first, ...others]));
+
+    const { have, need } = await reconcile(page, [...others, { ...first, timestamp: 5000n }]);
+
+    assert.deepEqual([have, need], [[], []]);
+  });
+
   it('names a missing set and a wrong token, though the browser hides a failed handshake', async (t) => {
     const attempt = (page) => page.evaluate(() => window.failureOf(window.set.reconcile([])));
 

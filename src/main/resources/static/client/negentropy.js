@@ -123,12 +123,7 @@ export class RemoteSet {
     } finally {
       socket.close();
     }
-    return {
-      have: found.flatMap((round) => round.have),
-      need: found.flatMap((round) => round.need),
-      rounds: found.length,
-      ...traffic,
-    };
+    return { ...merge(found), rounds: found.length, ...traffic };
   }
 
   /**
@@ -747,6 +742,18 @@ function isAbove(bound, other) {
 }
 
 // The client's parts
+
+/**
+ * An id with two timestamps can turn up on both sides. Whoever mirrored that would add it and then delete it.
+ *
+ * @param {Difference[]} rounds
+ * @returns {Difference}
+ */
+function merge(rounds) {
+  const need = new Set(rounds.flatMap((round) => round.need));
+  const have = rounds.flatMap((round) => round.have).filter((id) => !need.delete(id));
+  return { have, need: [...need] };
+}
 
 /**
  * Waits for a socket to open, or for its next binary message.
