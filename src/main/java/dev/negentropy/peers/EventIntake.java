@@ -15,7 +15,6 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 import tools.jackson.databind.JsonNode;
@@ -34,7 +33,7 @@ final class EventIntake {
     private final Job job;
     private final Local local;
     private final IntakeLedger ledger;
-    private final Deque<CompletableFuture<List<Verdict>>> storing = new ArrayDeque<>();
+    private final Deque<CompletableFuture<List<CompletableFuture<Verdict>>>> storing = new ArrayDeque<>();
     private List<Event> batch = new ArrayList<>();
     private int offered;
     private long chars;
@@ -91,17 +90,23 @@ final class EventIntake {
     /** It takes no share of the peers' database calls, since the events of all senders are committed on one connection. */
     private void startStoring() {
         if (!batch.isEmpty()) {
-            RequestContext context = job.peer().context();
-            long rulesSeq = local.rules().seq();
-            storing.add(Flux.fromIterable(batch)
-                    .flatMap(event -> publish(context, event, rulesSeq), FULL_EVENTS)
-                    .collectList()
+            List<Event> events = batch;
+            storing.add(Mono.fromSupplier(() -> publish(events))
                     .subscribeOn(Schedulers.boundedElastic())
                     .toFuture());
         }
         batch = new ArrayList<>();
         offered = 0;
         chars = 0;
+    }
+
+    /** Verifies and queues each in turn. Reactor's flatMap would scan the whole batch each time that one is committed. */
+    private List<CompletableFuture<Verdict>> publish(List<Event> events) {
+        RequestContext context = job.peer().context();
+        long rulesSeq = local.rules().seq();
+        return events.stream()
+                .map(event -> publish(context, event, rulesSeq).toFuture())
+                .toList();
     }
 
     private Mono<Verdict> publish(RequestContext context, Event event, long rulesSeq) {
@@ -113,7 +118,7 @@ final class EventIntake {
 
     private void awaitAllBut(int batches) {
         while (storing.size() > batches) {
-            storing.remove().join().forEach(ledger::count);
+            storing.remove().join().forEach(verdict -> ledger.count(verdict.join()));
         }
         ledger.settle();
     }
