@@ -1,22 +1,21 @@
 package dev.negentropy.access;
 
 import java.time.Clock;
-import java.time.Duration;
-import reactor.core.publisher.Flux;
+import java.util.Set;
 import reactor.core.publisher.Mono;
 
 /** Leave to keep something open, such as a session or a subscription. It can be withdrawn while the thing is in use. */
 public final class Permit {
 
-    private static final Duration WATCH_INTERVAL = Duration.ofSeconds(1);
-
     private final RequestContext holder;
     private final Runnable check;
     private final RuleStore rules;
     private final Clock clock;
+    private final Set<Runnable> watches;
     private volatile long checkedVersion = -1;
 
-    Permit(RequestContext holder, Runnable check, RuleStore rules, Clock clock) {
+    Permit(RequestContext holder, Runnable check, RuleStore rules, Clock clock, Set<Runnable> watches) {
+        this.watches = watches;
         this.holder = holder;
         this.check = check;
         this.rules = rules;
@@ -37,6 +36,16 @@ public final class Permit {
 
     /** Fails soon after the leave is withdrawn, and otherwise never ends. */
     public <T> Mono<T> withdrawal() {
-        return Flux.interval(WATCH_INTERVAL).doOnNext(tick -> verify()).then(Mono.never());
+        return Mono.create(withdrawn -> {
+            Runnable watch = () -> {
+                try {
+                    verify();
+                } catch (RuntimeException e) {
+                    withdrawn.error(e);
+                }
+            };
+            watches.add(watch);
+            withdrawn.onDispose(() -> watches.remove(watch));
+        });
     }
 }

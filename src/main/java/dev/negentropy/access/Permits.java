@@ -1,6 +1,10 @@
 package dev.negentropy.access;
 
 import java.time.Clock;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.stereotype.Component;
 
 /** Hands out permits for what stays open. */
@@ -10,6 +14,9 @@ public class Permits {
     private final Policies policies;
     private final RuleStore rules;
     private final Clock clock;
+
+    /** One timer runs them all. With one each, 10,000 idle sockets would wake the service 10,000 times a second. */
+    private final Set<Runnable> watches = ConcurrentHashMap.newKeySet();
 
     Permits(Policies policies, RuleStore rules, Clock clock) {
         this.policies = policies;
@@ -23,8 +30,13 @@ public class Permits {
             policies.checkAdmission(holder);
             check.run();
         };
-        Permit permit = new Permit(holder, both, rules, clock);
+        Permit permit = new Permit(holder, both, rules, clock, watches);
         permit.verify();
         return permit;
+    }
+
+    @Scheduled(fixedDelay = 1, timeUnit = TimeUnit.SECONDS)
+    void watch() {
+        watches.forEach(Runnable::run);
     }
 }
