@@ -3,20 +3,16 @@ package dev.negentropy.access;
 import static java.util.Objects.requireNonNull;
 
 import dev.negentropy.database.Notifications;
-import dev.negentropy.database.Outages;
 import dev.negentropy.database.Rows;
 import dev.negentropy.database.SharedRun;
 import dev.negentropy.database.Transactions;
 import jakarta.annotation.PreDestroy;
-import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import org.springframework.context.annotation.DependsOn;
 import org.springframework.context.event.ContextRefreshedEvent;
 import org.springframework.context.event.EventListener;
@@ -26,7 +22,6 @@ import reactor.core.Disposable;
 import reactor.core.Disposables;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.util.retry.Retry;
 import tools.jackson.core.json.JsonWriteFeature;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
@@ -39,7 +34,6 @@ import tools.jackson.databind.json.JsonMapper;
 @DependsOn("migrations")
 public class RuleStore {
 
-    private static final Logger log = LoggerFactory.getLogger(RuleStore.class);
     private static final String TOPIC = "rules";
 
     /** A restart or a restore may have taken the log back, so after either everything is read again. */
@@ -127,12 +121,7 @@ public class RuleStore {
 
     @EventListener(ContextRefreshedEvent.class)
     void follow() {
-        following.update(notifications
-                .wakeUps(TOPIC)
-                .concatMap(wakeUp -> refresh())
-                .doOnError(error -> !Outages.caused(error), error -> log.error("Following the rules failed", error))
-                .retryWhen(Retry.fixedDelay(Long.MAX_VALUE, Duration.ofSeconds(1)))
-                .subscribe());
+        following.update(notifications.follow(TOPIC, this::refresh));
     }
 
     @PreDestroy

@@ -10,6 +10,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -32,6 +33,7 @@ public class Notifications implements SmartLifecycle {
     private static final Logger log = LoggerFactory.getLogger(Notifications.class);
 
     private static final Duration POLL_INTERVAL = Duration.ofSeconds(15);
+    private static final Duration RETRY_DELAY = Duration.ofMillis(500);
     private static final Retry RECONNECT = Retry.backoff(Long.MAX_VALUE, Duration.ofMillis(100))
             .maxBackoff(Duration.ofSeconds(2))
             .transientErrors(true);
@@ -80,6 +82,15 @@ public class Notifications implements SmartLifecycle {
                     listener.run();
                 },
                 FluxSink.OverflowStrategy.LATEST);
+    }
+
+    /** Runs work after each of a topic's wake-ups, one run at a time, and again after a failure. */
+    public Disposable follow(String topic, Supplier<Mono<Void>> catchUp) {
+        return wakeUps(topic)
+                .concatMap(wakeUp -> catchUp.get())
+                .doOnError(error -> !Outages.caused(error), error -> log.error("Following the {} failed", topic, error))
+                .retryWhen(Retry.fixedDelay(Long.MAX_VALUE, RETRY_DELAY))
+                .subscribe();
     }
 
     /** Passes every topic that arrives to an observer, which must not block, and must manage without those lost. */

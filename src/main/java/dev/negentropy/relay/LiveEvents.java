@@ -5,24 +5,19 @@ import static java.util.Objects.requireNonNull;
 import dev.negentropy.access.Policies;
 import dev.negentropy.access.RelaySettings;
 import dev.negentropy.database.Notifications;
-import dev.negentropy.database.Outages;
 import dev.negentropy.nostr.Event;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import org.springframework.context.SmartLifecycle;
 import org.springframework.r2dbc.core.DatabaseClient;
 import org.springframework.stereotype.Component;
 import reactor.core.Disposable;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
-import reactor.util.retry.Retry;
 
 /**
  * Follows the log, and hands each new event to its listeners once. Our own commits are handed over straight from memory.
@@ -30,10 +25,6 @@ import reactor.util.retry.Retry;
  */
 @Component
 public class LiveEvents implements SmartLifecycle {
-
-    private static final Logger logger = LoggerFactory.getLogger(LiveEvents.class);
-
-    private static final Duration RETRY_DELAY = Duration.ofMillis(500);
 
     private static final String PAGE = """
             SELECT seq, json
@@ -91,13 +82,7 @@ public class LiveEvents implements SmartLifecycle {
         synchronized (this) {
             position = version;
         }
-        following = notifications
-                .wakeUps(EventLog.TOPIC)
-                .concatMap(wakeUp -> catchUp())
-                .doOnError(
-                        error -> !Outages.caused(error), error -> logger.error("Following the event log failed", error))
-                .retryWhen(Retry.fixedDelay(Long.MAX_VALUE, RETRY_DELAY))
-                .subscribe();
+        following = notifications.follow(EventLog.TOPIC, this::catchUp);
     }
 
     @Override
