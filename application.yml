@@ -144,6 +144,9 @@ spring:
     name: negentropy-service
   main:
     banner-mode: "off"
+  netty:
+    # Looking for leaked buffers takes a stack trace for one in every 128.
+    leak-detection: disabled
   r2dbc:
     # Set these three to use an external PostgreSQL in place of the embedded one.
     # url: r2dbc:postgresql://localhost:5432/negentropy

@@ -22,7 +22,8 @@ CREATE TABLE records (
     id      bytea  NOT NULL,
     payload bytea,
     PRIMARY KEY (set_id, id)
-);
+-- Until a row has been vacuumed, reading it from an index also takes a visit to the table.
+) WITH (autovacuum_vacuum_insert_scale_factor = 0.01);
 
 -- Every row meets the condition. Only ordered reads repeat it, so no lookup by id can be planned on this
 -- index, as it otherwise might be while the table is small, and then be kept while the table grows.

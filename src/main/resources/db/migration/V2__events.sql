@@ -25,14 +25,16 @@ CREATE TABLE events (
     -- A hash of each single-letter tag's name and value.
     tags       uuid[]  NOT NULL,
     json       bytea   NOT NULL
-);
+-- Until a row has been vacuumed, reading it from an index also takes a visit to the table.
+) WITH (autovacuum_vacuum_insert_scale_factor = 0.01);
 
 -- Most of an event is hashes, signatures and ciphertext, which do not compress.
 ALTER TABLE events ALTER json SET STORAGE EXTERNAL, ALTER tags SET STORAGE EXTERNAL;
 
-CREATE INDEX events_by_time ON events (created_at, id);
-CREATE INDEX events_by_kind ON events (kind, created_at, id);
-CREATE INDEX events_by_author ON events (pubkey, created_at);
+-- Read backwards, these give the order of NIP-01. They also hold all that a reconciliation needs.
+CREATE INDEX events_by_time ON events (created_at, id DESC);
+CREATE INDEX events_by_kind ON events (kind, created_at, id DESC);
+CREATE INDEX events_by_author ON events (pubkey, created_at, id DESC);
 CREATE UNIQUE INDEX events_by_address ON events (address) WHERE address IS NOT NULL;
 CREATE INDEX events_by_expiry ON events (expires_at) WHERE expires_at IS NOT NULL;
 

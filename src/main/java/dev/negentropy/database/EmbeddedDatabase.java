@@ -1,8 +1,10 @@
 package dev.negentropy.database;
 
+import com.sun.management.OperatingSystemMXBean;
 import io.r2dbc.spi.ConnectionFactoryOptions;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,6 +15,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.r2dbc.autoconfigure.R2dbcConnectionDetails;
 import org.springframework.scheduling.annotation.Scheduled;
+import org.springframework.util.unit.DataSize;
 
 /** A real PostgreSQL in the data directory: durable, closed to other users, and started again if it dies. */
 final class EmbeddedDatabase implements R2dbcConnectionDetails, AutoCloseable {
@@ -22,6 +25,8 @@ final class EmbeddedDatabase implements R2dbcConnectionDetails, AutoCloseable {
     private static final String PASSWORD_FILE = "postgres-password";
     private static final String USER = "postgres";
     private static final Duration RECOVERY_TIME = Duration.ofMinutes(5);
+    private static final DataSize LEAST_BUFFERS = DataSize.ofMegabytes(128);
+    private static final DataSize MOST_BUFFERS = DataSize.ofGigabytes(2);
 
     private final DataDirectory dataDirectory;
     private final FileChannel lock;
@@ -98,9 +103,21 @@ final class EmbeddedDatabase implements R2dbcConnectionDetails, AutoCloseable {
                 .setServerConfig("fsync", "on")
                 .setServerConfig("synchronous_commit", "on")
                 .setServerConfig("log_checkpoints", "off")
+                .setServerConfig("shared_buffers", sharedBuffers().toMegabytes() + "MB")
+                // Ids are hashes, so writes touch index pages at random, and each checkpoint has them all logged anew.
+                .setServerConfig("max_wal_size", "2GB")
+                .setServerConfig("autovacuum_naptime", "15s")
                 .start();
         cluster.markStarted();
         return started;
+    }
+
+    /** Takes a quarter of the memory that the heap leaves, on this machine or in this container. */
+    private static DataSize sharedBuffers() {
+        long total =
+                ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
+        long share = (total - Runtime.getRuntime().maxMemory()) / 4;
+        return DataSize.ofBytes(Math.max(LEAST_BUFFERS.toBytes(), Math.min(share, MOST_BUFFERS.toBytes())));
     }
 
     /** The operating system releases the lock however the process ends, so holding it proves that we are alone. */
