@@ -1330,9 +1330,8 @@ paths:
         name: frameSizeLimit
         required: false
         schema:
-          type:
-          - string
-          - "null"
+          type: integer
+          format: int64
       - description: "The earliest timestamp to include, in any form that a record's\
           \ may have."
         in: query
@@ -1976,6 +1975,10 @@ components:
           - aborted
     RunState:
       discriminator:
+        mapping:
+          pending: "#/components/schemas/Pending"
+          running: "#/components/schemas/Running"
+          settled: "#/components/schemas/Settled"
         propertyName: type
       properties:
         type:

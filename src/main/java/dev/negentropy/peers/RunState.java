@@ -3,6 +3,8 @@ package dev.negentropy.peers;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import io.swagger.v3.oas.annotations.media.DiscriminatorMapping;
+import io.swagger.v3.oas.annotations.media.Schema;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +15,13 @@ import org.jspecify.annotations.Nullable;
     @JsonSubTypes.Type(value = RunState.Running.class, name = "running"),
     @JsonSubTypes.Type(value = RunState.Settled.class, name = "settled")
 })
+@Schema(
+        discriminatorProperty = "type",
+        discriminatorMapping = {
+            @DiscriminatorMapping(value = "pending", schema = RunState.Pending.class),
+            @DiscriminatorMapping(value = "running", schema = RunState.Running.class),
+            @DiscriminatorMapping(value = "settled", schema = RunState.Settled.class)
+        })
 public sealed interface RunState {
 
     /** It waits for the peer's worker. */

@@ -9,6 +9,8 @@ import dev.negentropy.session.SessionService;
 import dev.negentropy.sets.SetName;
 import dev.negentropy.sets.SetViews;
 import io.swagger.v3.oas.annotations.Operation;
+import io.swagger.v3.oas.annotations.Parameter;
+import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import org.jspecify.annotations.Nullable;
@@ -46,7 +48,8 @@ class SetSocketController {
     Mono<Void> openSocket(
             RequestContext context,
             @PathVariable String set,
-            @RequestParam(required = false) @Nullable String frameSizeLimit,
+            @Parameter(schema = @Schema(implementation = Long.class)) @RequestParam(required = false) @Nullable
+                    String frameSizeLimit,
             @RequestParam(required = false) @Nullable String since,
             @RequestParam(required = false) @Nullable String until,
             ServerWebExchange exchange) {
