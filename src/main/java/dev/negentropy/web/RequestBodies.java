@@ -151,13 +151,13 @@ class RequestBodies {
 
     private <T> Mono<T> receive(ServerHttpRequest request, Limit limit, String subject, Function<Spool, Mono<T>> work) {
         limit.check(request.getHeaders().getContentLength(), subject);
-        return Spool.using(
-                limit,
-                subject,
-                body -> fill(request, body)
-                        .then(Mono.defer(() -> body.isLarge()
-                                ? largeBodies.pass(Mono.defer(() -> work.apply(body)))
-                                : work.apply(body))));
+        Function<Spool, Mono<T>> inTurn = body -> Mono.defer(
+                () -> body.isLarge() ? largeBodies.pass(Mono.defer(() -> work.apply(body))) : work.apply(body));
+        if (request instanceof SpooledRequest received) {
+            limit.check(received.spool().size(), subject);
+            return inTurn.apply(received.spool());
+        }
+        return Spool.using(limit, subject, body -> fill(request, body).then(inTurn.apply(body)));
     }
 
     private Refusal stalled() {

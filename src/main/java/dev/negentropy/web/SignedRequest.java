@@ -13,13 +13,9 @@ import java.security.DigestInputStream;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Base64;
-import org.springframework.core.io.buffer.DataBuffer;
-import org.springframework.core.io.buffer.DefaultDataBufferFactory;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.server.reactive.ServerHttpRequest;
-import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 import org.springframework.web.server.ServerWebExchange;
-import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** A request that carries a NIP-98 proof. Its body is set aside while it is hashed, and handed on from there. */
@@ -60,13 +56,9 @@ final class SignedRequest {
 
     /** Returns the exchange with the body that was hashed. */
     ServerWebExchange verified() {
-        ServerHttpRequest request = new ServerHttpRequestDecorator(exchange.getRequest()) {
-            @Override
-            public Flux<DataBuffer> getBody() {
-                return body.size() == 0 ? Flux.empty() : body.stream(DefaultDataBufferFactory.sharedInstance);
-            }
-        };
-        return exchange.mutate().request(request).build();
+        return exchange.mutate()
+                .request(new SpooledRequest(exchange.getRequest(), body))
+                .build();
     }
 
     private static Id sha256(InputStream contents) throws IOException {
