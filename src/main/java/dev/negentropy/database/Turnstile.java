@@ -30,6 +30,11 @@ public final class Turnstile {
                 this::leave);
     }
 
+    /** Completes once all the work that is waiting now has been let in. */
+    public synchronized Mono<Void> clear() {
+        return waiting.isEmpty() ? Mono.empty() : pass(0, Mono.empty());
+    }
+
     private Ticket enqueue(long weight) {
         Ticket ticket = new Ticket(weight);
         synchronized (this) {

@@ -30,6 +30,8 @@ public record Filter(
     /** Matches every event. */
     public static final Filter ALL = new Filter(null, null, null, Map.of(), 0, Long.MAX_VALUE, NO_LIMIT);
 
+    private static final int VALUE_BYTES = 160;
+
     public static boolean anyMatches(List<Filter> filters, Event event) {
         return filters.stream().anyMatch(filter -> filter.matches(event));
     }
@@ -101,6 +103,11 @@ public record Filter(
                 + size(authors)
                 + size(kinds)
                 + tags.values().stream().mapToInt(Filter::weight).sum();
+    }
+
+    /** Estimates the heap that it takes, with what it takes to look it up by each of its values. */
+    public long bytes() {
+        return (long) weight() * VALUE_BYTES;
     }
 
     /** A long value counts as several, so that weight stays in step with memory. */

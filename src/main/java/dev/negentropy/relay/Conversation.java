@@ -79,7 +79,9 @@ final class Conversation {
 
     private Mono<Void> dispatch(ClientMessage message, byte[] text) {
         if (message instanceof ClientMessage.Publish publish) {
-            return start(text, () -> publish(publish.event()));
+            // However many clients send at once, each has at most one event that the shared queue has no room for.
+            return start(text, () -> publish(publish.event()))
+                    .then(relay.writes().room());
         } else if (message instanceof ClientMessage.Subscribe request) {
             return start(text, () -> subscriptions.subscribe(request.id(), request.filters()));
         } else if (message instanceof ClientMessage.Count count) {

@@ -57,4 +57,9 @@ public class EventWrites {
                 .doOnNext(outcome -> requireNonNull(outcomes.get(outcome)).increment())
                 .doOnError(error -> refused.increment());
     }
+
+    /** Completes once the events that have been published so far, by anyone, have found room in the queue. */
+    Mono<Void> room() {
+        return Mono.defer(commits::room);
+    }
 }

@@ -20,7 +20,7 @@ class GroupCommit {
     private static final int FULL_BYTES = 4 << 20;
 
     /** Past this much in the queue, publishers wait. */
-    private static final int QUEUE_BYTES = 32 << 20;
+    private static final int QUEUE_BYTES = 16 << 20;
 
     /** What a small event costs in memory besides its text. */
     private static final int OVERHEAD_BYTES = 2048;
@@ -47,6 +47,10 @@ class GroupCommit {
         });
         // Cached, so that cancelling does not free the room of an event that is still in the queue.
         return room.pass(incoming.json.length + OVERHEAD_BYTES, queued).cache();
+    }
+
+    Mono<Void> room() {
+        return room.clear();
     }
 
     /** Tells whether the caller must start committing. */

@@ -10,6 +10,9 @@ public interface Outbox {
     /** Counts bytes that are kept for this client elsewhere as unsent, or with a negative number, no longer. */
     void hold(long bytes);
 
+    /** Like {@link #hold}, for bytes that are not waiting to be sent. They count only against what all clients may keep. */
+    void keep(long bytes);
+
     /** Completes once the client has read enough for it to be worth posting more. */
     Mono<Void> room();
 }

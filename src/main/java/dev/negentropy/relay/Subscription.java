@@ -68,6 +68,10 @@ final class Subscription implements Listener {
         return filters.stream().mapToInt(Filter::weight).sum();
     }
 
+    long bytes() {
+        return filters.stream().mapToLong(Filter::bytes).sum();
+    }
+
     /** Tells whether it only asks for events by id. */
     boolean isFetch() {
         return filters.stream().allMatch(filter -> filter.ids() != null);

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElseGet;
 
 import dev.negentropy.access.Limit;
 import dev.negentropy.access.Limits;
+import dev.negentropy.database.Turnstile;
 import dev.negentropy.protocol.Storage;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -31,6 +32,10 @@ import reactor.core.scheduler.Schedulers;
 @Component
 public class IndexCache {
 
+    /** Each load holds a connection to the database, and most of those are left for other work. */
+    private static final int CONCURRENT_LOADS = 6;
+
+    private final Turnstile loading = new Turnstile(CONCURRENT_LOADS);
     private final MemoryBudget budget;
     private final Counter loads;
     private final Counter evictions;
@@ -194,7 +199,9 @@ public class IndexCache {
             if (served.isEmpty()) {
                 return Mono.error(new CancellationException("Nobody is waiting for the index"));
             }
-            return index.source.load(memory).single().doOnNext(loaded -> loads.increment());
+            return loading.pass(Mono.defer(() -> index.source.load(memory)))
+                    .single()
+                    .doOnNext(loaded -> loads.increment());
         }
 
         private void claim(long bytes) {

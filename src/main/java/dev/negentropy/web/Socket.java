@@ -6,16 +6,12 @@ import dev.negentropy.access.Limit;
 import dev.negentropy.access.Limits;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.relay.Outbox;
-import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
-import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPipeline;
-import io.netty.handler.codec.MessageToMessageEncoder;
 import io.netty.handler.codec.TooLongFrameException;
 import io.netty.handler.codec.http.websocketx.BinaryWebSocketFrame;
-import io.netty.handler.codec.http.websocketx.CloseWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.CorruptedWebSocketFrameException;
 import io.netty.handler.codec.http.websocketx.PingWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
@@ -26,12 +22,9 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.time.Duration;
-import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
 import reactor.netty.Connection;
 import reactor.netty.channel.AbortedException;
 import reactor.netty.http.websocket.WebsocketInbound;
@@ -45,12 +38,10 @@ final class Socket {
 
     private static final int PINGS_PER_IDLE_TIME = 3;
 
-    /** More would save handovers between threads, but each message may be megabytes long. */
-    private static final int READ_AHEAD = 8;
-
     private final WebsocketInbound inbound;
     private final WebsocketOutbound outbound;
     private final Channel channel;
+    private final SocketMemory.Share memory;
     private final Limit messageLimit;
     private final Limits limits;
 
@@ -62,6 +53,7 @@ final class Socket {
     Socket(
             WebsocketInbound inbound,
             WebsocketOutbound outbound,
+            SocketMemory allSockets,
             Limit messageLimit,
             Limits limits,
             Mono<Void> lastCall) {
@@ -71,22 +63,24 @@ final class Socket {
         this.messageLimit = messageLimit;
         this.limits = limits;
         this.channel = ((Connection) inbound).channel();
+        this.memory = allSockets.open(channel);
         ChannelPipeline pipeline = channel.pipeline();
-        pipeline.addAfter(pipeline.context(WebSocketFrameEncoder.class).name(), null, new ExplainTooBig());
+        pipeline.addAfter(
+                pipeline.context(WebSocketFrameEncoder.class).name(),
+                null,
+                new TooBigHandler(() -> reasonOf(tooLarge())));
     }
 
     Flux<byte[]> binaryMessages() {
         return messages(BinaryWebSocketFrame.class, "Send protocol messages as binary, not text");
     }
 
-    /** Emits on a thread that may do some computing. */
     Flux<byte[]> textMessages() {
-        return messages(TextWebSocketFrame.class, "Send messages as text, not binary")
-                .publishOn(Schedulers.parallel(), READ_AHEAD);
+        return messages(TextWebSocketFrame.class, "Send messages as text, not binary");
     }
 
     Outbox outbox() {
-        return new SocketOutbox(channel, limits.unsent().toBytes());
+        return new SocketOutbox(channel, memory, limits.unsent().toBytes());
     }
 
     /** Pings the client, and fails when it has sent nothing for too long. */
@@ -105,20 +99,14 @@ final class Socket {
                 .then();
     }
 
-    /** Emits messages as they are asked for. Until then they stay in the network, which slows the sender. */
+    /** Emits on a thread that may do some computing. */
     private Flux<byte[]> messages(Class<? extends WebSocketFrame> expected, String otherwise) {
-        return inbound.aggregateFrames(messageLimit.asInt())
+        Flux<WebSocketFrame> frames = inbound.aggregateFrames(messageLimit.asInt())
                 .receiveFrames()
                 .doOnNext(frame -> unansweredPings.set(0))
-                .filter(frame -> frame instanceof BinaryWebSocketFrame || frame instanceof TextWebSocketFrame)
-                .map(frame -> Optional.of(frame)
-                        .filter(expected::isInstance)
-                        .map(message -> ByteBufUtil.getBytes(message.content())))
-                // Cancelling would close the socket at once and with no reason, so it must not reach the source.
-                .publish(1)
-                .autoConnect()
-                .takeUntilOther(lastCall)
-                .map(message -> message.orElseThrow(() -> new Refusal(Refusal.Code.UNSUPPORTED_MEDIA_TYPE, otherwise)));
+                .filter(frame -> frame instanceof BinaryWebSocketFrame || frame instanceof TextWebSocketFrame);
+        SocketInbox inbox = new SocketInbox(channel, memory, expected, otherwise);
+        return Flux.defer(() -> frames.subscribeWith(inbox).messages()).takeUntilOther(lastCall);
     }
 
     /** Completes when the message has left for the network. */
@@ -163,14 +151,5 @@ final class Socket {
         CharBuffer chars = CharBuffer.wrap(reason);
         UTF_8.newEncoder().encode(chars, ByteBuffer.allocate(LONGEST_REASON), true);
         return reason.substring(0, chars.position());
-    }
-
-    /** The decoder closes the socket by itself over a frame that is too large. This gives that our reason. */
-    private final class ExplainTooBig extends MessageToMessageEncoder<CloseWebSocketFrame> {
-        @Override
-        protected void encode(ChannelHandlerContext context, CloseWebSocketFrame close, List<Object> out) {
-            boolean tooBig = close.statusCode() == WebSocketCloseStatus.MESSAGE_TOO_BIG.code();
-            out.add(tooBig ? new CloseWebSocketFrame(close.statusCode(), reasonOf(tooLarge())) : close.retain());
-        }
     }
 }

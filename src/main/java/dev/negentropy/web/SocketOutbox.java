@@ -3,7 +3,7 @@ package dev.negentropy.web;
 import dev.negentropy.relay.Outbox;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelFuture;
 import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,6 +19,7 @@ final class SocketOutbox implements Outbox {
     private static final int OVERHEAD_BYTES = 128;
 
     private final Channel channel;
+    private final SocketMemory.Share memory;
     private final long limit;
 
     /** Senders that can wait do so above this, which leaves most of the limit to live events, which cannot. */
@@ -28,9 +29,9 @@ final class SocketOutbox implements Outbox {
     private Sinks.@Nullable Empty<Void> roomMade;
     private long unsent;
     private long held;
-    private boolean overflowed;
 
-    SocketOutbox(Channel channel, long limit) {
+    SocketOutbox(Channel channel, SocketMemory.Share memory, long limit) {
+        this.memory = memory;
         this.channel = channel;
         this.limit = limit;
         this.comfortable = limit / 16;
@@ -38,9 +39,10 @@ final class SocketOutbox implements Outbox {
 
     @Override
     public synchronized void post(byte[] message) {
-        unsent += message.length + OVERHEAD_BYTES;
-        closeIfOverLimit();
-        if (!overflowed) {
+        unsent += cost(message);
+        count(cost(message));
+        // Once a message has been dropped no later one may be sent, or the client would not know that it missed one.
+        if (memory.isConnected()) {
             queue.add(message);
             if (queue.size() == 1) {
                 channel.eventLoop().execute(this::drain);
@@ -51,7 +53,12 @@ final class SocketOutbox implements Outbox {
     @Override
     public synchronized void hold(long bytes) {
         held += bytes;
-        closeIfOverLimit();
+        count(bytes);
+    }
+
+    @Override
+    public void keep(long bytes) {
+        memory.add(bytes);
     }
 
     @Override
@@ -65,12 +72,10 @@ final class SocketOutbox implements Outbox {
         return roomMade.asMono().publishOn(Schedulers.parallel());
     }
 
-    /** Once a message has been dropped no later one may be sent, or the client would not know that it missed one. */
-    private void closeIfOverLimit() {
-        if (!overflowed && unsent + held > limit) {
-            overflowed = true;
-            channel.eventLoop()
-                    .execute(() -> channel.close().addListener(ChannelFutureListener.FIRE_EXCEPTION_ON_FAILURE));
+    private void count(long bytes) {
+        memory.add(bytes);
+        if (unsent + held > limit && memory.isConnected()) {
+            memory.disconnect();
         }
     }
 
@@ -80,18 +85,20 @@ final class SocketOutbox implements Outbox {
             messages = queue;
             queue = new ArrayList<>();
         }
+        long bytes = messages.stream().mapToLong(SocketOutbox::cost).sum();
+        ChannelFuture last = channel.newSucceededFuture();
         for (byte[] message : messages) {
-            int length = message.length;
-            channel.write(new TextWebSocketFrame(Unpooled.wrappedBuffer(message)))
-                    .addListener(written -> sent(length));
+            last = channel.write(new TextWebSocketFrame(Unpooled.wrappedBuffer(message)));
         }
+        last.addListener(written -> sent(bytes));
         channel.flush();
     }
 
-    private void sent(int length) {
+    private void sent(long bytes) {
+        memory.add(-bytes);
         Sinks.Empty<Void> waiting;
         synchronized (this) {
-            unsent -= length + OVERHEAD_BYTES;
+            unsent -= bytes;
             if (roomMade == null || unsent > comfortable) {
                 return;
             }
@@ -99,5 +106,9 @@ final class SocketOutbox implements Outbox {
             roomMade = null;
         }
         waiting.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
+    }
+
+    private static long cost(byte[] message) {
+        return (long) message.length + OVERHEAD_BYTES;
     }
 }

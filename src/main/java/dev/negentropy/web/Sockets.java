@@ -24,16 +24,21 @@ class Sockets {
     /** How long a conversation has to answer what it has read, once the service is stopping. */
     private static final Duration DRAIN_TIME = Duration.ofSeconds(20);
 
+    /** All sockets together may keep one of so many parts of the heap's size. */
+    private static final int HEAP_SHARES = 4;
+
     private final Shutdown shutdown;
     private final Limits limits;
     private final RateLimits rates;
     private final Permits permits;
+    private final SocketMemory memory;
 
     Sockets(Shutdown shutdown, Limits limits, RateLimits rates, Permits permits) {
         this.rates = rates;
         this.permits = permits;
         this.limits = limits;
         this.shutdown = shutdown;
+        this.memory = new SocketMemory(Runtime.getRuntime().maxMemory() / HEAP_SHARES);
     }
 
     /** Holds a conversation until it ends, fails, or the service stops. */
@@ -53,7 +58,8 @@ class Sockets {
                 .setComplete()
                 .then(Mono.defer(() -> response.sendWebsocket(
                         (inbound, outbound) -> {
-                            Socket socket = new Socket(inbound, outbound, messageLimit, limits, shutdown.begun());
+                            Socket socket =
+                                    new Socket(inbound, outbound, memory, messageLimit, limits, shutdown.begun());
                             return Mono.defer(() -> conversation.apply(socket))
                                     .or(socket.watch())
                                     .or(admitted.withdrawal())

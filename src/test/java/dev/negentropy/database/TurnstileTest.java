@@ -4,10 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import reactor.core.Disposable;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
 
 class TurnstileTest {
 
@@ -48,5 +50,20 @@ class TurnstileTest {
         return turnstile
                 .pass(weight, Mono.never().doOnSubscribe(subscription -> started.add(name)))
                 .subscribe();
+    }
+
+    @Test
+    void itIsClearOnceAllThatWaitedHasBeenLetIn() {
+        Turnstile turnstile = new Turnstile(1);
+        Sinks.Empty<Void> first = Sinks.empty();
+        turnstile.pass(first.asMono()).subscribe();
+        assertThat(turnstile.clear().toFuture()).isDone();
+
+        turnstile.pass(Mono.never()).subscribe();
+        CompletableFuture<Void> clear = turnstile.clear().toFuture();
+        assertThat(clear).isNotDone();
+
+        first.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
+        assertThat(clear).isDone();
     }
 }

@@ -83,6 +83,14 @@ class LimitsTest {
     }
 
     @Test
+    void aSocketLearnsWhyItIsClosedWhileItIsStillSending() {
+        try (TestSocket socket = new TestSocket(api, "/v1/sets/" + api.newSet(List.of()) + "/socket")) {
+            socket.send(new byte[32 << 20]);
+            assertThat(socket.closure()).startsWith("1009 ").contains("negentropy.limits.protocol-message");
+        }
+    }
+
+    @Test
     void sessionsAreCappedAcrossTransportsAndTheirPlacesComeBack() {
         try (TestService capped = TestService.start("negentropy.limits.sessions=3")) {
             assertCappedAtThree(capped.api());
