@@ -1,11 +1,14 @@
 package dev.negentropy.database;
 
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import org.springframework.stereotype.Component;
 import org.springframework.transaction.ReactiveTransactionManager;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.reactive.TransactionalOperator;
 import org.springframework.transaction.support.DefaultTransactionDefinition;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
 
 /** The two kinds of transaction that we use. Cancelling one rolls it back. */
 @Component
@@ -21,12 +24,27 @@ public class Transactions {
 
     /** Runs work that takes row locks and then sees all earlier commits. Its result is emitted after the commit. */
     public <T> Mono<T> write(Mono<T> work) {
-        return writes.transactional(work);
+        return run(writes, work);
     }
 
     /** Runs work whose statements all see the database as it was at the first one. */
     public <T> Mono<T> snapshot(Mono<T> work) {
-        return snapshots.transactional(work);
+        return run(snapshots, work);
+    }
+
+    /**
+     * Turns a caller's leaving into a failure of the work. Cancelled while it begins, a transaction would keep its
+     * connection for good.
+     */
+    private static <T> Mono<T> run(TransactionalOperator transaction, Mono<T> work) {
+        return Mono.defer(() -> {
+            Sinks.Empty<Optional<T>> left = Sinks.empty();
+            Mono<T> unlessLeft = Mono.firstWithSignal(left.asMono(), work.singleOptional())
+                    .switchIfEmpty(Mono.error(CancellationException::new))
+                    .flatMap(Mono::justOrEmpty);
+            // A cached publisher runs to its end, whether or not anyone is still waiting.
+            return transaction.transactional(unlessLeft).cache().doOnCancel(left::tryEmitEmpty);
+        });
     }
 
     private static TransactionalOperator operator(ReactiveTransactionManager manager, int isolation) {
