@@ -3,6 +3,7 @@ package dev.negentropy.database;
 import io.r2dbc.postgresql.PostgresqlConnectionFactoryProvider;
 import java.io.IOException;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.springframework.boot.r2dbc.autoconfigure.ConnectionFactoryOptionsBuilderCustomizer;
 import org.springframework.boot.r2dbc.autoconfigure.R2dbcConnectionDetails;
@@ -18,11 +19,11 @@ import org.springframework.util.StringUtils;
 class DatabaseConfiguration {
 
     /**
-     * Every query is written for an index. Statistics are always stale for a set that is being loaded, and the planner
-     * would then scan and sort it once for each page.
+     * Every query is written for an index, and has one good plan whatever its parameters. Statistics are always stale for
+     * a set that is being loaded, and the planner would then scan and sort it once for each page.
      */
-    private static final Map<String, String> SESSION_SETTINGS =
-            Map.of("enable_seqscan", "off", "enable_bitmapscan", "off", "jit", "off");
+    private static final Map<String, String> SESSION_SETTINGS = Map.of(
+            "enable_seqscan", "off", "enable_bitmapscan", "off", "jit", "off", "plan_cache_mode", "force_generic_plan");
 
     @Bean
     @Conditional(NoExternalDatabase.class)
@@ -40,6 +41,7 @@ class DatabaseConfiguration {
             options.option(PostgresqlConnectionFactoryProvider.OPTIONS, settings)
                     .option(PostgresqlConnectionFactoryProvider.APPLICATION_NAME, "negentropy-service")
                     .option(PostgresqlConnectionFactoryProvider.FORCE_BINARY, true)
+                    .option(PostgresqlConnectionFactoryProvider.EXTENSIONS, List.of(new ByteaArrayCodec()))
                     .option(PostgresqlConnectionFactoryProvider.PREPARED_STATEMENT_CACHE_QUERIES, 256)
                     .option(PostgresqlConnectionFactoryProvider.TCP_KEEPALIVE, true);
         };

@@ -4,42 +4,18 @@ import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import java.nio.ByteBuffer;
 import java.util.AbstractList;
-import java.util.Collection;
 import java.util.List;
 
-/**
- * Ids and items as they travel to and from PostgreSQL: many to one {@code bytea}. A row for each costs several times
- * as much, and the driver leaks memory for every element of a {@code bytea[]}.
- */
+/** Items as they travel to and from PostgreSQL: many to one value, since a row for each costs far more. */
 public final class Packed {
 
-    public static final int ITEM_BYTES = Long.BYTES + Id.BYTES;
-
-    /** Unpacks the parameter {@code :ids} into rows of {@code (n, id)}, numbered from 1. */
-    public static final String ID_ROWS = idRows(":ids");
+    private static final int ITEM_BYTES = Long.BYTES + Id.BYTES;
 
     private Packed() {}
-
-    /** Returns a query that unpacks a parameter into rows of {@code (n, id)}, numbered from 1. */
-    public static String idRows(String parameter) {
-        return """
-                SELECT n, substring(%1$s::bytea FROM n * 32 - 31 FOR 32) AS id
-                FROM generate_series(1, length(%1$s::bytea) / 32) AS n""".formatted(parameter);
-    }
 
     /** Turns an unsigned timestamp into a {@code bigint} that sorts the same way, or back again. */
     public static long flip(long timestamp) {
         return timestamp ^ Long.MIN_VALUE;
-    }
-
-    public static byte[] ids(Collection<Id> ids) {
-        byte[] packed = new byte[ids.size() * Id.BYTES];
-        int offset = 0;
-        for (Id id : ids) {
-            id.write(packed, offset);
-            offset += Id.BYTES;
-        }
-        return packed;
     }
 
     /** Does the reverse of {@link #items}. */

@@ -2,12 +2,25 @@ package dev.negentropy.database;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.negentropy.protocol.Id;
 import io.r2dbc.spi.Readable;
+import java.util.List;
+import org.springframework.r2dbc.core.RowsFetchSpec;
+import reactor.core.publisher.Mono;
 
-/** Reads columns that are never null. */
+/** Reads results, and columns that are never null. */
 public final class Rows {
 
     private Rows() {}
+
+    /**
+     * Reads a whole result at once, and not before it is asked for. A query would take its connection on subscription, and
+     * as a page of a stream would then keep it for as long as the stream's reader is slow.
+     */
+    public static <T> Mono<List<T>> page(RowsFetchSpec<T> query) {
+        // Hidden, so that the wait for demand is not optimized away.
+        return Mono.just(query).hide().flatMap(asked -> asked.all().collectList());
+    }
 
     public static long number(Readable row, String column) {
         return requireNonNull(row.get(column, Long.class), column);
@@ -15,6 +28,11 @@ public final class Rows {
 
     public static byte[] bytes(Readable row, String column) {
         return requireNonNull(row.get(column, byte[].class), column);
+    }
+
+    /** Reads the column {@code id}. */
+    public static Id id(Readable row) {
+        return Id.of(bytes(row, "id"));
     }
 
     public static String text(Readable row, String column) {

@@ -1,7 +1,7 @@
 package dev.negentropy.peers;
 
+import dev.negentropy.database.ByteaArray;
 import dev.negentropy.database.Outages;
-import dev.negentropy.database.Packed;
 import dev.negentropy.database.Rows;
 import dev.negentropy.protocol.Id;
 import java.time.Duration;
@@ -28,12 +28,12 @@ class DeclinedEvents {
     Mono<Map<Id, Boolean>> among(String peer, Collection<Id> ids) {
         return database.sql("""
                         SELECT id, rules_seq IS NOT NULL AS refused FROM peer_declined
-                        WHERE peer = :peer AND id = ANY (ARRAY(SELECT id FROM (%s) AS asked)) AND (retry_at > now()) IS TRUE
-                          AND (rules_seq IS NULL OR rules_seq >= (SELECT coalesce(max(seq), 0) FROM audit_log WHERE kind <> :runs))""".formatted(Packed.ID_ROWS))
+                        WHERE peer = :peer AND id = ANY (:ids::bytea[]) AND (retry_at > now()) IS TRUE
+                          AND (rules_seq IS NULL OR rules_seq >= (SELECT coalesce(max(seq), 0) FROM audit_log WHERE kind <> :runs))""")
                 .bind("peer", peer)
                 .bind("runs", Peers.AUDIT_KIND_OF_RUNS)
-                .bind("ids", Packed.ids(ids))
-                .map(row -> Map.entry(Id.of(Rows.bytes(row, "id")), Rows.flag(row, "refused")))
+                .bind("ids", ByteaArray.ofIds(ids))
+                .map(row -> Map.entry(Rows.id(row), Rows.flag(row, "refused")))
                 .all()
                 .collectMap(Map.Entry::getKey, Map.Entry::getValue);
     }
@@ -42,10 +42,11 @@ class DeclinedEvents {
     Mono<Void> remember(String peer, Collection<Id> ids, Duration time, Optional<Long> rulesSeq) {
         return database.sql("""
                         INSERT INTO peer_declined (peer, id, retry_at, rules_seq)
-                        SELECT DISTINCT :peer, id, now() + make_interval(secs => :seconds), nullif(:rules, -1) FROM (%s) AS declined
-                        ON CONFLICT (peer, id) DO UPDATE SET retry_at = excluded.retry_at, rules_seq = excluded.rules_seq""".formatted(Packed.ID_ROWS))
+                        SELECT DISTINCT :peer, id, now() + make_interval(secs => :seconds), nullif(:rules, -1)
+                        FROM unnest(:ids::bytea[]) AS id
+                        ON CONFLICT (peer, id) DO UPDATE SET retry_at = excluded.retry_at, rules_seq = excluded.rules_seq""")
                 .bind("peer", peer)
-                .bind("ids", Packed.ids(ids))
+                .bind("ids", ByteaArray.ofIds(ids))
                 .bind("seconds", time.toSeconds())
                 .bind("rules", rulesSeq.orElse(-1L))
                 .then();

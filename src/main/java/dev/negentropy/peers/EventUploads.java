@@ -3,6 +3,7 @@ package dev.negentropy.peers;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.negentropy.database.Page;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.relay.LoggedEvent;
@@ -13,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -20,6 +22,7 @@ import tools.jackson.databind.JsonNode;
 final class EventUploads {
     private static final byte[] OPENING = "[\"EVENT\",".getBytes(UTF_8);
     private static final int FRAMING_BYTES = OPENING.length + 1;
+    private static final int BYTES_IN_FLIGHT = 1 << 20;
 
     private final Job job;
     private final Local local;
@@ -35,7 +38,15 @@ final class EventUploads {
     /** Reads the events as the peer would, so that it is sent only those that it may see. */
     void push(List<Id> ids) {
         List<Filter> filter = List.of(Filter.ALL.withIds(Set.copyOf(ids)));
-        job.eachLocal(local.eventQueries().query(job.peer().context(), filter), page -> send(page.events()));
+        AtomicLong bytes = new AtomicLong();
+        job.eachLocal(
+                local.eventQueries()
+                        .query(job.peer().context(), filter)
+                        .concatMapIterable(Page::entries, 1)
+                        .bufferUntil(event ->
+                                bytes.updateAndGet(sum -> (sum >= BYTES_IN_FLIGHT ? 0 : sum) + event.json().length)
+                                        >= BYTES_IN_FLIGHT),
+                this::send);
     }
 
     /** Returns once the relay has answered for each. */

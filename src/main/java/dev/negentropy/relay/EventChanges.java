@@ -2,13 +2,12 @@ package dev.negentropy.relay;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.negentropy.database.Packed;
+import dev.negentropy.database.ByteaArray;
 import dev.negentropy.database.Rows;
 import dev.negentropy.nostr.Kinds;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import io.r2dbc.spi.Readable;
-import java.io.ByteArrayOutputStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -31,21 +30,17 @@ final class EventChanges {
     private static final String INSERT = """
             WITH added AS (
                 INSERT INTO events (seq, created_at, expires_at, kind, id, pubkey, address, tags, json)
-                SELECT :version + n, created_at, nullif(expires_at, -1), kind,
-                       substring(:ids::bytea FROM n::int * 32 - 31 FOR 32),
-                       substring(:pubkeys::bytea FROM n::int * 32 - 31 FOR 32),
-                       nullif(address, '')::uuid, tags::uuid[],
-                       substring(:json::bytea FROM start FOR length)
-                FROM unnest(:times::bigint[], :expiries::bigint[], :kinds::int[], :addresses::text[], :tags::text[],
-                            :starts::int[], :lengths::int[])
-                     WITH ORDINALITY AS batch (created_at, expires_at, kind, address, tags, start, length, n)
+                SELECT :version + n, created_at, nullif(expires_at, -1), kind, id, pubkey,
+                       nullif(address, '')::uuid, tags::uuid[], json
+                FROM unnest(:times::bigint[], :expiries::bigint[], :kinds::int[], :ids::bytea[], :pubkeys::bytea[],
+                            :addresses::text[], :tags::text[], :json::bytea[])
+                     WITH ORDINALITY AS batch (created_at, expires_at, kind, id, pubkey, address, tags, json, n)
                 RETURNING seq, created_at, tags)
             INSERT INTO event_tags (tag, created_at, seq) SELECT unnest(tags), created_at, seq FROM added""";
 
     private static final String PASS_ON = """
             INSERT INTO passing_events (seq, json)
-            SELECT :version + n, substring(:json::bytea FROM start FOR length)
-            FROM unnest(:starts::int[], :lengths::int[]) WITH ORDINALITY AS batch (start, length, n)""";
+            SELECT :version + n, json FROM unnest(:json::bytea[]) WITH ORDINALITY AS batch (json, n)""";
 
     private static final String REMOVE = """
             WITH gone AS (DELETE FROM events WHERE seq = ANY (ARRAY(%s)) RETURNING seq, created_at, id, tags),
@@ -140,7 +135,7 @@ final class EventChanges {
     private static Consumer<WritePlan> fact(Readable row) {
         String fact = Rows.text(row, "fact");
         if (fact.equals("stored")) {
-            Id id = Id.of(Rows.bytes(row, "id"));
+            Id id = Rows.id(row);
             return plan -> plan.knowStored(id);
         }
         UUID key = requireNonNull(row.get("key", UUID.class));
@@ -148,7 +143,7 @@ final class EventChanges {
         if (fact.equals("tombstone")) {
             return plan -> plan.knowTombstone(key, time);
         }
-        Item version = new Item(time, Id.of(Rows.bytes(row, "id")));
+        Item version = new Item(time, Rows.id(row));
         return plan -> plan.knowVersion(key, version);
     }
 
@@ -167,29 +162,16 @@ final class EventChanges {
     }
 
     private DatabaseClient.GenericExecuteSpec withJson(String sql, long before, List<Incoming> events) {
-        ByteArrayOutputStream json = new ByteArrayOutputStream();
-        Integer[] starts = new Integer[events.size()];
-        for (int i = 0; i < events.size(); i++) {
-            starts[i] = json.size() + 1;
-            json.writeBytes(events.get(i).json);
-        }
-        return database.sql(sql)
-                .bind("version", before)
-                .bind("json", json.toByteArray())
-                .bind("starts", starts)
-                .bind("lengths", events.stream().map(each -> each.json.length).toArray(Integer[]::new));
+        return database.sql(sql).bind("version", before).bind("json", ByteaArray.of(events, each -> each.json));
     }
 
     private Mono<Void> insert(long before, List<Incoming> events) {
         growth += events.size();
         return withJson(INSERT, before, events)
-                .bind(
-                        "ids",
-                        Packed.ids(events.stream().map(each -> each.event.id()).toList()))
+                .bind("ids", ByteaArray.of(events, each -> each.event.id().toBytes()))
                 .bind(
                         "pubkeys",
-                        Packed.ids(
-                                events.stream().map(each -> each.event.pubkey()).toList()))
+                        ByteaArray.of(events, each -> each.event.pubkey().toBytes()))
                 .bind(
                         "times",
                         events.stream().map(each -> each.event.createdAt()).toArray(Long[]::new))

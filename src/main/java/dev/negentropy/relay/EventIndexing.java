@@ -24,9 +24,6 @@ class EventIndexing {
 
     private static final int BATCH_ITEMS = 1 << 15;
 
-    /** What one value of a filter takes in memory. */
-    private static final int VALUE_BYTES = 160;
-
     private final DatabaseClient database;
     private final Transactions transactions;
     private final EventLog log;
@@ -48,11 +45,11 @@ class EventIndexing {
         return expiry.headAfterSweeping().then(transactions.snapshot(log.head().flatMap(head -> {
             Sql sql = new Sql();
             String matching =
-                    "(" + new EventSql(sql, source.visibility(), null).select(source.filters()) + ") AS found";
+                    "(" + new EventSql(sql, source.visibility(), null).selectDistinct(source.filters()) + ") AS found";
             // Counting first keeps an index that can never fit from evicting all the others on the way.
             Mono<Void> possible = memory.isPossible(head.size())
                     ? Mono.empty()
-                    : sql.on(database, "SELECT count(DISTINCT seq) FROM " + matching)
+                    : sql.on(database, "SELECT count(*) FROM " + matching)
                             .map(row -> Rows.number(row, "count"))
                             .one()
                             .filter(count -> !memory.isPossible(count))
@@ -130,7 +127,7 @@ class EventIndexing {
 
         @Override
         public long bytes() {
-            return filters.stream().mapToLong(Filter::weight).sum() * VALUE_BYTES;
+            return filters.stream().mapToLong(Filter::bytes).sum();
         }
     }
 }

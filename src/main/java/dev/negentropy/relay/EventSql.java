@@ -20,7 +20,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class EventSql {
 
-    private static final String COLUMNS = "e.seq, e.created_at, e.id, e.pubkey, octet_length(e.json) AS length";
+    private static final String COLUMNS = "e.seq, e.created_at, e.id, e.pubkey, e.json";
+
+    /** Stands for the one of the anchor's values that a range is about. */
+    private static final String VALUE = "anchor";
 
     private final Sql sql;
     private final String visible;
@@ -39,9 +42,15 @@ final class EventSql {
         this.visible = allOf(conditions);
     }
 
-    /** Returns a query of {@code (seq, created_at, id, pubkey, length)}, in no order. An event may be in it twice. */
+    /** Returns a query of {@code (seq, created_at, id, pubkey, json)}, in no order. An event may be in it twice. */
     String select(Collection<Filter> filters) {
         return filters.stream().map(filter -> "(" + select(filter) + ")").collect(Collectors.joining(" UNION ALL "));
+    }
+
+    /** Like {@link #select(Collection)}, with each event once. Weeding out repeats is slow, so it is done only if need be. */
+    String selectDistinct(Collection<Filter> filters) {
+        boolean mayRepeat = filters.size() > 1 || filters.stream().anyMatch(EventSql::mayRepeat);
+        return mayRepeat ? "SELECT DISTINCT ON (seq) * FROM (" + select(filters) + ") AS repeating" : select(filters);
     }
 
     /** If the filter has a limit, the query has each event once, and the newest first. */
@@ -50,7 +59,8 @@ final class EventSql {
             return ranges(filter, "");
         }
         String newest = " ORDER BY created_at DESC, id LIMIT " + sql.bind(filter.limit());
-        return "SELECT DISTINCT ON (created_at, id) * FROM (" + ranges(filter, newest) + ") AS ranges" + newest;
+        String distinct = mayRepeat(filter) ? "DISTINCT ON (created_at, id) " : "";
+        return "SELECT " + distinct + "* FROM (" + ranges(filter, newest) + ") AS ranges" + newest;
     }
 
     /** Returns a condition on the row {@code e}: that it is visible, and matches one of the filters. */
@@ -68,21 +78,30 @@ final class EventSql {
             values = sql.keys(tag.keys().stream().map(Keys::tag));
             range = "SELECT " + COLUMNS.replace("e.created_at", "t.created_at")
                     + " FROM event_tags t, LATERAL (SELECT * FROM events WHERE seq = t.seq OFFSET 0) AS e"
-                    + " WHERE t.tag = value AND t.created_at" + between;
+                    + " WHERE t.tag = " + VALUE + " AND t.created_at" + between;
         } else if (anchor instanceof Anchor.Ids ids) {
             values = sql.ids(ids.keys());
-            range = from("e.id = value AND " + unindexed("e.created_at" + between));
+            range = from("e.id = " + VALUE + " AND " + unindexed("e.created_at" + between));
         } else if (anchor instanceof Anchor.Authors authors) {
             values = sql.ids(authors.keys());
-            range = from("e.pubkey = value AND e.created_at" + between);
+            range = from("e.pubkey = " + VALUE + " AND e.created_at" + between);
         } else if (anchor instanceof Anchor.OfKinds kinds) {
             values = sql.kinds(kinds.keys());
-            range = from("e.kind = value AND e.created_at" + between);
+            range = from("e.kind = " + VALUE + " AND e.created_at" + between);
         } else {
             return from("e.created_at" + between) + " AND " + rest + newest;
         }
-        return "SELECT found.* FROM unnest(" + values + ") AS value, LATERAL (" + range + " AND " + rest + newest
-                + " OFFSET 0) AS found";
+        range += " AND " + rest + newest;
+        // The planner knows that one range comes in order, and would sort the same again if it came from a list of one.
+        return anchor.keys().size() == 1
+                ? range.replace(VALUE, "(SELECT (" + values + ")[1])")
+                : "SELECT found.* FROM unnest(" + values + ") AS " + VALUE + ", LATERAL (" + range
+                        + " OFFSET 0) AS found";
+    }
+
+    /** An event has one id, author and kind, but may have several of a tag's values. */
+    private static boolean mayRepeat(Filter filter) {
+        return filter.anchor() instanceof Anchor.Tag tag && tag.values().size() > 1;
     }
 
     private String matchesAny(Collection<Filter> filters) {

@@ -19,6 +19,7 @@ record Relay(
         ClientMessageParser parser,
         EventWrites writes,
         EventQueries queries,
+        EventCounts counts,
         EventViews views,
         LiveEvents live,
         SessionService sessions) {}

@@ -1,6 +1,6 @@
 package dev.negentropy.relay;
 
-import dev.negentropy.database.Packed;
+import dev.negentropy.database.ByteaArray;
 import dev.negentropy.protocol.Id;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -24,7 +24,7 @@ final class Sql {
 
     /** Returns an expression of the type {@code bytea[]}. */
     String ids(Collection<Id> ids) {
-        return "ARRAY(SELECT id FROM (" + Packed.idRows(bind(Packed.ids(ids))) + ") AS unpacked)";
+        return bind(ByteaArray.ofIds(ids)) + "::bytea[]";
     }
 
     /** Returns an expression of the type {@code uuid[]}. */

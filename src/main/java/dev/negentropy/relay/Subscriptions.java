@@ -2,7 +2,6 @@ package dev.negentropy.relay;
 
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RelayLimits;
-import dev.negentropy.access.RelaySettings;
 import dev.negentropy.access.Selection;
 import dev.negentropy.database.Turnstile;
 import dev.negentropy.nostr.Filter;
@@ -37,6 +36,7 @@ final class Subscriptions {
         unsubscribe(id);
         Subscription subscription = new Subscription(id, filters, client, this::end);
         open.put(id, subscription);
+        client.outbox().keep(subscription.bytes());
         Mono<Void> stored = Mono.defer(() -> {
             check(subscription);
             // Clients send hundreds of fetches at once and close each at its EOSE. So these wait their turn, and count
@@ -51,8 +51,7 @@ final class Subscriptions {
     }
 
     Mono<Void> count(String id, List<Filter> filters) {
-        return Mono.fromRunnable(() -> relay.settings().require(RelaySettings.NIP_COUNT))
-                .then(queries.pass(relay.queries().count(client.context().withSubscriptionId(id), filters)))
+        return queries.pass(relay.counts().count(client.context().withSubscriptionId(id), filters))
                 .doOnNext(count -> client.outbox().post(RelayMessages.count(id, count)))
                 .then()
                 .onErrorResume(error ->
@@ -89,9 +88,9 @@ final class Subscriptions {
     private Mono<Void> sendStored(Subscription subscription) {
         long listeningAfter = listen(subscription);
         return relay.queries()
-                .query(subscription.context(), subscription.filters())
+                .queryPermitted(subscription.context(), subscription.filters())
                 .concatMap(page -> {
-                    subscription.sendStored(page.events(), listeningAfter);
+                    subscription.sendStored(page.entries(), listeningAfter);
                     return client.outbox().room().thenReturn(page.more());
                 })
                 .reduce(false, Boolean::logicalOr)
@@ -147,6 +146,7 @@ final class Subscriptions {
             weights.remove(subscription);
         }
         subscription.close();
+        client.outbox().keep(-subscription.bytes());
         relay.live().remove(subscription);
         return true;
     }

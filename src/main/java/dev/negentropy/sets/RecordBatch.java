@@ -1,12 +1,15 @@
 package dev.negentropy.sets;
 
+import dev.negentropy.database.ByteaArray;
 import dev.negentropy.database.Packed;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.sets.format.RecordReader;
 import dev.negentropy.sets.format.SetRecord;
 import dev.negentropy.sets.format.SourceRecord;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import org.springframework.r2dbc.core.DatabaseClient;
 import reactor.core.publisher.Flux;
@@ -21,39 +24,13 @@ public final class RecordBatch {
 
     /** Unpacks the parameters that {@link #bind} sets into rows of {@code (n, ts, id, payload)}, numbered from 1. */
     static final String ROWS = """
-            SELECT n, ts,
-                   substring(:ids::bytea FROM n::int * 32 - 31 FOR 32) AS id,
-                   substring(:payloads::bytea FROM start FOR nullif(length, -1)) AS payload
-            FROM unnest(:timestamps::bigint[], :starts::int[], :lengths::int[])
-                 WITH ORDINALITY AS packed (ts, start, length, n)""";
+            SELECT * FROM unnest(:timestamps::bigint[], :ids::bytea[], :payloads::bytea[])
+                          WITH ORDINALITY AS sent (ts, id, payload, n)""";
 
     private final List<SourceRecord> records;
-    private final byte[] ids;
-    private final byte[] payloads;
-    private final Long[] timestamps;
-    private final Integer[] starts;
-    private final Integer[] lengths;
 
-    private RecordBatch(List<SourceRecord> records, int payloadBytes) {
+    private RecordBatch(List<SourceRecord> records) {
         this.records = records;
-        this.ids = new byte[records.size() * Id.BYTES];
-        this.payloads = new byte[payloadBytes];
-        this.timestamps = new Long[records.size()];
-        this.starts = new Integer[records.size()];
-        this.lengths = new Integer[records.size()];
-        int offset = 0;
-        for (int i = 0; i < records.size(); i++) {
-            SetRecord record = records.get(i).record();
-            record.item().id().write(ids, i * Id.BYTES);
-            timestamps[i] = Packed.flip(record.item().timestamp());
-            starts[i] = offset + 1;
-            lengths[i] = -1;
-            if (record.payload() != null) {
-                lengths[i] = record.payloadLength();
-                System.arraycopy(record.payload().bytes(), 0, payloads, offset, lengths[i]);
-                offset += lengths[i];
-            }
-        }
     }
 
     /** Reads batches as they are asked for, on a thread that may block. */
@@ -67,15 +44,26 @@ public final class RecordBatch {
         return Flux.range(0, records.size())
                 .map(i -> new SourceRecord(records.get(i), i + 1L))
                 .buffer(MAX_RECORDS)
-                .map(batch -> new RecordBatch(
-                        batch,
-                        batch.stream()
-                                .mapToInt(each -> each.record().payloadLength())
-                                .sum()));
+                .map(RecordBatch::new);
     }
 
     int size() {
         return records.size();
+    }
+
+    /** Keeps the first record of each id. */
+    RecordBatch distinct() {
+        Set<Id> seen = new HashSet<>();
+        return new RecordBatch(records.stream()
+                .filter(each -> seen.add(each.record().item().id()))
+                .toList());
+    }
+
+    List<SetRecord> recordsExcept(Set<Id> ids) {
+        return records.stream()
+                .map(SourceRecord::record)
+                .filter(record -> !ids.contains(record.item().id()))
+                .toList();
     }
 
     /** Returns the record that {@link #ROWS} numbers {@code n}. */
@@ -84,12 +72,21 @@ public final class RecordBatch {
     }
 
     DatabaseClient.GenericExecuteSpec bind(DatabaseClient.GenericExecuteSpec statement) {
+        List<SetRecord> all = recordsExcept(Set.of());
         return statement
-                .bind("ids", ids)
-                .bind("payloads", payloads)
-                .bind("timestamps", timestamps)
-                .bind("starts", starts)
-                .bind("lengths", lengths);
+                .bind(
+                        "timestamps",
+                        all.stream()
+                                .map(each -> Packed.flip(each.item().timestamp()))
+                                .toArray(Long[]::new))
+                .bind("ids", ByteaArray.of(all, each -> each.item().id().toBytes()))
+                .bind(
+                        "payloads",
+                        ByteaArray.of(
+                                all,
+                                each -> each.payload() == null
+                                        ? null
+                                        : each.payload().bytes()));
     }
 
     private static RecordReader readNext(RecordReader reader, SynchronousSink<RecordBatch> sink) {
@@ -99,7 +96,7 @@ public final class RecordBatch {
             SourceRecord next = reader.next();
             if (next == null) {
                 if (!records.isEmpty()) {
-                    sink.next(new RecordBatch(records, bytes));
+                    sink.next(new RecordBatch(records));
                 }
                 sink.complete();
                 return reader;
@@ -107,7 +104,7 @@ public final class RecordBatch {
             records.add(next);
             bytes += next.record().payloadLength();
         }
-        sink.next(new RecordBatch(records, bytes));
+        sink.next(new RecordBatch(records));
         return reader;
     }
 }

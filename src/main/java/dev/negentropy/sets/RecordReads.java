@@ -1,6 +1,7 @@
 package dev.negentropy.sets;
 
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.database.ByteaArray;
 import dev.negentropy.database.Packed;
 import dev.negentropy.database.Page;
 import dev.negentropy.database.Rows;
@@ -36,8 +37,8 @@ public class RecordReads {
 
     private static final String FOUND_BY_ID = """
             SELECT asked.n, asked.id, stored.ts, stored.payload
-            FROM (%s) AS asked,
-                 LATERAL (SELECT ts, payload FROM records WHERE set_id = :set AND id = asked.id LIMIT 1) AS stored""".formatted(Packed.ID_ROWS);
+            FROM unnest(:ids::bytea[]) WITH ORDINALITY AS asked (id, n),
+                 LATERAL (SELECT ts, payload FROM records WHERE set_id = :set AND id = asked.id LIMIT 1) AS stored""";
 
     private static final String FETCH = """
             SELECT ts, id, payload
@@ -96,7 +97,7 @@ public class RecordReads {
     }
 
     private Mono<List<SetRecord>> fetch(long setId, List<Id> ids) {
-        return byId(FETCH, setId, ids).map(RecordRows::record).all().collectList();
+        return Rows.page(byId(FETCH, setId, ids).map(RecordRows::record));
     }
 
     /** Emits those of the ids that the set holds, in the same order. */
@@ -105,10 +106,7 @@ public class RecordReads {
                 context,
                 name,
                 ids,
-                (setId, batch) -> byId(EXISTING, setId, batch)
-                        .map(row -> Id.of(Rows.bytes(row, "id")))
-                        .all()
-                        .collectList());
+                (setId, batch) -> Rows.page(byId(EXISTING, setId, batch).map(Rows::id)));
     }
 
     private <T> Flux<T> inBatches(
@@ -119,7 +117,7 @@ public class RecordReads {
     }
 
     private DatabaseClient.GenericExecuteSpec byId(String sql, long setId, List<Id> ids) {
-        return database.sql(sql).bind("set", setId).bind("ids", Packed.ids(ids));
+        return database.sql(sql).bind("set", setId).bind("ids", ByteaArray.ofIds(ids));
     }
 
     private static List<Id> rest(List<Id> asked, List<SetRecord> found) {
@@ -127,12 +125,10 @@ public class RecordReads {
     }
 
     private Mono<Page<SetRecord>> page(long setId, TimeWindow window, @Nullable Item after, int limit) {
-        return RecordRows.after(database.sql(IN_ORDER), setId, after, window.since())
-                .bind("until", Packed.flip(window.until()))
-                .bind("limit", limit + 1)
-                .map(RecordRows::record)
-                .all()
-                .collectList()
+        return Rows.page(RecordRows.after(database.sql(IN_ORDER), setId, after, window.since())
+                        .bind("until", Packed.flip(window.until()))
+                        .bind("limit", limit + 1)
+                        .map(RecordRows::record))
                 .map(found -> found.size() <= limit && RecordRows.fillPage(found)
                         ? new Page<>(found, true)
                         : Page.of(found, limit));

@@ -2,7 +2,6 @@ package dev.negentropy.sets;
 
 import dev.negentropy.database.Packed;
 import dev.negentropy.database.Rows;
-import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.sets.format.Payload;
 import dev.negentropy.sets.format.SetRecord;
@@ -36,7 +35,7 @@ final class RecordRows {
 
     static SetRecord record(Readable row) {
         byte[] payload = row.get("payload", byte[].class);
-        Item item = new Item(Packed.flip(Rows.number(row, "ts")), Id.of(Rows.bytes(row, "id")));
+        Item item = new Item(Packed.flip(Rows.number(row, "ts")), Rows.id(row));
         return new SetRecord(item, payload == null ? null : new Payload(payload));
     }
 

@@ -5,6 +5,7 @@ import dev.negentropy.access.Policies;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Write;
+import dev.negentropy.database.ByteaArray;
 import dev.negentropy.database.Packed;
 import dev.negentropy.database.Rows;
 import dev.negentropy.protocol.Id;
@@ -14,9 +15,11 @@ import dev.negentropy.sets.format.SourceRecord;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiFunction;
+import java.util.stream.Collectors;
 import org.springframework.r2dbc.core.DatabaseClient;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Flux;
@@ -26,21 +29,18 @@ import reactor.core.publisher.Mono;
 @Service
 public class RecordWrites {
 
-    /** The hashes are those that {@link Checksum} defines. */
-    private static final String SUMMARY_OF_CHANGED = """
-            SELECT coalesce(string_agg(int8send(ts) || id, ''), '') AS items,
-                   coalesce(string_agg(sha256(int8send(ts # (1::bigint << 63)) || id
-                                              || coalesce('\\x01'::bytea || payload, '')), ''), '') AS hashes,
-                   coalesce(sum(40 + coalesce(octet_length(payload), 0)), 0) AS bytes
-            FROM changed""";
-
+    /**
+     * Returns the ids that were there already. The set's lock keeps them from changing meanwhile, which makes this
+     * safe without ON CONFLICT, and a third faster.
+     */
     private static final String INSERT = """
-            WITH changed AS (
-                INSERT INTO records (set_id, ts, id, payload)
-                SELECT :set, ts, id, payload FROM (%s) AS batch
-                ON CONFLICT (set_id, id) DO NOTHING
-                RETURNING ts, id, payload)
-            """.formatted(RecordBatch.ROWS) + SUMMARY_OF_CHANGED;
+            WITH held AS (
+                     SELECT stored.id FROM unnest(:ids::bytea[]) AS sent (id),
+                          LATERAL (SELECT id FROM records WHERE set_id = :set AND id = sent.id LIMIT 1) AS stored),
+                 added AS (
+                     INSERT INTO records (set_id, ts, id, payload)
+                     SELECT :set, ts, id, payload FROM (%s) AS batch WHERE id NOT IN (SELECT id FROM held))
+            SELECT id FROM held""".formatted(RecordBatch.ROWS);
 
     /** CSV cannot tell an empty payload from none, so neither does this. */
     private static final String FIRST_CONFLICT = """
@@ -50,11 +50,14 @@ public class RecordWrites {
             WHERE stored.ts <> batch.ts OR coalesce(stored.payload, '') <> coalesce(batch.payload, '')
             ORDER BY batch.n LIMIT 1""".formatted(RecordBatch.ROWS);
 
+    /** The hashes are those that {@link Checksum} defines. */
     private static final String DELETE = """
-            WITH changed AS (
-                DELETE FROM records WHERE set_id = :set AND id = ANY (ARRAY(SELECT id FROM (%s) AS asked))
-                RETURNING ts, id, payload)
-            """.formatted(Packed.ID_ROWS) + SUMMARY_OF_CHANGED;
+            WITH gone AS (DELETE FROM records WHERE set_id = :set AND id = ANY (:ids::bytea[]) RETURNING ts, id, payload)
+            SELECT coalesce(string_agg(int8send(ts) || id, ''), '') AS items,
+                   coalesce(string_agg(sha256(int8send(ts # (1::bigint << 63)) || id
+                                              || coalesce('\\x01'::bytea || payload, '')), ''), '') AS hashes,
+                   coalesce(sum(%d + coalesce(octet_length(payload), 0)), 0) AS bytes
+            FROM gone""".formatted(Change.RECORD_BYTES);
 
     private final DatabaseClient database;
     private final SetTable sets;
@@ -69,6 +72,18 @@ public class RecordWrites {
 
     /** How many of the ids were there to delete. */
     public record Deleted(long deleted) {}
+
+    /** A batch with its likely outcome, which is worked out while the database is busy with the one before. */
+    private record Insertion(RecordBatch sent, RecordBatch distinct, Change ifAllAreNew) {
+        static Insertion of(RecordBatch sent) {
+            RecordBatch distinct = sent.distinct();
+            return new Insertion(sent, distinct, Change.adding(distinct.recordsExcept(Set.of())));
+        }
+
+        Change without(Set<Id> held) {
+            return held.isEmpty() ? ifAllAreNew : Change.adding(distinct.recordsExcept(held));
+        }
+    }
 
     RecordWrites(
             DatabaseClient database,
@@ -91,7 +106,11 @@ public class RecordWrites {
         policies.checkWrite(context, new Write.Records(name.text()));
         return locks.creatingIfAbsent(name, set -> {
                     AtomicLong sent = new AtomicLong();
-                    return applyAll(set.row(), batches.doOnNext(batch -> sent.addAndGet(batch.size())), this::insert)
+                    return applyAll(
+                                    set.row(),
+                                    batches.doOnNext(batch -> sent.addAndGet(batch.size()))
+                                            .map(Insertion::of),
+                                    this::insert)
                             .map(added -> new Added(added, sent.get() - added));
                 })
                 .doOnNext(result -> addedRecords.increment((double) result.added()));
@@ -132,20 +151,26 @@ public class RecordWrites {
                 .defaultIfEmpty(0L);
     }
 
-    private Mono<Change> insert(long setId, RecordBatch batch) {
-        return change(batch.bind(database.sql(INSERT)).bind("set", setId), true)
+    private Mono<Change> insert(long setId, Insertion insertion) {
+        RecordBatch sent = insertion.sent();
+        return insertion
+                .distinct()
+                .bind(database.sql(INSERT))
+                .bind("set", setId)
+                .map(Rows::id)
+                .all()
+                .collect(Collectors.toSet())
+                .map(insertion::without)
                 .delayUntil(
-                        change -> change.items().size() == batch.size() ? Mono.empty() : refuseConflict(setId, batch));
+                        change -> change.items().size() == sent.size() ? Mono.empty() : refuseConflict(setId, sent));
     }
 
     private Mono<Change> remove(long setId, List<Id> ids) {
-        return change(database.sql(DELETE).bind("set", setId).bind("ids", Packed.ids(ids)), false);
-    }
-
-    private static Mono<Change> change(DatabaseClient.GenericExecuteSpec statement, boolean added) {
-        return statement
+        return database.sql(DELETE)
+                .bind("set", setId)
+                .bind("ids", ByteaArray.ofIds(ids))
                 .map(row -> new Change(
-                        added,
+                        false,
                         Packed.items(Rows.bytes(row, "items")),
                         Checksum.ofHashes(Rows.bytes(row, "hashes")),
                         Rows.number(row, "bytes")))

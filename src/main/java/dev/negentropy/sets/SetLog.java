@@ -86,20 +86,18 @@ class SetLog {
         if (after >= set.version()) {
             return Mono.empty();
         }
-        return database.sql("""
+        return Rows.page(database.sql("""
                         SELECT last_version, added, items FROM set_changes
                         WHERE set_id = :set AND last_version > :after AND last_version <= :upTo
                         ORDER BY last_version LIMIT :limit""")
-                .bind("set", set.id())
-                .bind("after", after)
-                .bind("upTo", set.version())
-                .bind("limit", pageSize)
-                .map(row -> new Entry(
-                        Rows.number(row, "last_version"),
-                        Rows.flag(row, "added"),
-                        Packed.items(Rows.bytes(row, "items"))))
-                .all()
-                .collectList()
+                        .bind("set", set.id())
+                        .bind("after", after)
+                        .bind("upTo", set.version())
+                        .bind("limit", pageSize)
+                        .map(row -> new Entry(
+                                Rows.number(row, "last_version"),
+                                Rows.flag(row, "added"),
+                                Packed.items(Rows.bytes(row, "items")))))
                 .map(entries -> continuing(entries, after));
     }
 

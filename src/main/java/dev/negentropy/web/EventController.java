@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RelaySettings;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.database.Page;
 import dev.negentropy.nostr.BoundedJson;
 import dev.negentropy.nostr.EventCount;
 import dev.negentropy.nostr.EventJson;
@@ -12,6 +13,7 @@ import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.FilterJson;
 import dev.negentropy.nostr.Hex;
 import dev.negentropy.nostr.InvalidInput;
+import dev.negentropy.relay.EventCounts;
 import dev.negentropy.relay.EventQueries;
 import dev.negentropy.relay.EventWrites;
 import dev.negentropy.relay.LoggedEvent;
@@ -48,6 +50,7 @@ class EventController {
 
     private final EventWrites writes;
     private final EventQueries queries;
+    private final EventCounts counts;
     private final RequestBodies bodies;
     private final ListAnswers answers;
     private final BoundedJson json;
@@ -59,12 +62,14 @@ class EventController {
     EventController(
             EventWrites writes,
             EventQueries queries,
+            EventCounts counts,
             RequestBodies bodies,
             ListAnswers answers,
             BoundedJson json,
             RelaySettings settings) {
         this.writes = writes;
         this.queries = queries;
+        this.counts = counts;
         this.bodies = bodies;
         this.answers = answers;
         this.json = json;
@@ -120,7 +125,7 @@ class EventController {
                     AtomicBoolean more = new AtomicBoolean();
                     Flux<List<LoggedEvent>> pages = queries.query(context, filters)
                             .doOnNext(page -> more.compareAndSet(false, page.more()))
-                            .map(EventQueries.Page::events);
+                            .map(Page::entries);
                     return lists.write(pages, event -> 0, event -> new RawValue(new String(event.json(), UTF_8)))
                             .doOnSuccess(done -> lists.endWith("more", more.get()));
                 }));
@@ -130,8 +135,8 @@ class EventController {
     @Operation(summary = "Count stored events, as COUNT does")
     @ApiShapes.FiltersBody
     Mono<EventCount> countEvents(RequestContext context, ServerHttpRequest request) {
-        settings.require(RelaySettings.NIP_COUNT);
-        return withFilters(request, filters -> queries.count(context, filters));
+
+        return withFilters(request, filters -> counts.count(context, filters));
     }
 
     private <T> Mono<T> withFilters(ServerHttpRequest request, Function<List<Filter>, Mono<T>> work) {
