@@ -26,6 +26,7 @@
     <java.version>17</java.version>
     <!-- Whose PostgreSQL binaries go into the jar. The profiles below pick the building machine's. -->
     <postgres.platform>linux-amd64</postgres.platform>
+    <test.classes>${project.build.directory}/test-classes</test.classes>
     <!-- For the tests' JVMs. BlockHound and JOL attach to them, and they end before optimizing would pay. -->
     <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+AllowRedefinitionToAddDeleteMethods -Djdk.attach.allowAttachSelf=true</argLine>
 
@@ -220,6 +221,7 @@
 
   <build>
     <finalName>negentropy</finalName>
+    <testOutputDirectory>${test.classes}</testOutputDirectory>
     <resources>
       <resource>
         <directory>src/main/resources</directory>
@@ -392,6 +394,8 @@
       </activation>
       <properties>
         <skipTests>true</skipTests>
+        <!-- Apart from the tests' classes, which would pass for up to date without JMH's generated code. -->
+        <test.classes>${project.build.directory}/bench/classes</test.classes>
       </properties>
       <build>
         <defaultGoal>package exec:exec</defaultGoal>
@@ -402,6 +406,7 @@
               <execution>
                 <id>default-testCompile</id>
                 <configuration>
+                  <generatedTestSourcesDirectory>${project.build.directory}/bench/generated</generatedTestSourcesDirectory>
                   <annotationProcessorPaths>
                     <path>
                       <groupId>org.openjdk.jmh</groupId>

@@ -1,6 +1,11 @@
 package dev.negentropy.bench;
 
 import dev.negentropy.bench.protocol.ProtocolBenchmark;
+import dev.negentropy.bench.relay.RelayBenchmark;
+import dev.negentropy.bench.sets.SetsBenchmark;
+import dev.negentropy.bench.strain.GrowthBenchmark;
+import dev.negentropy.bench.strain.LimitsBenchmark;
+import dev.negentropy.bench.strain.SoakBenchmark;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ScopeType;
@@ -11,11 +16,20 @@ import picocli.CommandLine.ScopeType;
         mixinStandardHelpOptions = true,
         showDefaultValues = true,
         scope = ScopeType.INHERIT,
-        subcommands = {ProtocolBenchmark.class})
+        subcommands = {
+            ProtocolBenchmark.class,
+            RelayBenchmark.class,
+            SetsBenchmark.class,
+            GrowthBenchmark.class,
+            LimitsBenchmark.class,
+            SoakBenchmark.class
+        })
 public final class Bench {
     private Bench() {}
 
     public static void main(String[] arguments) {
-        System.exit(new CommandLine(new Bench()).execute(arguments));
+        System.exit(new CommandLine(new Bench())
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .execute(arguments));
     }
 }

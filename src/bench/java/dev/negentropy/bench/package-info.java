@@ -1,4 +1,4 @@
-/** The benchmarks' command line, and the reports that they share. */
+/** The benchmarks' command line. */
 @NullMarked
 package dev.negentropy.bench;
 

@@ -59,6 +59,10 @@ public final class JarProcess implements AutoCloseable {
         return new Api(Integer.parseInt(port.group(1)), token);
     }
 
+    public long pid() {
+        return process.pid();
+    }
+
     public String log() throws IOException {
         return new String(Files.readAllBytes(log), UTF_8);
     }

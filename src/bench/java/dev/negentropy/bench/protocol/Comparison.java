@@ -1,5 +1,6 @@
 package dev.negentropy.bench.protocol;
 
+import dev.negentropy.bench.support.Table;
 import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 

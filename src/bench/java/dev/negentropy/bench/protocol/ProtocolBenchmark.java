@@ -1,5 +1,6 @@
 package dev.negentropy.bench.protocol;
 
+import dev.negentropy.bench.support.Table;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
