@@ -79,7 +79,7 @@ public final class RelayBenchmark implements Callable<Integer> {
             catchUp(board, source, all);
         }
         if (parts.contains(Part.SYNC) || parts.contains(Part.REQ)) {
-            relays.values().forEach(relay -> Workloads.fill(relay, all));
+            fillAll(all);
         }
         if (parts.contains(Part.SYNC)) {
             sync(board, all);
@@ -100,11 +100,16 @@ public final class RelayBenchmark implements Callable<Integer> {
     private void catchUp(Scoreboard board, URI source, List<Corpus.Entry> all) {
         int missing = size / 10;
         Workloads.fill(source, all);
-        relays.values().forEach(relay -> Workloads.fill(relay, all.subList(0, size - missing)));
+        fillAll(all.subList(0, size - missing));
         Copy whole = new Copy(Corpus.items(all, event -> true), 0);
         board.time(
                 "Catch up %,d scattered events from a peer".formatted(missing),
                 (name, relay) -> Workloads.catchUp(relay, requireNonNull(pulls.get(name)), whole));
+    }
+
+    /** This is not timed, so the relays may share the machine. */
+    private void fillAll(List<Corpus.Entry> events) {
+        List.copyOf(relays.values()).parallelStream().forEach(relay -> Workloads.fill(relay, events));
     }
 
     private static void sync(Scoreboard board, List<Corpus.Entry> all) {

@@ -34,8 +34,10 @@ public final class LimitsBenchmark implements Callable<Integer> {
     private static final int AT_ONCE = 16;
     private static final String SET = "/v1/sets/small";
 
-    /** The most that the default budget, half of the heap, is taken to hold. */
+    /** An index takes between 42 and 44 bytes a record, from half of the heap. */
     private static final int MOST_INDEXED = 256 * MEBIBYTE / 44;
+
+    private static final int TOO_MANY_TO_INDEX = 256 * MEBIBYTE / 42;
 
     private final Signer signer = new Signer(Id.sha256(SET.getBytes(UTF_8)).toBytes());
 
@@ -149,10 +151,10 @@ public final class LimitsBenchmark implements Callable<Integer> {
         Orders fitting = new Orders(0, MOST_INDEXED);
         fitting.addTo(api, "large");
         new Copy(fitting, 1000).reconcile(api.responder("/v1/sets/large/reconcile"));
-        new Orders(MOST_INDEXED, MOST_INDEXED + 1).addTo(api, "large");
+        new Orders(MOST_INDEXED, TOO_MANY_TO_INDEX).addTo(api, "large");
         refusals.time(
                 "limits.index-memory",
-                "%,d records".formatted(MOST_INDEXED + 1),
+                "%,d records".formatted(TOO_MANY_TO_INDEX),
                 () -> api.post("/v1/sets/large/reconcile", "text/plain", "61").body());
 
         for (int i = 0; i < 1024; i++) {
