@@ -42,6 +42,7 @@ final class Socket {
     private final WebsocketOutbound outbound;
     private final Channel channel;
     private final SocketMemory.Share memory;
+    private final SocketInbox inbox;
     private final Limit messageLimit;
     private final Limits limits;
 
@@ -69,6 +70,7 @@ final class Socket {
                 pipeline.context(WebSocketFrameEncoder.class).name(),
                 null,
                 new TooBigHandler(() -> reasonOf(tooLarge())));
+        this.inbox = new SocketInbox(pipeline, memory);
     }
 
     Flux<byte[]> binaryMessages() {
@@ -105,8 +107,7 @@ final class Socket {
                 .receiveFrames()
                 .doOnNext(frame -> unansweredPings.set(0))
                 .filter(frame -> frame instanceof BinaryWebSocketFrame || frame instanceof TextWebSocketFrame);
-        SocketInbox inbox = new SocketInbox(channel, memory, expected, otherwise);
-        return Flux.defer(() -> frames.subscribeWith(inbox).messages()).takeUntilOther(lastCall);
+        return inbox.messages(frames, expected, otherwise).takeUntilOther(lastCall);
     }
 
     /** Completes when the message has left for the network. */

@@ -3,7 +3,6 @@ package dev.negentropy.web;
 import dev.negentropy.access.Refusal;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
-import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelPipeline;
@@ -24,7 +23,7 @@ import reactor.util.concurrent.Queues;
  *
  * <p>It never cancels its source, since that would close the socket at once and with no reason.
  */
-final class SocketInbox extends BaseSubscriber<WebSocketFrame> {
+final class SocketInbox {
     private static final int READ_AHEAD_BYTES = 128 * 1024;
 
     /** What a queued message costs besides its text. */
@@ -34,8 +33,6 @@ final class SocketInbox extends BaseSubscriber<WebSocketFrame> {
     private static final Scheduler ANY_THREAD =
             Schedulers.fromExecutor(task -> Schedulers.parallel().schedule(task));
 
-    private final Class<? extends WebSocketFrame> expected;
-    private final String otherwise;
     private final SocketMemory.Share memory;
     private final Sinks.Many<byte[]> queue = Sinks.many()
             .unicast()
@@ -46,58 +43,18 @@ final class SocketInbox extends BaseSubscriber<WebSocketFrame> {
     /** What has come since the last whole message. Only the event loop touches it. */
     private long partial;
 
-    /** A message that is not of the expected type is refused, with the given reason. */
-    SocketInbox(
-            Channel channel, SocketMemory.Share memory, Class<? extends WebSocketFrame> expected, String otherwise) {
+    /** Call this on the socket's event loop, while it is open. */
+    SocketInbox(ChannelPipeline pipeline, SocketMemory.Share memory) {
         this.memory = memory;
-        ChannelPipeline pipeline = channel.pipeline();
         pipeline.addBefore(pipeline.context(WebSocketFrameDecoder.class).name(), null, new Meter());
-        this.expected = expected;
-        this.otherwise = otherwise;
     }
 
-    /** Emits on a thread that may do some computing. */
-    Flux<byte[]> messages() {
-        return queue.asFlux().publishOn(ANY_THREAD).doOnNext(this::taken);
-    }
-
-    @Override
-    protected void hookOnSubscribe(Subscription source) {
-        request(1);
-    }
-
-    @Override
-    protected void hookOnNext(WebSocketFrame frame) {
-        if (!expected.isInstance(frame)) {
-            hookOnError(new Refusal(Refusal.Code.UNSUPPORTED_MEDIA_TYPE, otherwise));
-            return;
-        }
-        byte[] message = ByteBufUtil.getBytes(frame.content());
-        memory.add(cost(message) - partial);
-        partial = 0;
-        boolean hasRoom = unread.addAndGet(cost(message)) < READ_AHEAD_BYTES;
-        if (queue.tryEmitNext(message).isSuccess() && hasRoom) {
-            request(1);
-        }
-    }
-
-    @Override
-    protected void hookOnError(Throwable error) {
-        queue.tryEmitError(error);
-    }
-
-    @Override
-    protected void hookOnComplete() {
-        queue.tryEmitComplete();
-    }
-
-    /** Nothing is asked for while the queue is full, so whoever takes it back below the limit asks. */
-    private void taken(byte[] message) {
-        memory.add(-cost(message));
-        long left = unread.addAndGet(-cost(message));
-        if (left < READ_AHEAD_BYTES && left + cost(message) >= READ_AHEAD_BYTES) {
-            request(1);
-        }
+    /** Emits on a thread that may do some computing. A message of another type is refused, with the given reason. */
+    Flux<byte[]> messages(Flux<WebSocketFrame> frames, Class<? extends WebSocketFrame> expected, String otherwise) {
+        return Flux.defer(() -> {
+            Reader reader = frames.subscribeWith(new Reader(expected, otherwise));
+            return queue.asFlux().publishOn(ANY_THREAD).doOnNext(reader::taken);
+        });
     }
 
     private static long cost(byte[] message) {
@@ -113,6 +70,55 @@ final class SocketInbox extends BaseSubscriber<WebSocketFrame> {
                 memory.add(bytes.readableBytes());
             }
             context.fireChannelRead(input);
+        }
+    }
+
+    private final class Reader extends BaseSubscriber<WebSocketFrame> {
+        private final Class<? extends WebSocketFrame> expected;
+        private final String otherwise;
+
+        Reader(Class<? extends WebSocketFrame> expected, String otherwise) {
+            this.expected = expected;
+            this.otherwise = otherwise;
+        }
+
+        @Override
+        protected void hookOnSubscribe(Subscription source) {
+            request(1);
+        }
+
+        @Override
+        protected void hookOnNext(WebSocketFrame frame) {
+            if (!expected.isInstance(frame)) {
+                hookOnError(new Refusal(Refusal.Code.UNSUPPORTED_MEDIA_TYPE, otherwise));
+                return;
+            }
+            byte[] message = ByteBufUtil.getBytes(frame.content());
+            memory.add(cost(message) - partial);
+            partial = 0;
+            boolean hasRoom = unread.addAndGet(cost(message)) < READ_AHEAD_BYTES;
+            if (queue.tryEmitNext(message).isSuccess() && hasRoom) {
+                request(1);
+            }
+        }
+
+        @Override
+        protected void hookOnError(Throwable error) {
+            queue.tryEmitError(error);
+        }
+
+        @Override
+        protected void hookOnComplete() {
+            queue.tryEmitComplete();
+        }
+
+        /** Nothing is asked for while the queue is full, so whoever takes it back below the limit asks. */
+        void taken(byte[] message) {
+            memory.add(-cost(message));
+            long left = unread.addAndGet(-cost(message));
+            if (left < READ_AHEAD_BYTES && left + cost(message) >= READ_AHEAD_BYTES) {
+                request(1);
+            }
         }
     }
 }
