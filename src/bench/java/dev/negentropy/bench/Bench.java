@@ -22,7 +22,8 @@ import picocli.CommandLine.ScopeType;
             SetsBenchmark.class,
             GrowthBenchmark.class,
             LimitsBenchmark.class,
-            SoakBenchmark.class
+            SoakBenchmark.class,
+            Plot.class
         })
 public final class Bench {
     private Bench() {}

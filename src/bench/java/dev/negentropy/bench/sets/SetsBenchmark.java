@@ -16,6 +16,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumSet;
@@ -57,7 +58,7 @@ public final class SetsBenchmark implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, SQLException {
-        Table table = new Table("Case", "Ours", "Baseline", "Ratio");
+        Table table = new Table("Case", "Ours", "Baseline", "Speed");
         if (!parts.equals(Set.of(Part.SMALL))) {
             try (RunningService service = new RunningService("2g", "--negentropy.limits.session-idle=10m")) {
                 load(service, table);
@@ -85,10 +86,16 @@ public final class SetsBenchmark implements Callable<Integer> {
     private void load(RunningService service, Table table) throws IOException, SQLException {
         Orders orders = new Orders(0, size);
         Copy copy = new Copy(orders, 0);
-        try (Connection database = service.database()) {
+        try (Connection database = service.database();
+                Statement statement = database.createStatement()) {
+            new Orders(0, size / 4).addTo(service.api(), "warm-up");
+            service.api().delete("/v1/sets/warm-up").expect(204);
+            // Each load starts with nothing left to do from the one before.
+            statement.execute("VACUUM ANALYZE");
             CopyManager postgres = database.unwrap(PGConnection.class).getCopyAPI();
             InputStream rows = new ByteArrayInputStream(orders.rows(0));
             Duration copyingIn = timeCopy(() -> postgres.copyIn("COPY records FROM STDIN", rows));
+            statement.execute("VACUUM ANALYZE");
             compare(
                     table,
                     "Add %,d records over REST; `COPY` into the same table".formatted(size),
@@ -188,7 +195,7 @@ public final class SetsBenchmark implements Callable<Integer> {
     }
 
     private static void compare(Table table, String what, Duration ours, Duration baseline) {
-        table.row(what, Table.time(ours), Table.time(baseline), Table.ratio(ours, baseline));
+        table.row(what, Table.time(ours), Table.time(baseline), Table.ratio(baseline, ours));
     }
 
     private interface Copying {
