@@ -19,7 +19,7 @@ final class Plot implements Callable<Integer> {
     /** A row whose last cells are our speed and its target. */
     private static final Pattern ROW = Pattern.compile("\\| (.+?) \\|.*\\| \\**([\\d.]+)×\\** \\| ([\\d.]+)× \\|");
 
-    private static final int WIDTH = 900;
+    private static final int WIDTH = 960;
     private static final int LINE = 20;
     private static final int LABELS_END = 390;
     private static final int EVEN = 510;
