@@ -31,7 +31,7 @@ public class RecordWrites {
 
     /**
      * Returns the ids that were there already. The set's lock keeps them from changing meanwhile, which makes this
-     * safe without ON CONFLICT, and a third faster.
+     * safe without ON CONFLICT, which costs more for each row.
      */
     private static final String INSERT = """
             WITH held AS (
