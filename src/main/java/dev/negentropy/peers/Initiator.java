@@ -1,7 +1,7 @@
 package dev.negentropy.peers;
 
+import dev.negentropy.protocol.BacklogInitiator;
 import dev.negentropy.protocol.Id;
-import dev.negentropy.protocol.Negentropy;
 import dev.negentropy.protocol.Round;
 import dev.negentropy.protocol.Storage;
 import java.time.Duration;
@@ -38,7 +38,7 @@ final class Initiator {
     /** Returns only if the exchange ran to its end, so that every difference has been handed over. */
     void run(Storage ours, Consumer<List<Id>> onlyTheirs, Consumer<List<Id>> onlyOurs) {
         Span span = new Span("reconciliation", job.peer());
-        Negentropy negentropy = new Negentropy(ours, FRAME_SIZE_LIMIT);
+        BacklogInitiator negentropy = new BacklogInitiator(ours, FRAME_SIZE_LIMIT);
         int rounds = 0;
         for (Optional<byte[]> message = Optional.of(negentropy.initiate()); message.isPresent(); rounds++) {
             Round round = negentropy.reconcile(exchange(message.get()));

@@ -11,7 +11,10 @@ import tools.jackson.databind.JsonNode;
 @Schema(name = "PeerDefinition")
 @JsonInclude(JsonInclude.Include.NON_NULL)
 public record PeerJson(
-        @Schema(description = "ws(s):// for a relay, or http(s):// for another instance's sets.") @Nullable
+        @Schema(
+                description = "ws(s):// for a relay, or http(s):// for another instance's sets.",
+                requiredMode = Schema.RequiredMode.REQUIRED)
+        @Nullable
         String url,
 
         @ArraySchema(schema = @Schema(implementation = Object.class)) @Nullable

@@ -16,6 +16,9 @@ final class Frame {
     /** Room for a pending skip, an id list's header and last id, and the closing range. */
     private static final int RESERVE = 200;
 
+    /** Even with no limit, a message must fit in an array. */
+    private static final int LARGEST = 1 << 30;
+
     private final MessageWriter writer = new MessageWriter();
     private final Storage storage;
     private final int capacity;
@@ -31,6 +34,14 @@ final class Frame {
         this.capacity = sizeLimit - RESERVE;
     }
 
+    /** Returns the size that a caller's limit stands for. */
+    static int checkedLimit(int frameSizeLimit) {
+        if (frameSizeLimit != 0 && frameSizeLimit < Negentropy.MIN_FRAME_SIZE_LIMIT) {
+            throw new NegentropyException.FrameSizeLimitTooSmall(frameSizeLimit);
+        }
+        return frameSizeLimit == 0 ? LARGEST : Math.min(frameSizeLimit, LARGEST);
+    }
+
     /** Says nothing about a range. Adjacent skips merge, and a trailing one is never written. */
     void skip(Bound upper) {
         pendingSkip = upper;
@@ -42,6 +53,16 @@ final class Frame {
      * @param peerHasNothing whether the peer's fingerprint for the range was that of the empty set
      */
     void split(int from, int to, Bound upper, boolean peerHasNothing) {
+        if (!trySplit(from, to, upper)) {
+            // The closing range spans the dropped one, yet the reference fingerprints only what follows it. That forces
+            // a mismatch and so another round, unless the peer has nothing here. First exception: then include our
+            // items.
+            close(peerHasNothing ? from : to);
+        }
+    }
+
+    /** Describes a range in more detail than one fingerprint, if that fits. If not, the frame takes no further range. */
+    boolean trySplit(int from, int to, Bound upper) {
         MessageWriter.Mark mark = writer.mark();
         writePendingSkip();
         if (to - from < SMALLEST_SPLIT) {
@@ -49,14 +70,12 @@ final class Frame {
         } else {
             writeBuckets(from, to, upper);
         }
-        if (writer.length() <= capacity) {
-            covered = to;
-            return;
+        if (writer.length() > capacity) {
+            writer.rewind(mark);
+            return false;
         }
-        writer.rewind(mark);
-        // The closing range spans the dropped one, yet the reference fingerprints only what follows it. That forces a
-        // mismatch and so another round, unless the peer has nothing here. First exception: then include our items.
-        close(peerHasNothing ? from : to);
+        covered = to;
+        return true;
     }
 
     /** Lists our ids in a range, or as many as fit before the frame must close. */

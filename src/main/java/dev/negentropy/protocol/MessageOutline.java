@@ -23,10 +23,7 @@ public record MessageOutline(List<Entry> ranges) {
      * @throws NegentropyException.BadMessage if it is malformed, or of another version
      */
     public static MessageOutline of(byte[] message) {
-        MessageReader reader = new MessageReader(message);
-        if (reader.version() != MessageReader.VERSION) {
-            throw new NegentropyException.UnsupportedVersion(reader.version());
-        }
+        MessageReader reader = MessageReader.ofOurVersion(message);
         List<Entry> ranges = new ArrayList<>();
         while (reader.hasNext()) {
             Range range = reader.next();

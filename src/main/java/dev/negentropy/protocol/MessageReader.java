@@ -24,6 +24,15 @@ final class MessageReader {
         this.message = message;
     }
 
+    /** Refuses a message of another version, which only a responder has an answer to. */
+    static MessageReader ofOurVersion(byte[] message) {
+        MessageReader reader = new MessageReader(message);
+        if (reader.version() != VERSION) {
+            throw new NegentropyException.UnsupportedVersion(reader.version());
+        }
+        return reader;
+    }
+
     int version() {
         return message[0] - VERSION_BASE;
     }

@@ -18,9 +18,6 @@ public final class Negentropy {
 
     public static final int MIN_FRAME_SIZE_LIMIT = 4096;
 
-    /** Even with no limit, a message must fit in an array. */
-    private static final int LARGEST_FRAME = 1 << 30;
-
     private final Storage storage;
     private final int frameSizeLimit;
 
@@ -38,11 +35,8 @@ public final class Negentropy {
      * @param frameSizeLimit in bytes: at least 4,096, or 0 for none
      */
     public Negentropy(Storage storage, int frameSizeLimit) {
-        if (frameSizeLimit != 0 && frameSizeLimit < MIN_FRAME_SIZE_LIMIT) {
-            throw new NegentropyException.FrameSizeLimitTooSmall(frameSizeLimit);
-        }
         this.storage = requireNonNull(storage, "storage");
-        this.frameSizeLimit = frameSizeLimit == 0 ? LARGEST_FRAME : Math.min(frameSizeLimit, LARGEST_FRAME);
+        this.frameSizeLimit = Frame.checkedLimit(frameSizeLimit);
     }
 
     /** Takes the initiator's role and returns the first message. */
@@ -98,10 +92,7 @@ public final class Negentropy {
         if (initiator == null) {
             throw new NegentropyException.WrongRole("Only an initiator reads replies: call initiate first");
         }
-        MessageReader reader = new MessageReader(reply);
-        if (reader.version() != MessageReader.VERSION) {
-            throw new NegentropyException.UnsupportedVersion(reader.version());
-        }
+        MessageReader reader = MessageReader.ofOurVersion(reply);
         Frame frame = new Frame(storage, frameSizeLimit);
         List<IdListDifference> differences = new ArrayList<>();
         Bound frontier = Bound.ZERO;

@@ -10,19 +10,28 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 
 /** Runs a whole reconciliation and keeps everything that was said and found. */
 public record Exchange(List<byte[]> messages, List<Id> have, List<Id> need) {
 
     public static Exchange between(Negentropy client, UnaryOperator<byte[]> server) {
+        return run(client.initiate(), client::reconcile, server);
+    }
+
+    static Exchange between(BacklogInitiator client, UnaryOperator<byte[]> server) {
+        return run(client.initiate(), client::reconcile, server);
+    }
+
+    private static Exchange run(byte[] first, Function<byte[], Round> client, UnaryOperator<byte[]> server) {
         Exchange exchange = new Exchange(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
-        Optional<byte[]> next = Optional.of(client.initiate());
+        Optional<byte[]> next = Optional.of(first);
         while (next.isPresent()) {
             byte[] reply = server.apply(next.get());
             exchange.messages.add(next.get());
             exchange.messages.add(reply);
-            Round round = client.reconcile(reply);
+            Round round = client.apply(reply);
             exchange.have.addAll(round.have());
             exchange.need.addAll(round.need());
             next = round.next();

@@ -35,6 +35,27 @@ class ReconciliationPropertiesTest {
         }
     }
 
+    @Property(tries = 200, seed = "79")
+    void aBacklogOfAnyLengthFindsExactlyTheSetDifferenceToo(@ForAll long seed) {
+        Random random = new Random(seed);
+        List<Item> all =
+                Items.random(random, random.nextInt(20_000)).stream().sorted().toList();
+        List<Item> ours = subset(random, all);
+        List<Item> theirs = subset(random, all);
+        int ourLimit = limit(random);
+        int mostOpenRanges = 2 << random.nextInt(16);
+
+        Exchange exchange = Exchange.between(
+                new BacklogInitiator(VectorStorage.of(ours), ourLimit, mostOpenRanges),
+                new Negentropy(VectorStorage.of(theirs), limit(random))::respond);
+
+        exchange.assertFound(ours, theirs);
+        for (int i = 0; i < exchange.messages().size(); i += 2) {
+            assertThat(exchange.messages().get(i).length)
+                    .isLessThanOrEqualTo(ourLimit == 0 ? Integer.MAX_VALUE : ourLimit);
+        }
+    }
+
     @Property(tries = 100, seed = "78")
     void aMutatedMessageIsAnsweredOrRefusedWithATypedError(@ForAll long seed) {
         Random random = new Random(seed);
@@ -48,8 +69,11 @@ class ReconciliationPropertiesTest {
             byte[] mutated = Mutations.of(random, messages.get(random.nextInt(messages.size())));
             Negentropy initiator = new Negentropy(ours, 4096);
             initiator.initiate();
+            BacklogInitiator withBacklog = new BacklogInitiator(ours, 4096);
+            withBacklog.initiate();
             assertWellFormedUnlessRefused(() -> Optional.of(new Negentropy(theirs, 4096).respond(mutated)));
             assertWellFormedUnlessRefused(() -> initiator.reconcile(mutated).next());
+            assertWellFormedUnlessRefused(() -> withBacklog.reconcile(mutated).next());
         }
     }
 
