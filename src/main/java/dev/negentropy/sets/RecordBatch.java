@@ -59,11 +59,12 @@ public final class RecordBatch {
                 .toList());
     }
 
-    List<SetRecord> recordsExcept(Set<Id> ids) {
-        return records.stream()
-                .map(SourceRecord::record)
-                .filter(record -> !ids.contains(record.item().id()))
-                .toList();
+    List<SetRecord> records() {
+        return records.stream().map(SourceRecord::record).toList();
+    }
+
+    List<Id> ids() {
+        return records.stream().map(each -> each.record().item().id()).toList();
     }
 
     /** Returns the record that {@link #ROWS} numbers {@code n}. */
@@ -72,7 +73,7 @@ public final class RecordBatch {
     }
 
     DatabaseClient.GenericExecuteSpec bind(DatabaseClient.GenericExecuteSpec statement) {
-        List<SetRecord> all = recordsExcept(Set.of());
+        List<SetRecord> all = records();
         return statement
                 .bind(
                         "timestamps",

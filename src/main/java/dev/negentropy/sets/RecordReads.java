@@ -35,20 +35,15 @@ public class RecordReads {
             WHERE coalesce(bytes_before, 0) < %d
             ORDER BY ts, id""".formatted(RecordRows.AFTER, RecordRows.PAGE_BYTES);
 
-    private static final String FOUND_BY_ID = """
-            SELECT asked.n, asked.id, stored.ts, stored.payload
-            FROM unnest(:ids::bytea[]) WITH ORDINALITY AS asked (id, n),
-                 LATERAL (SELECT ts, payload FROM records WHERE set_id = :set AND id = asked.id LIMIT 1) AS stored""";
-
     private static final String FETCH = """
             SELECT ts, id, payload
             FROM (SELECT *, sum(octet_length(payload))
                             OVER (ORDER BY n ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS bytes_before
                   FROM (%s) AS found) AS measured
             WHERE coalesce(bytes_before, 0) < %d
-            ORDER BY n""".formatted(FOUND_BY_ID, RecordRows.PAGE_BYTES);
+            ORDER BY n""".formatted(RecordRows.FOUND_BY_ID, RecordRows.PAGE_BYTES);
 
-    private static final String EXISTING = "SELECT id FROM (" + FOUND_BY_ID + ") AS found ORDER BY n";
+    private static final String EXISTING = "SELECT id FROM (" + RecordRows.FOUND_BY_ID + ") AS found ORDER BY n";
 
     private final DatabaseClient database;
     private final SetCatalog catalog;
@@ -117,7 +112,7 @@ public class RecordReads {
     }
 
     private DatabaseClient.GenericExecuteSpec byId(String sql, long setId, List<Id> ids) {
-        return database.sql(sql).bind("set", setId).bind("ids", ByteaArray.ofIds(ids));
+        return database.sql(sql).bind("set", setId).bind("asked", ByteaArray.ofIds(ids));
     }
 
     private static List<Id> rest(List<Id> asked, List<SetRecord> found) {

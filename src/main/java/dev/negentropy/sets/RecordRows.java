@@ -22,6 +22,12 @@ final class RecordRows {
     /** Where an ordered read of a set has got to: before {@code (:afterTs, :afterId)}, all has been read. */
     static final String AFTER = "set_id = :set AND (ts, id) > (:afterTs, :afterId) AND " + IN_ORDER;
 
+    /** Finds the records of the set {@code :set} that have the ids {@code :asked}, each with its id's place there. */
+    static final String FOUND_BY_ID = """
+            SELECT asked.n, asked.id, stored.ts, stored.payload
+            FROM unnest(:asked::bytea[]) WITH ORDINALITY AS asked (id, n),
+                LATERAL (SELECT ts, payload FROM records WHERE set_id = :set AND id = asked.id LIMIT 1) AS stored""";
+
     private RecordRows() {}
 
     /** Binds {@link #AFTER} to just past an item, or to the start of a timestamp if there is none or it is earlier. */

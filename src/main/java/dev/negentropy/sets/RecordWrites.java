@@ -34,13 +34,11 @@ public class RecordWrites {
      * safe without ON CONFLICT, which costs more for each row.
      */
     private static final String INSERT = """
-            WITH held AS (
-                     SELECT stored.id FROM unnest(:ids::bytea[]) AS sent (id),
-                          LATERAL (SELECT id FROM records WHERE set_id = :set AND id = sent.id LIMIT 1) AS stored),
-                 added AS (
+            WITH held AS (SELECT id FROM (%s) AS found),
+            added AS (
                      INSERT INTO records (set_id, ts, id, payload)
                      SELECT :set, ts, id, payload FROM (%s) AS batch WHERE id NOT IN (SELECT id FROM held))
-            SELECT id FROM held""".formatted(RecordBatch.ROWS);
+            SELECT id FROM held""".formatted(RecordRows.FOUND_BY_ID, RecordBatch.ROWS);
 
     /** CSV cannot tell an empty payload from none, so neither does this. */
     private static final String FIRST_CONFLICT = """
@@ -74,14 +72,19 @@ public class RecordWrites {
     public record Deleted(long deleted) {}
 
     /** A batch with its likely outcome, which is worked out while the database is busy with the one before. */
-    private record Insertion(RecordBatch sent, RecordBatch distinct, Change ifAllAreNew) {
-        static Insertion of(RecordBatch sent) {
+    private record Insertion(RecordBatch sent, RecordBatch distinct, List<Id> possiblyHeld, Change ifAllAreNew) {
+
+        static Insertion of(RecordBatch sent, PossibleDuplicates duplicates) {
             RecordBatch distinct = sent.distinct();
-            return new Insertion(sent, distinct, Change.adding(distinct.recordsExcept(Set.of())));
+            return new Insertion(sent, distinct, duplicates.among(distinct.ids()), Change.adding(distinct.records()));
         }
 
         Change without(Set<Id> held) {
-            return held.isEmpty() ? ifAllAreNew : Change.adding(distinct.recordsExcept(held));
+            return held.isEmpty()
+                    ? ifAllAreNew
+                    : Change.adding(distinct.records().stream()
+                            .filter(record -> !held.contains(record.item().id()))
+                            .toList());
         }
     }
 
@@ -106,10 +109,11 @@ public class RecordWrites {
         policies.checkWrite(context, new Write.Records(name.text()));
         return locks.creatingIfAbsent(name, set -> {
                     AtomicLong sent = new AtomicLong();
+                    PossibleDuplicates duplicates = new PossibleDuplicates(set.row());
                     return applyAll(
                                     set.row(),
                                     batches.doOnNext(batch -> sent.addAndGet(batch.size()))
-                                            .map(Insertion::of),
+                                            .map(batch -> Insertion.of(batch, duplicates)),
                                     this::insert)
                             .map(added -> new Added(added, sent.get() - added));
                 })
@@ -157,6 +161,7 @@ public class RecordWrites {
                 .distinct()
                 .bind(database.sql(INSERT))
                 .bind("set", setId)
+                .bind("asked", ByteaArray.ofIds(insertion.possiblyHeld()))
                 .map(Rows::id)
                 .all()
                 .collect(Collectors.toSet())

@@ -78,6 +78,14 @@ class AddRecordsTest {
     }
 
     @Test
+    void repeatsAreFoundHoweverFarApartTheyAreInAFirstLoad() {
+        String body = Api.ndjson(Items.numbered(0, 7000)) + Api.ndjson(Items.numbered(1000, 8000));
+
+        api.post(records, Api.NDJSON, body).is("{\"added\": 8000, \"duplicates\": 6000}");
+        assertThat(api.get(set).text("/size")).isEqualTo("8000");
+    }
+
+    @Test
     void noRecordsStillCreateTheSet() {
         api.post(records, "[]").is("{\"added\": 0, \"duplicates\": 0}");
         api.get(set).ok();
