@@ -1,6 +1,7 @@
 package dev.negentropy.nostr;
 
 import dev.negentropy.protocol.Id;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -105,9 +106,9 @@ public record Filter(
                 + tags.values().stream().mapToInt(Filter::weight).sum();
     }
 
-    /** Estimates the heap that it takes, with what it takes to look it up by each of its values. */
-    public long bytes() {
-        return (long) weight() * VALUE_BYTES;
+    /** Estimates the heap that filters take, with what it takes to look them up by each of their values. */
+    public static long bytes(Collection<Filter> filters) {
+        return filters.stream().mapToLong(Filter::weight).sum() * VALUE_BYTES;
     }
 
     /** A long value counts as several, so that weight stays in step with memory. */

@@ -127,7 +127,7 @@ class EventIndexing {
 
         @Override
         public long bytes() {
-            return filters.stream().mapToLong(Filter::bytes).sum();
+            return Filter.bytes(filters);
         }
     }
 }

@@ -22,11 +22,21 @@ final class EventSql {
 
     private static final String COLUMNS = "e.seq, e.created_at, e.id, e.pubkey, e.json";
 
-    /** Stands for the one of the anchor's values that a range is about. */
-    private static final String VALUE = "anchor";
+    /** The same columns, but with the time that the index of tags is in order of. */
+    private static final String TAGGED = """
+            SELECT e.seq, t.created_at, e.id, e.pubkey, e.json
+            FROM event_tags t, LATERAL (SELECT * FROM events WHERE seq = t.seq OFFSET 0) AS e""";
 
     private final Sql sql;
     private final String visible;
+
+    /** A query of rows, and the indexed column of it that must equal one of an array of values. */
+    private record Lookup(String rows, String column, String values) {
+
+        String range(String value) {
+            return rows + " AND " + column + " = " + value;
+        }
+    }
 
     /** Leaves out what has expired by {@code now}, unless that is null. */
     EventSql(Sql sql, Visibility visibility, @Nullable Instant now) {
@@ -71,32 +81,28 @@ final class EventSql {
     private String ranges(Filter filter, String newest) {
         Anchor anchor = filter.anchor();
         String between = " BETWEEN " + sql.bind(filter.since()) + " AND " + sql.bind(filter.until());
-        String rest = unindexed(visible + " AND " + lists(filter, anchor));
-        String values;
-        String range;
+        String rest = " AND " + unindexed(visible + " AND " + lists(filter, anchor)) + newest;
+        String inTime = from("e.created_at" + between);
+        Lookup lookup;
         if (anchor instanceof Anchor.Tag tag) {
-            values = sql.keys(tag.keys().stream().map(Keys::tag));
-            range = "SELECT " + COLUMNS.replace("e.created_at", "t.created_at")
-                    + " FROM event_tags t, LATERAL (SELECT * FROM events WHERE seq = t.seq OFFSET 0) AS e"
-                    + " WHERE t.tag = " + VALUE + " AND t.created_at" + between;
+            lookup = new Lookup(
+                    TAGGED + " WHERE t.created_at" + between,
+                    "t.tag",
+                    sql.keys(tag.keys().stream().map(Keys::tag)));
         } else if (anchor instanceof Anchor.Ids ids) {
-            values = sql.ids(ids.keys());
-            range = from("e.id = " + VALUE + " AND " + unindexed("e.created_at" + between));
+            lookup = new Lookup(from(unindexed("e.created_at" + between)), "e.id", sql.ids(ids.keys()));
         } else if (anchor instanceof Anchor.Authors authors) {
-            values = sql.ids(authors.keys());
-            range = from("e.pubkey = " + VALUE + " AND e.created_at" + between);
+            lookup = new Lookup(inTime, "e.pubkey", sql.ids(authors.keys()));
         } else if (anchor instanceof Anchor.OfKinds kinds) {
-            values = sql.kinds(kinds.keys());
-            range = from("e.kind = " + VALUE + " AND e.created_at" + between);
+            lookup = new Lookup(inTime, "e.kind", sql.kinds(kinds.keys()));
         } else {
-            return from("e.created_at" + between) + " AND " + rest + newest;
+            return inTime + rest;
         }
-        range += " AND " + rest + newest;
         // The planner knows that one range comes in order, and would sort the same again if it came from a list of one.
         return anchor.keys().size() == 1
-                ? range.replace(VALUE, "(SELECT (" + values + ")[1])")
-                : "SELECT found.* FROM unnest(" + values + ") AS " + VALUE + ", LATERAL (" + range
-                        + " OFFSET 0) AS found";
+                ? lookup.range("(SELECT (" + lookup.values() + ")[1])") + rest
+                : "SELECT found.* FROM unnest(" + lookup.values() + ") AS anchor, LATERAL (" + lookup.range("anchor")
+                        + rest + " OFFSET 0) AS found";
     }
 
     /** An event has one id, author and kind, but may have several of a tag's values. */

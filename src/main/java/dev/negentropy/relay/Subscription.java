@@ -69,7 +69,7 @@ final class Subscription implements Listener {
     }
 
     long bytes() {
-        return filters.stream().mapToLong(Filter::bytes).sum();
+        return Filter.bytes(filters);
     }
 
     /** Tells whether it only asks for events by id. */
