@@ -1390,6 +1390,9 @@ components:
         duplicates:
           type: integer
           format: int64
+      required:
+      - added
+      - duplicates
     ApiKey:
       type: object
       properties:
@@ -1402,6 +1405,10 @@ components:
           type: string
         secret:
           type: string
+      required:
+      - createdAt
+      - id
+      - name
     AuditEntry:
       type: object
       properties:
@@ -1424,6 +1431,14 @@ components:
         seq:
           type: integer
           format: int64
+      required:
+      - action
+      - actor
+      - at
+      - detail
+      - key
+      - kind
+      - seq
     AuditPage:
       type: object
       properties:
@@ -1433,6 +1448,8 @@ components:
             $ref: "#/components/schemas/AuditEntry"
         next:
           type: string
+      required:
+      - entries
     Bucket:
       type: object
       properties:
@@ -1447,6 +1464,11 @@ components:
         until:
           type: string
           description: Its latest timestamp.
+      required:
+      - count
+      - fingerprint
+      - since
+      - until
     BucketList:
       type: object
       properties:
@@ -1454,6 +1476,8 @@ components:
           type: array
           items:
             $ref: "#/components/schemas/Bucket"
+      required:
+      - buckets
     Decision:
       type: object
       properties:
@@ -1467,12 +1491,18 @@ components:
           description: Whether it takes a grant at all.
         reason:
           type: string
+      required:
+      - allowed
+      - protected
+      - reason
     Deleted:
       type: object
       properties:
         deleted:
           type: integer
           format: int64
+      required:
+      - deleted
     Diff:
       type: object
       properties:
@@ -1484,6 +1514,9 @@ components:
           type: array
           items:
             $ref: "#/components/schemas/Record"
+      required:
+      - onlyInOther
+      - onlyInSet
     EventCount:
       type: object
       properties:
@@ -1492,6 +1525,8 @@ components:
           format: int64
         hll:
           type: string
+      required:
+      - count
     EventResult:
       type: object
       properties:
@@ -1501,6 +1536,10 @@ components:
           type: string
         message:
           type: string
+      required:
+      - accepted
+      - id
+      - message
     EventResults:
       type: object
       properties:
@@ -1508,6 +1547,8 @@ components:
           type: array
           items:
             $ref: "#/components/schemas/EventResult"
+      required:
+      - results
     FoundEvents:
       type: object
       properties:
@@ -1518,6 +1559,9 @@ components:
             additionalProperties: {}
         more:
           type: boolean
+      required:
+      - events
+      - more
     Grant:
       type: object
       properties:
@@ -1544,6 +1588,10 @@ components:
         set:
           type: string
           description: "A set's name, or the start of names followed by *."
+      required:
+      - capability
+      - principal
+      - principalType
     GrantPage:
       type: object
       properties:
@@ -1553,6 +1601,8 @@ components:
             $ref: "#/components/schemas/Grant"
         next:
           type: string
+      required:
+      - grants
     IdList:
       type: object
       properties:
@@ -1560,6 +1610,8 @@ components:
           type: array
           items:
             type: string
+      required:
+      - ids
     Identity:
       type: object
       properties:
@@ -1567,12 +1619,17 @@ components:
           type: string
         source:
           type: string
+      required:
+      - pubkey
+      - source
     IdentityRequest:
       type: object
       properties:
         secretKey:
           type: string
           description: 64 hex digits.
+      required:
+      - secretKey
     KeyPage:
       type: object
       properties:
@@ -1582,11 +1639,15 @@ components:
             $ref: "#/components/schemas/ApiKey"
         next:
           type: string
+      required:
+      - keys
     KeyRequest:
       type: object
       properties:
         name:
           type: string
+      required:
+      - name
     ModerationEntry:
       type: object
       properties:
@@ -1594,6 +1655,9 @@ components:
           type: string
         value:
           type: string
+      required:
+      - reason
+      - value
     ModerationPage:
       type: object
       properties:
@@ -1603,6 +1667,8 @@ components:
             $ref: "#/components/schemas/ModerationEntry"
         next:
           type: string
+      required:
+      - entries
     ModerationRequest:
       type: object
       properties:
@@ -1610,6 +1676,8 @@ components:
           type: string
         value:
           type: string
+      required:
+      - value
     OpenSession:
       type: object
       properties:
@@ -1639,6 +1707,17 @@ components:
           type: string
         transport:
           type: string
+      required:
+      - bytesIn
+      - bytesOut
+      - expiresAt
+      - frameSizeLimit
+      - id
+      - owner
+      - rounds
+      - size
+      - subject
+      - transport
     Peer:
       type: object
       properties:
@@ -1687,6 +1766,11 @@ components:
           type: string
           description: "ws(s):// for a relay, or http(s):// for another instance's\
             \ sets."
+      required:
+      - configured
+      - id
+      - status
+      - url
     PeerDefinition:
       type: object
       properties:
@@ -1727,6 +1811,8 @@ components:
           type: string
           description: "ws(s):// for a relay, or http(s):// for another instance's\
             \ sets."
+      required:
+      - url
     PeerList:
       type: object
       properties:
@@ -1734,6 +1820,8 @@ components:
           type: array
           items:
             $ref: "#/components/schemas/Peer"
+      required:
+      - peers
     PeerStatus:
       type: object
       properties:
@@ -1765,6 +1853,11 @@ components:
         running:
           type: boolean
           description: Whether a run is under way.
+      required:
+      - following
+      - health
+      - reconnects
+      - running
     PeerTls:
       type: object
       properties:
@@ -1815,18 +1908,26 @@ components:
           format: int32
         title:
           type: string
+      required:
+      - code
+      - detail
+      - status
+      - title
     ProtectedList:
       type: object
       properties:
         filters:
           type: array
           items: {}
+      required:
+      - filters
     Record:
       type: object
       properties:
         id:
           type: string
-          description: "64 hex digits. Left out, it is the SHA-256 of the payload."
+          description: "64 hex digits. Left out, it is the SHA-256 of the payload.\
+            \ Always in answers."
         payload:
           type: string
           description: "The content, where it is valid UTF-8."
@@ -1847,6 +1948,8 @@ components:
           type: array
           items:
             $ref: "#/components/schemas/Record"
+      required:
+      - records
     RecordPage:
       type: object
       properties:
@@ -1857,6 +1960,8 @@ components:
           type: array
           items:
             $ref: "#/components/schemas/Record"
+      required:
+      - records
     Run:
       type: object
       properties:
@@ -1878,6 +1983,12 @@ components:
           - schedule
           - manual
           - live
+      required:
+      - createdAt
+      - id
+      - peer
+      - state
+      - trigger
     RunCounts:
       type: object
       properties:
@@ -1918,6 +2029,17 @@ components:
           type: integer
           format: int64
           description: Events or records that we sent.
+      required:
+      - accepted
+      - bytesIn
+      - bytesOut
+      - deleted
+      - duplicate
+      - missing
+      - received
+      - rejected
+      - rounds
+      - sent
     RunList:
       type: object
       properties:
@@ -1925,6 +2047,8 @@ components:
           type: array
           items:
             $ref: "#/components/schemas/Run"
+      required:
+      - runs
     RunOutcome:
       type: object
       properties:
@@ -1973,6 +2097,18 @@ components:
           - succeeded
           - failed
           - aborted
+      required:
+      - accepted
+      - bytesIn
+      - bytesOut
+      - deleted
+      - duplicate
+      - missing
+      - received
+      - rejected
+      - rounds
+      - sent
+      - type
     RunState:
       discriminator:
         mapping:
@@ -1995,6 +2131,9 @@ components:
           startedAt:
             type: string
             format: date-time
+      required:
+      - counts
+      - startedAt
     Session:
       type: object
       properties:
@@ -2018,6 +2157,14 @@ components:
         size:
           type: integer
           format: int32
+      required:
+      - bytesIn
+      - bytesOut
+      - expiresAt
+      - frameSizeLimit
+      - id
+      - rounds
+      - size
     SessionList:
       type: object
       properties:
@@ -2028,6 +2175,9 @@ components:
         total:
           type: integer
           format: int32
+      required:
+      - sessions
+      - total
     SessionRequest:
       type: object
       properties:
@@ -2070,6 +2220,12 @@ components:
           type: integer
           format: int64
           description: How many records it holds.
+      required:
+      - bytes
+      - checksum
+      - fingerprint
+      - name
+      - size
     SetPage:
       type: object
       properties:
@@ -2080,6 +2236,8 @@ components:
           type: array
           items:
             $ref: "#/components/schemas/Set"
+      required:
+      - sets
     SetSettings:
       type: object
       properties:
@@ -2105,6 +2263,10 @@ components:
           startedAt:
             type: string
             format: date-time
+      required:
+      - outcome
+      - result
+      - settledAt
   securitySchemes:
     token:
       scheme: bearer

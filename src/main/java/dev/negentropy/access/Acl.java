@@ -27,7 +27,8 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
     public record Decision(
             boolean allowed,
 
-            @JsonProperty("protected") @Schema(description = "Whether it takes a grant at all.")
+            @JsonProperty("protected")
+            @Schema(description = "Whether it takes a grant at all.", requiredMode = Schema.RequiredMode.REQUIRED)
             boolean guarded,
 
             String reason,

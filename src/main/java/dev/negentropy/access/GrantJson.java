@@ -12,13 +12,22 @@ public record GrantJson(
         @Schema(accessMode = Schema.AccessMode.READ_ONLY) @Nullable
         String id,
 
-        @Schema(allowableValues = {"pubkey", "key", "subject"}) @Nullable
+        @Schema(
+                allowableValues = {"pubkey", "key", "subject"},
+                requiredMode = Schema.RequiredMode.REQUIRED)
+        @Nullable
         String principalType,
 
-        @Schema(description = "A Nostr key in hex, an API key's id, or a JWT's subject.") @Nullable
+        @Schema(
+                description = "A Nostr key in hex, an API key's id, or a JWT's subject.",
+                requiredMode = Schema.RequiredMode.REQUIRED)
+        @Nullable
         String principal,
 
-        @Schema(allowableValues = {"sync_read", "sync_write", "admin"}) @Nullable
+        @Schema(
+                allowableValues = {"sync_read", "sync_write", "admin"},
+                requiredMode = Schema.RequiredMode.REQUIRED)
+        @Nullable
         String capability,
 
         @Schema(description = "A set's name, or the start of names followed by *.") @Nullable

@@ -13,6 +13,7 @@ import dev.negentropy.access.ProtectedFilters;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.nostr.FilterJson;
 import io.swagger.v3.oas.annotations.Operation;
+import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.util.List;
@@ -43,7 +44,9 @@ class AclController {
     private final AclQuestions questions;
     private final ProtectedFilters guarded;
 
-    record KeyRequest(@Nullable String name) {}
+    record KeyRequest(
+            @Schema(requiredMode = Schema.RequiredMode.REQUIRED) @Nullable
+            String name) {}
 
     @JsonInclude(JsonInclude.Include.NON_NULL)
     record KeyPage(List<ApiKeys.ApiKey> keys, @Nullable String next) {}

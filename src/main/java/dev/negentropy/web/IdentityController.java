@@ -25,7 +25,7 @@ class IdentityController {
     private final ServerIdentity identity;
 
     record IdentityRequest(
-            @Schema(description = "64 hex digits.") @Nullable
+            @Schema(description = "64 hex digits.", requiredMode = Schema.RequiredMode.REQUIRED) @Nullable
             String secretKey) {
         @Override
         public String toString() {

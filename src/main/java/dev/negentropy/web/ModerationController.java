@@ -8,6 +8,7 @@ import dev.negentropy.access.Moderation;
 import dev.negentropy.access.ModerationList;
 import dev.negentropy.access.RequestContext;
 import io.swagger.v3.oas.annotations.Operation;
+import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -36,7 +37,10 @@ class ModerationController {
     private final AuditLog audit;
 
     record ModerationRequest(
-            @Nullable String value, @Nullable String reason) {}
+            @Schema(requiredMode = Schema.RequiredMode.REQUIRED) @Nullable
+            String value,
+
+            @Nullable String reason) {}
 
     @JsonInclude(JsonInclude.Include.NON_NULL)
     record ModerationPage(

@@ -11,10 +11,13 @@ public record RecordJson(
         @Schema(
                 description = "0 to 2^64-2, and 0 if left out. Always a decimal string in answers. A request may also"
                         + " give an integer, or an ISO-8601 date or instant, taken as epoch milliseconds.",
-                example = "1766188800000")
+                example = "1766188800000",
+                requiredMode = Schema.RequiredMode.NOT_REQUIRED)
         String timestamp,
 
-        @Schema(description = "64 hex digits. Left out, it is the SHA-256 of the payload.")
+        @Schema(
+                description = "64 hex digits. Left out, it is the SHA-256 of the payload. Always in answers.",
+                requiredMode = Schema.RequiredMode.NOT_REQUIRED)
         String id,
 
         @Schema(description = "The content, where it is valid UTF-8.", example = "order-17,shipped") @Nullable
