@@ -5,7 +5,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What a grant allows. Writing does not include reading. An admin may do everything. */
-public enum Capability {
+enum Capability {
     SYNC_READ,
     SYNC_WRITE,
     ADMIN;

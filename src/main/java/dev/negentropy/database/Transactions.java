@@ -43,7 +43,11 @@ public class Transactions {
                     .switchIfEmpty(Mono.error(CancellationException::new))
                     .flatMap(Mono::justOrEmpty);
             // A cached publisher runs to its end, whether or not anyone is still waiting.
-            return transaction.transactional(unlessLeft).cache().doOnCancel(left::tryEmitEmpty);
+            // Unlike doOnCancel, doFinally runs once the caller is unsubscribed, so the failure cannot reach it.
+            return transaction
+                    .transactional(unlessLeft)
+                    .cache()
+                    .doFinally(signal -> left.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST));
         });
     }
 
