@@ -62,6 +62,9 @@ negentropy:
     stall: 60s
     # What may wait to be sent to one socket. A client that falls further behind is disconnected.
     unsent: 32MB
+    # What all sockets together may keep: messages half received or unsent, and open filters. A share of
+    # the heap's size, though most of it is direct memory, or a size. Past it, the one that keeps most is dropped.
+    socket-memory: 25%
     # A socket that sends nothing for this long, not even an answer to our pings, is closed.
     socket-idle: 90s
 

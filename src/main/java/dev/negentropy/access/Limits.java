@@ -19,6 +19,7 @@ public record Limits(
         String indexMemory,
         Duration stall,
         DataSize unsent,
+        String socketMemory,
         Duration socketIdle) {
 
     private static final String PREFIX = "negentropy.limits.";
@@ -38,11 +39,12 @@ public record Limits(
         requireWithin("session-idle", sessionIdle.toMillis(), 1, Long.MAX_VALUE);
         requireWithin(
                 "index-memory",
-                parseShareOfHeap(indexMemory),
+                parseShareOfHeap("index-memory", indexMemory),
                 1,
                 Runtime.getRuntime().maxMemory());
         requireWithin("stall", stall.toMillis(), 1, Long.MAX_VALUE);
         requireWithin("unsent", unsent.toBytes(), 1, Long.MAX_VALUE);
+        requireWithin("socket-memory", parseShareOfHeap("socket-memory", socketMemory), 1, Long.MAX_VALUE);
         requireWithin("socket-idle", socketIdle.toMillis(), 3, Long.MAX_VALUE);
     }
 
@@ -71,16 +73,20 @@ public record Limits(
     }
 
     public Limit indexMemoryLimit() {
-        return new Limit(parseShareOfHeap(indexMemory), PREFIX + "index-memory");
+        return new Limit(parseShareOfHeap("index-memory", indexMemory), PREFIX + "index-memory");
     }
 
-    private static long parseShareOfHeap(String text) {
+    public long socketMemoryBytes() {
+        return parseShareOfHeap("socket-memory", socketMemory);
+    }
+
+    private static long parseShareOfHeap(String name, String text) {
         try {
             return text.endsWith("%")
                     ? (long) (Runtime.getRuntime().maxMemory() * Double.parseDouble(text.replace("%", "")) / 100)
                     : DataSize.parse(text).toBytes();
         } catch (IllegalArgumentException e) {
-            throw new IllegalArgumentException(PREFIX + "index-memory must be like 50% or 512MB, not " + text);
+            throw new IllegalArgumentException(PREFIX + name + " must be like 50% or 512MB, not " + text);
         }
     }
 

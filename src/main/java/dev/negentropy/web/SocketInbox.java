@@ -40,8 +40,9 @@ final class SocketInbox {
                     Queues.<byte[]>unbounded(Queues.XS_BUFFER_SIZE).get());
     private final AtomicLong unread = new AtomicLong();
 
-    /** What has come since the last whole message. Only the event loop touches it. */
-    private long partial;
+    // Only the event loop touches these: what has come since the last whole message, and the buffer that takes.
+    private int partialBytes;
+    private int partialCapacity;
 
     /** Call this on the socket's event loop, while it is open. */
     SocketInbox(ChannelPipeline pipeline, SocketMemory.Share memory) {
@@ -61,13 +62,15 @@ final class SocketInbox {
         return (long) message.length + OVERHEAD_BYTES;
     }
 
-    /** Counts bytes as they arrive, since the decoder keeps them until their message is whole. */
+    /** Counts bytes as they arrive, since the decoder keeps them until their message is whole. Its buffer grows in steps, and may be twice their size. */
     private final class Meter extends ChannelInboundHandlerAdapter {
         @Override
         public void channelRead(ChannelHandlerContext context, Object input) {
             if (input instanceof ByteBuf bytes) {
-                partial += bytes.readableBytes();
-                memory.add(bytes.readableBytes());
+                partialBytes += bytes.readableBytes();
+                int capacity = context.alloc().calculateNewCapacity(partialBytes, Integer.MAX_VALUE);
+                memory.add(capacity - partialCapacity);
+                partialCapacity = capacity;
             }
             context.fireChannelRead(input);
         }
@@ -94,8 +97,9 @@ final class SocketInbox {
                 return;
             }
             byte[] message = ByteBufUtil.getBytes(frame.content());
-            memory.add(cost(message) - partial);
-            partial = 0;
+            memory.add(cost(message) - partialCapacity);
+            partialBytes = 0;
+            partialCapacity = 0;
             boolean hasRoom = unread.addAndGet(cost(message)) < READ_AHEAD_BYTES;
             if (queue.tryEmitNext(message).isSuccess() && hasRoom) {
                 request(1);

@@ -24,9 +24,6 @@ class Sockets {
     /** How long a conversation has to answer what it has read, once the service is stopping. */
     private static final Duration DRAIN_TIME = Duration.ofSeconds(20);
 
-    /** All sockets together may keep one of so many parts of the heap's size. */
-    private static final int HEAP_SHARES = 4;
-
     private final Shutdown shutdown;
     private final Limits limits;
     private final RateLimits rates;
@@ -38,7 +35,7 @@ class Sockets {
         this.permits = permits;
         this.limits = limits;
         this.shutdown = shutdown;
-        this.memory = new SocketMemory(Runtime.getRuntime().maxMemory() / HEAP_SHARES);
+        this.memory = new SocketMemory(limits.socketMemoryBytes());
     }
 
     /** Holds a conversation until it ends, fails, or the service stops. */

@@ -29,6 +29,7 @@ class LimitsTest {
                 "negentropy.limits.request-body=3000000B",
                 "negentropy.limits.response-body=100000B",
                 "negentropy.limits.protocol-message=5002B",
+                "negentropy.limits.socket-memory=100KB",
                 "negentropy.limits.index-memory=1MB");
         api = service.api();
     }
@@ -54,6 +55,20 @@ class LimitsTest {
     void anAnswerOverTheLimitIsRefusedNotCut() {
         api.post("/v1/sets/" + api.newSet(Items.numbered(0, 2000)) + "/diff", "[]")
                 .problem(413, "too_large", "negentropy.limits.response-body");
+    }
+
+    @Test
+    void aMessageThatIsHalfReceivedCountsForTheBufferThatHoldsIt() {
+        try (TestSocket modest = new TestSocket(api, "/");
+                TestSocket hoarder = new TestSocket(api, "/")) {
+            modest.raw().sendText(" ".repeat(20_000), false).join();
+            // Together they have sent less than the bound, but this one's buffer has doubled to 128 KB.
+            hoarder.raw().sendText(" ".repeat(70_000), false).join();
+
+            assertThat(hoarder.closure()).matches("1006 .*|broken.*");
+            modest.send("[\"REQ\",\"a\",{}]");
+            assertThat(new String(modest.receive(), UTF_8)).startsWith("[\"EOSE\"");
+        }
     }
 
     @Test
