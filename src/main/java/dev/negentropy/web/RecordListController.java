@@ -18,7 +18,6 @@ import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
-import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.MediaType;
@@ -40,9 +39,6 @@ class RecordListController {
 
     private static final int DEFAULT_PER_PAGE = 1000;
     private static final int MOST_PER_PAGE = 10_000;
-
-    /** The server buffers a fixed number of pieces for a slow reader, so their size bounds its memory. */
-    private static final int PIECE_BYTES = 32 * 1024;
 
     private final RecordReads reads;
 
@@ -112,13 +108,8 @@ class RecordListController {
                         : RecordExport.ndjson(records));
         ServerHttpResponse response = exchange.getResponse();
         response.getHeaders().setContentType(csv ? new MediaType("text", "csv", UTF_8) : MediaType.APPLICATION_NDJSON);
-        return response.writeWith(text.concatMap(RecordListController::pieces).map(response.bufferFactory()::wrap));
-    }
-
-    private static Flux<byte[]> pieces(String text) {
-        byte[] bytes = text.getBytes(UTF_8);
-        return Flux.range(0, (bytes.length + PIECE_BYTES - 1) / PIECE_BYTES)
-                .map(i -> Arrays.copyOfRange(bytes, i * PIECE_BYTES, Math.min(bytes.length, (i + 1) * PIECE_BYTES)));
+        return response.writeWith(
+                text.concatMap(page -> Pieces.of(page.getBytes(UTF_8))).map(response.bufferFactory()::wrap));
     }
 
     private static @Nullable Item cursor(@Nullable String after) {

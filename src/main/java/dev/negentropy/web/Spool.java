@@ -30,7 +30,6 @@ final class Spool extends OutputStream {
 
     private static final Logger log = LoggerFactory.getLogger(Spool.class);
     private static final int MEMORY_BYTES = 256 * 1024;
-    private static final int PIECE_BYTES = 32 * 1024;
 
     private final Limit limit;
     private final String subject;
@@ -99,7 +98,7 @@ final class Spool extends OutputStream {
 
     Flux<DataBuffer> stream(DataBufferFactory buffers) {
         return isLarge()
-                ? DataBufferUtils.readInputStream(this::open, buffers, PIECE_BYTES)
+                ? DataBufferUtils.readInputStream(this::open, buffers, Pieces.BYTES)
                         .subscribeOn(Schedulers.boundedElastic())
                 : Flux.just(buffers.wrap(memory.toByteArray()));
     }
