@@ -15,6 +15,7 @@ import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.time.Duration;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.MediaType;
 import org.springframework.http.codec.ServerSentEvent;
@@ -52,17 +53,18 @@ class ChangeFeedController {
             @PathVariable String set,
             @RequestHeader(name = "Last-Event-ID", required = false) @Nullable String lastEventId) {
         FeedPosition resume = lastEventId == null || lastEventId.isEmpty() ? null : FeedPosition.parse(lastEventId);
+        // Until the first event is sent, an error can still have a status of its own.
+        AtomicBoolean begun = new AtomicBoolean();
         Flux<ServerSentEvent<Object>> heartbeats = Flux.interval(HEARTBEAT)
                 .onBackpressureDrop()
+                .filter(tick -> begun.get())
                 .map(tick -> ServerSentEvent.builder().comment("").build());
         return feed.follow(context, new SetName(set), resume)
                 .map(ChangeFeedController::event)
-                // Before the first event, an error can still have a status of its own.
-                .switchOnFirst((first, events) -> !first.hasValue()
-                        ? events
-                        : events.onErrorResume(error -> Mono.just(problem(error)))
-                                .mergeWith(heartbeats)
-                                .takeUntil(event -> event.data() instanceof Problem))
+                .doOnNext(event -> begun.set(true))
+                .onErrorResume(error -> begun.get(), error -> Mono.just(problem(error)))
+                .mergeWith(heartbeats)
+                .takeUntil(event -> event.data() instanceof Problem)
                 .takeUntilOther(shutdown.begun());
     }
 

@@ -10,6 +10,7 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelPipeline;
+import io.netty.handler.codec.PrematureChannelClosureException;
 import io.netty.handler.codec.TooLongFrameException;
 import io.netty.handler.codec.http.websocketx.BinaryWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.CorruptedWebSocketFrameException;
@@ -123,6 +124,7 @@ final class Socket {
     Mono<Void> closeFor(Throwable error) {
         if (error instanceof AbortedException
                 || error instanceof IOException
+                || error instanceof PrematureChannelClosureException
                 || error instanceof CorruptedWebSocketFrameException) {
             return Mono.empty();
         }

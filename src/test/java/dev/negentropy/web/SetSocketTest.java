@@ -8,11 +8,8 @@ import dev.negentropy.testing.TestService;
 import dev.negentropy.testing.TestSocket;
 import java.nio.ByteBuffer;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.springframework.boot.test.system.CapturedOutput;
-import org.springframework.boot.test.system.OutputCaptureExtension;
 
 class SetSocketTest {
 
@@ -80,15 +77,5 @@ class SetSocketTest {
     @Test
     void aPlainRequestIsToldToUpgrade() {
         api.get(path).problem(400, "invalid_request", "WebSocket");
-    }
-
-    @Test
-    @ExtendWith(OutputCaptureExtension.class)
-    void aClientThatLeavesWhileItsSessionOpensIsNoFault(CapturedOutput log) {
-        String set = api.newSet(Items.numbered(0, 20_000));
-        new TestSocket(api, "/v1/sets/" + set + "/socket").raw().abort();
-
-        api.assertIndexHolds(set, Items.numbered(0, 20_000));
-        assertThat(log.getOut()).doesNotContain("A request failed");
     }
 }

@@ -12,6 +12,7 @@ import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.springframework.util.FileSystemUtils;
 
@@ -21,6 +22,8 @@ public final class RunningService implements AutoCloseable {
 
     /** Direct buffers are counted here, however they were allocated. */
     private static final Pattern DIRECT_KILOBYTES = Pattern.compile("Other \\(reserved=\\d+KB, committed=(\\d+)KB");
+
+    private static final int ERROR_LINES = 60;
 
     private final Path folder;
     private final JarProcess process;
@@ -86,8 +89,12 @@ public final class RunningService implements AutoCloseable {
         process.close();
         String log = process.log();
         FileSystemUtils.deleteRecursively(folder);
-        if (log.contains(" ERROR ") || log.contains("OutOfMemoryError")) {
-            throw new AssertionError("The service logged an error:\n" + log);
+        String firstError = log.lines()
+                .dropWhile(line -> !line.contains(" ERROR ") && !line.contains("OutOfMemoryError"))
+                .limit(ERROR_LINES)
+                .collect(Collectors.joining("\n"));
+        if (!firstError.isEmpty()) {
+            throw new AssertionError("The service logged an error:\n" + firstError);
         }
     }
 
