@@ -5,6 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.protocol.Exchange;
 import dev.negentropy.protocol.Item;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -129,5 +132,14 @@ public record Api(int port, String token) {
     /** Reconciles with no items, and so asserts that the set's index holds exactly these. */
     public void assertIndexHolds(String set, Collection<Item> items) {
         Exchange.between(List.of(), responder("/v1/sets/" + set + "/reconcile")).assertFound(List.of(), items);
+    }
+
+    /** Sends a request as it is written, whole or not, and leaves the connection to the caller. */
+    public Socket sendRaw(String line, String headers, String body) throws IOException {
+        Socket socket = new Socket(InetAddress.getLoopbackAddress(), port());
+        String request = "%s HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer %s\r\n%s\r\n\r\n%s";
+        socket.getOutputStream()
+                .write(request.formatted(line, token(), headers, body).getBytes(UTF_8));
+        return socket;
     }
 }

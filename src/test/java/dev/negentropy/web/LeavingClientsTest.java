@@ -9,7 +9,6 @@ import dev.negentropy.testing.Api;
 import dev.negentropy.testing.TestService;
 import dev.negentropy.testing.TestSocket;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.Socket;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -52,29 +51,21 @@ class LeavingClientsTest {
 
     @Test
     void halfwayThroughABody() throws IOException {
-        send("POST " + path + "/records", "Content-Type: text/csv\r\nContent-Length: 1000", "payload\nnew\n")
+        api.sendRaw("POST " + path + "/records", "Content-Type: text/csv\r\nContent-Length: 1000", "payload\nnew\n")
                 .close();
     }
 
     @Test
     void halfwayThroughAnExport() throws IOException {
-        try (Socket socket = send("GET " + path + "/records", "Accept: " + Api.NDJSON, "")) {
+        try (Socket socket = api.sendRaw("GET " + path + "/records", "Accept: " + Api.NDJSON, "")) {
             assertThat(socket.getInputStream().readNBytes(12)).asString(UTF_8).isEqualTo("HTTP/1.1 200");
         }
     }
 
     @Test
     void whileFollowingChanges() throws IOException {
-        try (Socket socket = send("GET " + path + "/changes", "Accept: text/event-stream", "")) {
+        try (Socket socket = api.sendRaw("GET " + path + "/changes", "Accept: text/event-stream", "")) {
             assertThat(socket.getInputStream().readNBytes(12)).asString(UTF_8).isEqualTo("HTTP/1.1 200");
         }
-    }
-
-    private Socket send(String start, String headers, String body) throws IOException {
-        Socket socket = new Socket(InetAddress.getLoopbackAddress(), api.port());
-        String request = "%s HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer %s\r\n%s\r\n\r\n%s";
-        socket.getOutputStream()
-                .write(request.formatted(start, api.token(), headers, body).getBytes(UTF_8));
-        return socket;
     }
 }

@@ -55,8 +55,8 @@ class TimeLimitsTest {
 
     @Test
     void aClientThatStopsSendingIsToldSo() throws IOException {
-        try (Socket client =
-                send("POST /v1/sets/a/records", "Content-Type: text/csv\r\nContent-Length: 100\r\n\r\npayload\nhalf")) {
+        try (Socket client = api.sendRaw(
+                "POST /v1/sets/a/records", "Content-Type: text/csv\r\nContent-Length: 100", "payload\nhalf")) {
             assertThat(new BufferedReader(new InputStreamReader(client.getInputStream(), UTF_8)).readLine())
                     .contains("408");
         }
@@ -69,7 +69,7 @@ class TimeLimitsTest {
         for (int i = 0; i < 24; i++) {
             api.post(records, Api.CSV, "payload\n" + i + "x".repeat(1_000_000)).ok();
         }
-        try (Socket client = send("GET " + records, "Accept: text/csv\r\n\r\n")) {
+        try (Socket client = api.sendRaw("GET " + records, "Accept: text/csv", "")) {
             // Writing to a socket that the other end has closed is the only way to see it without reading.
             await().atMost(Duration.ofSeconds(30))
                     .untilAsserted(() -> assertThatThrownBy(
@@ -109,13 +109,5 @@ class TimeLimitsTest {
                     .contains("\u0089\0", "negentropy.limits.socket-idle");
             client.assertQuiet();
         }
-    }
-
-    private static Socket send(String line, String rest) throws IOException {
-        Socket client = new Socket(InetAddress.getLoopbackAddress(), api.port());
-        client.getOutputStream()
-                .write((line + " HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer " + api.token() + "\r\n" + rest)
-                        .getBytes(UTF_8));
-        return client;
     }
 }

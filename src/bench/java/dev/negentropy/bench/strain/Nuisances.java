@@ -1,13 +1,9 @@
 package dev.negentropy.bench.strain;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.negentropy.bench.support.Link;
 import dev.negentropy.bench.support.RunningService;
 import dev.negentropy.testing.Api;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.Socket;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -76,7 +72,7 @@ final class Nuisances implements AutoCloseable {
     }
 
     private void stopReading(String path, String type) throws IOException {
-        linger(request("GET " + path, "Accept: " + type));
+        linger(service.api().sendRaw("GET " + path, "Accept: " + type, ""));
     }
 
     /** Sends half of a large message. */
@@ -94,16 +90,6 @@ final class Nuisances implements AutoCloseable {
             link.send("[\"REQ\",\"query\"," + novel.replace("}", ",\"limit\":1}") + "]");
             link.receive();
         }
-    }
-
-    private Socket request(String start, String header) throws IOException {
-        Socket socket =
-                new Socket(InetAddress.getLoopbackAddress(), service.api().port());
-        socket.getOutputStream()
-                .write((start + " HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer "
-                                + service.api().token() + "\r\n" + header + "\r\n\r\n")
-                        .getBytes(UTF_8));
-        return socket;
     }
 
     private void linger(AutoCloseable connection) {
