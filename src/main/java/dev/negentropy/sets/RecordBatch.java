@@ -80,7 +80,7 @@ public final class RecordBatch {
                         all.stream()
                                 .map(each -> Packed.flip(each.item().timestamp()))
                                 .toArray(Long[]::new))
-                .bind("ids", ByteaArray.of(all, each -> each.item().id().toBytes()))
+                .bind("ids", ByteaArray.ofIds(ids()))
                 .bind(
                         "payloads",
                         ByteaArray.of(

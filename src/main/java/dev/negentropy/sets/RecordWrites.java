@@ -35,7 +35,7 @@ public class RecordWrites {
      */
     private static final String INSERT = """
             WITH held AS (SELECT id FROM (%s) AS found),
-            added AS (
+                 added AS (
                      INSERT INTO records (set_id, ts, id, payload)
                      SELECT :set, ts, id, payload FROM (%s) AS batch WHERE id NOT IN (SELECT id FROM held))
             SELECT id FROM held""".formatted(RecordRows.FOUND_BY_ID, RecordBatch.ROWS);

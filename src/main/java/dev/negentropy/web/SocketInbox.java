@@ -62,7 +62,10 @@ final class SocketInbox {
         return (long) message.length + OVERHEAD_BYTES;
     }
 
-    /** Counts bytes as they arrive, since the decoder keeps them until their message is whole. Its buffer grows in steps, and may be twice their size. */
+    /**
+     * Counts bytes as they arrive, since the decoder keeps them until their message is whole. Its buffer grows in
+     * steps, and may be twice their size.
+     */
     private final class Meter extends ChannelInboundHandlerAdapter {
         @Override
         public void channelRead(ChannelHandlerContext context, Object input) {
