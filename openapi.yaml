@@ -2070,6 +2070,10 @@ components:
           type: integer
           format: int64
           description: "Those that we had, or had a newer version of."
+        incomplete:
+          type: boolean
+          description: "Present, and true, if it succeeded but left out something\
+            \ that the reason names."
         missing:
           type: integer
           format: int64

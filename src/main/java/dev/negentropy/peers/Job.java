@@ -9,18 +9,17 @@ import java.net.http.WebSocketHandshakeException;
 import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.ObjLongConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
@@ -36,7 +35,8 @@ final class Job {
     private final ObjLongConsumer<Count> meter;
     private final Map<Count, Long> counts = new ConcurrentHashMap<>();
     private final CompletableFuture<PeerFailure> stop = new CompletableFuture<>();
-    private final AtomicReference<@Nullable String> note = new AtomicReference<>();
+    private final RunReasons notes = new RunReasons();
+    private final RunReasons gaps = new RunReasons();
 
     Job(Peer peer, TimeLimiter timeLimiter, Bulkhead database, ObjLongConsumer<Count> meter) {
         this.peer = peer;
@@ -119,20 +119,30 @@ final class Job {
     /** What an earlier attempt missed, this one will find or miss again. */
     void forgetMissing() {
         counts.remove(Count.MISSING);
+        gaps.clear();
     }
 
     Counts counts() {
         return Counts.of(count -> counts.getOrDefault(count, 0L));
     }
 
-    /** Keeps the first thing that an admin should know even if the run succeeds. */
+    /** Records something that an admin should know, but that leaves the peer healthy. */
     void note(String text) {
-        note.compareAndSet(null, text);
+        notes.add(text);
     }
 
-    @Nullable
-    String note() {
-        return note.get();
+    /** Records that the run leaves something out, which makes the peer unhealthy. The reason says what, and the cure. */
+    void incomplete(String reason) {
+        gaps.add(reason);
+    }
+
+    /** Returns the reasons given to {@link #incomplete}. */
+    List<String> gaps() {
+        return gaps.all();
+    }
+
+    List<String> notes() {
+        return notes.all();
     }
 
     void checkNotStopped() {

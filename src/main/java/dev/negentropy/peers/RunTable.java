@@ -66,12 +66,14 @@ class RunTable {
                         WITH forgotten AS (
                             DELETE FROM peer_runs WHERE peer = :peer AND settled_at IS NOT NULL
                               AND id <= (SELECT id FROM peer_runs WHERE peer = :peer ORDER BY id DESC OFFSET :history LIMIT 1))
-                        UPDATE peer_runs SET settled_at = clock_timestamp(), outcome = :outcome, reason = nullif(:reason, ''), counts = :counts
+                        UPDATE peer_runs SET settled_at = clock_timestamp(), outcome = :outcome, incomplete = :incomplete,
+                            reason = nullif(:reason, ''), counts = :counts
                         WHERE peer = :peer AND id = :id::bigint AND settled_at IS NULL""")
                 .bind("peer", run.peer())
                 .bind("history", history)
                 .bind("id", run.id())
                 .bind("outcome", outcome.type().name())
+                .bind("incomplete", outcome.incomplete())
                 .bind("reason", requireNonNullElse(outcome.reason(), ""))
                 .bind("counts", JsonMapper.shared().writeValueAsString(outcome.counts()))
                 .then();
@@ -132,9 +134,12 @@ class RunTable {
             return startedAt == null ? new RunState.Pending() : new RunState.Running(startedAt, counts);
         }
         RunOutcome outcome = new RunOutcome(
-                RunOutcome.Type.valueOf(Rows.text(row, "outcome")), row.get("reason", String.class), counts);
+                RunOutcome.Type.valueOf(Rows.text(row, "outcome")),
+                Rows.flag(row, "incomplete"),
+                row.get("reason", String.class),
+                counts);
         RunOutcome result = Rows.flag(row, "abort_requested")
-                ? new RunOutcome(RunOutcome.Type.ABORTED, outcome.reason(), counts)
+                ? new RunOutcome(RunOutcome.Type.ABORTED, outcome.incomplete(), outcome.reason(), counts)
                 : outcome;
         return new RunState.Settled(startedAt, settledAt, outcome, result);
     }

@@ -47,10 +47,11 @@ final class Runner {
                 }
                 attempt(attempts.get());
             });
-            return new RunOutcome(RunOutcome.Type.SUCCEEDED, job.note(), job.counts());
+            return RunOutcome.succeeded(job.gaps(), job.notes(), job.counts());
         } catch (PeerFailure failure) {
             return new RunOutcome(
                     failure.kind() == PeerFailure.Kind.STOPPED ? RunOutcome.Type.ABORTED : RunOutcome.Type.FAILED,
+                    false,
                     failure.reason(),
                     job.counts());
         } finally {

@@ -16,6 +16,8 @@ import reactor.core.publisher.Mono;
 @Component
 class StatusTable {
 
+    private static final String RUN_FAILURE = "run_failure = :reason, last_error = :reason, last_error_at = now()";
+
     private final DatabaseClient database;
     private final Duration lease;
 
@@ -51,9 +53,13 @@ class StatusTable {
         return update(peer, "last_success = now(), run_failure = NULL", Map.of());
     }
 
+    /** The run counts as a success, but the peer is failing until a run leaves nothing out. */
+    Mono<Void> incomplete(String peer, String reason) {
+        return update(peer, "last_success = now(), " + RUN_FAILURE, Map.of("reason", reason));
+    }
+
     Mono<Void> failed(String peer, String reason) {
-        return update(
-                peer, "run_failure = :reason, last_error = :reason, last_error_at = now()", Map.of("reason", reason));
+        return update(peer, RUN_FAILURE, Map.of("reason", reason));
     }
 
     Mono<Void> following(String peer, boolean following) {

@@ -175,8 +175,11 @@ final class Worker {
         current = null;
         Mono<Void> status = Mono.empty();
         if (outcome.type() == RunOutcome.Type.SUCCEEDED) {
+            // An incomplete run still moves all else, so it earns the peer no rest.
             breaker.reset();
-            status = workshop.statuses.succeeded(peer.id());
+            status = outcome.incomplete()
+                    ? workshop.statuses.incomplete(peer.id(), String.valueOf(outcome.reason()))
+                    : workshop.statuses.succeeded(peer.id());
         } else if (outcome.type() == RunOutcome.Type.FAILED) {
             breaker.onError(0, TimeUnit.SECONDS, PeerFailure.lasting(String.valueOf(outcome.reason())));
             status = workshop.statuses.failed(peer.id(), String.valueOf(outcome.reason()));
@@ -198,6 +201,8 @@ final class Worker {
         Counts counts = outcome.counts();
         boolean quiet = outcome.type() == RunOutcome.Type.SUCCEEDED
                 && counts.received() + counts.sent() + counts.deleted() == 0;
-        return outcome.type() == RunOutcome.Type.FAILED ? Level.WARN : quiet ? Level.DEBUG : Level.INFO;
+        return outcome.type() == RunOutcome.Type.FAILED || outcome.incomplete()
+                ? Level.WARN
+                : quiet ? Level.DEBUG : Level.INFO;
     }
 }

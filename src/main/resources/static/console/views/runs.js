@@ -6,7 +6,7 @@ import { actionButton } from '../forms.js';
 import { badge, empty, note, table } from '../widgets.js';
 
 /** @typedef {Record<keyof typeof TRANSFERS | 'rounds' | 'bytesIn' | 'bytesOut', number>} Counts */
-/** @typedef {Counts & { type: keyof typeof OUTCOME_TONES, reason?: string }} Outcome */
+/** @typedef {Counts & { type: keyof typeof OUTCOME_TONES, incomplete?: boolean, reason?: string }} Outcome */
 /**
  * @typedef {{ type: 'pending' }
  *   | { type: 'running', counts: Counts }
@@ -48,7 +48,9 @@ function stateOf(state) {
   if (state.type !== 'settled') return badge(state.type, 'info');
   const { outcome, result } = state;
   return [
-    badge(result.type, OUTCOME_TONES[result.type]),
+    result.type === 'succeeded' && result.incomplete
+      ? badge('incomplete', 'bad')
+      : badge(result.type, OUTCOME_TONES[result.type]),
     outcome.type !== result.type && note(`The work had already ${outcome.type}.`),
     outcome.reason && note(outcome.reason),
   ];

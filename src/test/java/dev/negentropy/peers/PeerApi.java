@@ -34,12 +34,13 @@ record PeerApi(Api api, String id) implements AutoCloseable {
                 .formatted(other.port(), direction, set, other.token(), PLAINTEXT);
     }
 
-    /** Writes an outcome's type and its counts of events or records that are not zero, such as {@code failed missing=1}. */
+    /** Writes an outcome's type and its counts that are not zero, such as {@code succeeded incomplete rejected=1}. */
     static String brief(JsonNode outcome) {
+        String type = outcome.get("type").asString() + (outcome.has("incomplete") ? " incomplete" : "");
         return Stream.of("received", "accepted", "duplicate", "rejected", "sent", "deleted", "missing")
                 .filter(count -> outcome.get(count).asLong() != 0)
                 .map(count -> " " + count + "=" + outcome.get(count))
-                .collect(Collectors.joining("", outcome.get("type").asString(), ""));
+                .collect(Collectors.joining("", type, ""));
     }
 
     String path() {
