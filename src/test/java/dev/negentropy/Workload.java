@@ -206,7 +206,7 @@ final class Workload implements AutoCloseable {
     }
 
     private long feedVersion() {
-        return Long.parseLong(feedPosition.substring(feedPosition.indexOf('-') + 1));
+        return Long.parseLong(feedPosition.split("-", -1)[1]);
     }
 
     /** An outage is the only excuse, and a crash of the database also ends its sessions. */

@@ -1,6 +1,7 @@
 package dev.negentropy.relay;
 
 import dev.negentropy.access.Visibility;
+import dev.negentropy.database.LogPosition;
 import dev.negentropy.database.Rows;
 import dev.negentropy.database.Transactions;
 import dev.negentropy.index.LiveIndex;
@@ -63,7 +64,7 @@ class EventIndexing {
                         memory.forItems(grown.size() - index.size());
                         return grown;
                     })
-                    .map(index -> new VersionedIndex(index, head.identity(), head.version()));
+                    .map(index -> new VersionedIndex(index, head.identity(), new LogPosition(head.version(), 0)));
         })));
     }
 
@@ -97,7 +98,7 @@ class EventIndexing {
         // Removals go first: an event that was removed and then stored again is among the added.
         return edit(known.index(), log.removedAfter(known.version()), claiming(memory, LiveIndex::without))
                 .flatMap(index -> edit(index, added, claiming(memory, LiveIndex::with)))
-                .map(index -> new VersionedIndex(index, head.identity(), head.version()));
+                .map(index -> new VersionedIndex(index, head.identity(), new LogPosition(head.version(), 0)));
     }
 
     private static BiFunction<LiveIndex, List<Item>, LiveIndex> claiming(

@@ -40,7 +40,7 @@ public class ChangeFeed {
         Permit permit =
                 permits.issue(context, () -> policies.checkSubscription(context, new Selection.OfSet(name.text())));
         return catalog.readable(context, name).flatMapMany(set -> {
-            FeedPosition start = resume == null ? new FeedPosition(set.id(), set.version()) : resume;
+            FeedPosition start = resume == null ? new FeedPosition(set.id(), set.position()) : resume;
             AtomicReference<FeedPosition> position = new AtomicReference<>(start);
             // Reading ahead lets a position that cannot be resumed be refused before the stream begins.
             Mono<FeedEvent> ready = entriesAfter(start, set, 1).next().thenReturn(new FeedEvent.Ready(start));
@@ -48,28 +48,32 @@ public class ChangeFeed {
                     .wakeUps(name.topic())
                     .concatMap(wakeUp -> catalog.readable(context, name)
                             .flatMapMany(current -> entriesAfter(requireNonNull(position.get()), current, PAGE_ENTRIES))
-                            .doOnNext(entry -> position.set(new FeedPosition(set.id(), entry.lastVersion())))
+                            .doOnNext(entry -> position.set(new FeedPosition(set.id(), entry.last())))
                             .concatMap(entry -> events(set.id(), entry)));
             return ready.concatWith(changes.doOnNext(event -> permit.verify()).takeUntilOther(permit.withdrawal()));
         });
     }
 
     private Flux<SetLog.Entry> entriesAfter(FeedPosition position, SetRow set, int pageSize) {
-        if (position.setId() != set.id() || position.version() > set.version()) {
+        if (position.setId() != set.id()) {
             return Flux.error(expired("The set has been replaced since the event " + position));
         }
-        return log.read(set, position.version(), pageSize)
+        return log.read(set, position.inLog(), pageSize)
                 .concatMapIterable(page -> page, 1)
                 .onErrorMap(
                         SetLog.Trimmed.class,
                         trimmed -> expired("The changes after the event " + position
-                                + " are no longer kept (negentropy.change-log.retention)"));
+                                + " are no longer kept (negentropy.change-log.retention)"))
+                .onErrorMap(
+                        SetLog.Rewound.class,
+                        rewound -> expired("The event " + position + " is not in the set's history, as happens when"
+                                + " the database loses its last changes in a restore or a failover"));
     }
 
     private static Flux<FeedEvent> events(long setId, SetLog.Entry entry) {
         return Flux.range(0, entry.items().size())
                 .map(i -> new FeedEvent.Changed(
-                        new FeedPosition(setId, entry.firstVersion() + i),
+                        new FeedPosition(setId, entry.positionOf(i)),
                         entry.added(),
                         entry.items().get(i)));
     }

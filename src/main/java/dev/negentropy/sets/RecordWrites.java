@@ -1,5 +1,7 @@
 package dev.negentropy.sets;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.negentropy.access.Limit;
 import dev.negentropy.access.Policies;
 import dev.negentropy.access.Refusal;
@@ -137,9 +139,11 @@ public class RecordWrites {
                                 .apply(before.id(), batch)
                                 .filter(change -> !change.items().isEmpty())
                                 .flatMap(change -> {
-                                    SetRow after = totals.updateAndGet(row -> row.after(change));
+                                    SetRow previous = requireNonNull(totals.get());
+                                    SetRow after = previous.after(change);
+                                    totals.set(after);
                                     checkQuota(before, after);
-                                    return log.append(after, change).thenReturn(after);
+                                    return log.append(previous, after, change).thenReturn(after);
                                 }),
                         1)
                 .takeLast(1)
@@ -150,7 +154,8 @@ public class RecordWrites {
                                 after.bytes(),
                                 after.idSum(),
                                 after.checksum(),
-                                after.version())
+                                after.version(),
+                                after.mark())
                         .thenReturn(after.version() - before.version()))
                 .defaultIfEmpty(0L);
     }

@@ -55,7 +55,7 @@ class SetIndexing {
                             items.size() < LOAD_PAGE_ITEMS ? Mono.empty() : page(set, items.get(items.size() - 1)))
                     .publishOn(Schedulers.parallel(), 1)
                     .collect(LiveIndex::loader, (loader, items) -> items.forEach(loader::append))
-                    .map(loader -> new VersionedIndex(loader.build(), set.id(), set.version()))
+                    .map(loader -> new VersionedIndex(loader.build(), set.id(), set.position()))
                     .filter(loaded -> matches(loaded.index(), set))
                     .switchIfEmpty(Mono.error(() -> new IllegalStateException("The records of the set " + set.name()
                             + " do not add up to its totals. Was the table changed by hand?")));
@@ -70,19 +70,23 @@ class SetIndexing {
 
     private Mono<VersionedIndex> catchUp(SetName name, VersionedIndex known, MemoryClaim memory) {
         return sets.find(name.text())
-                .filter(set -> set.id() == known.log() && set.version() >= known.version())
+                .filter(set -> set.id() == known.log())
                 .flatMap(set -> replay(known, set, memory)
                         .filter(index -> matches(index, set))
-                        .map(index -> new VersionedIndex(index, set.id(), set.version())))
-                .onErrorComplete(SetLog.Trimmed.class);
+                        .map(index -> new VersionedIndex(index, set.id(), set.position())))
+                .doOnError(
+                        SetLog.Rewound.class,
+                        rewound -> log.warn(
+                                "The database has lost changes to the set {}. Its index is discarded", name.text()))
+                .onErrorComplete(error -> error instanceof SetLog.Trimmed || error instanceof SetLog.Rewound);
     }
 
     private Mono<LiveIndex> replay(VersionedIndex known, SetRow set, MemoryClaim memory) {
-        if (set.version() == known.version()) {
+        if (set.position().equals(known.position())) {
             return Mono.just(known.index());
         }
-        memory.forEdits(known.index(), set.version() - known.version());
-        return changes.read(set, known.version(), LOG_PAGE_ENTRIES)
+        memory.forEdits(known.index(), Math.max(0, set.version() - known.version()));
+        return changes.read(set, known.position(), LOG_PAGE_ENTRIES)
                 .publishOn(Schedulers.parallel(), 1)
                 .reduce(known.index(), SetIndexing::apply);
     }

@@ -2,6 +2,7 @@ package dev.negentropy.sets;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
+import dev.negentropy.database.LogPosition;
 import dev.negentropy.database.Notifications;
 import dev.negentropy.database.Transactions;
 import dev.negentropy.database.Turnstile;
@@ -44,7 +45,8 @@ class SetLocks {
     private Mono<Locked> lockOrCreate(SetName name) {
         return sets.lock(name.text())
                 .map(row -> new Locked(row, false))
-                .switchIfEmpty(Mono.defer(() -> sets.create(name.text()).map(row -> new Locked(row, true))))
+                .switchIfEmpty(Mono.defer(
+                        () -> sets.create(name.text(), LogPosition.newMark()).map(row -> new Locked(row, true))))
                 .switchIfEmpty(Mono.defer(() -> lockOrCreate(name)));
     }
 

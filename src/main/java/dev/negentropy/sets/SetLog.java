@@ -1,6 +1,9 @@
 package dev.negentropy.sets;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.negentropy.database.ChangeLogSettings;
+import dev.negentropy.database.LogPosition;
 import dev.negentropy.database.Outages;
 import dev.negentropy.database.Packed;
 import dev.negentropy.database.Rows;
@@ -8,6 +11,7 @@ import dev.negentropy.protocol.Item;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 import org.springframework.r2dbc.core.DatabaseClient;
 import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.stereotype.Component;
@@ -26,9 +30,22 @@ class SetLog {
     /**
      * Changes of one kind with consecutive versions.
      *
-     * @param lastVersion that of the last item
+     * @param last the position of the last item. The others have the same mark
      */
-    record Entry(long lastVersion, boolean added, List<Item> items) {
+    record Entry(LogPosition last, boolean added, List<Item> items) {
+
+        LogPosition positionOf(int item) {
+            return new LogPosition(last.version() - items.size() + 1 + item, last.mark());
+        }
+    }
+
+    /** An entry as it is stored. The migration that added the marks explains them. */
+    private record Row(
+            long lastVersion,
+            @Nullable Long previousMark,
+            @Nullable Long mark,
+            boolean added,
+            List<Item> items) {
 
         long firstVersion() {
             return lastVersion - items.size() + 1;
@@ -42,29 +59,39 @@ class SetLog {
         }
     }
 
+    /** A reader is at a position that the log does not have, so the database has lost changes that it has read. */
+    static final class Rewound extends RuntimeException {
+        private Rewound() {
+            super(null, null, false, false);
+        }
+    }
+
     SetLog(DatabaseClient database, ChangeLogSettings settings) {
         this.database = database;
         this.settings = settings;
     }
 
-    /** Logs the change that brought a set to its current version. The caller holds the set's lock. */
-    Mono<Void> append(SetRow set, Change change) {
-        return database.sql(
-                        "INSERT INTO set_changes (set_id, last_version, added, items) VALUES (:set, :version, :added, :items)")
-                .bind("set", set.id())
-                .bind("version", set.version())
+    /** Logs the change that took a set from one state to the next. The caller holds the set's lock. */
+    Mono<Void> append(SetRow before, SetRow after, Change change) {
+        return database.sql("""
+                        INSERT INTO set_changes (set_id, last_version, previous_mark, mark, added, items)
+                        VALUES (:set, :version, :previousMark, :mark, :added, :items)""")
+                .bind("set", after.id())
+                .bind("version", after.version())
+                .bind("previousMark", before.mark())
+                .bind("mark", after.mark())
                 .bind("added", change.added())
                 .bind("items", Packed.bytes(change.items()))
                 .then();
     }
 
     /**
-     * Emits every change after a version, up to the set's, in pages of at most {@code pageSize} entries. No connection
-     * is held between pages. Fails with {@link Trimmed} rather than leave one out.
+     * Emits every change after a position, up to the set's, in pages of at most {@code pageSize} entries. No connection
+     * is held between pages. Fails with {@link Trimmed} or {@link Rewound} rather than leave one out.
      */
-    Flux<List<Entry>> read(SetRow set, long after, int pageSize) {
+    Flux<List<Entry>> read(SetRow set, LogPosition after, int pageSize) {
         return page(set, after, pageSize)
-                .expand(page -> page(set, page.get(page.size() - 1).lastVersion(), pageSize));
+                .expand(page -> page(set, page.get(page.size() - 1).last(), pageSize));
     }
 
     @Scheduled(fixedDelay = 10, timeUnit = TimeUnit.SECONDS)
@@ -82,42 +109,49 @@ class SetLog {
                 .onErrorComplete(Outages::caused);
     }
 
-    private Mono<List<Entry>> page(SetRow set, long after, int pageSize) {
-        if (after >= set.version()) {
-            return Mono.empty();
+    private Mono<List<Entry>> page(SetRow set, LogPosition after, int pageSize) {
+        if (after.version() >= set.version()) {
+            return after.equals(set.position()) ? Mono.empty() : Mono.error(new Rewound());
         }
         return Rows.page(database.sql("""
-                        SELECT last_version, added, items FROM set_changes
+                        SELECT last_version, previous_mark, mark, added, items FROM set_changes
                         WHERE set_id = :set AND last_version > :after AND last_version <= :upTo
                         ORDER BY last_version LIMIT :limit""")
                         .bind("set", set.id())
-                        .bind("after", after)
+                        .bind("after", after.version())
                         .bind("upTo", set.version())
                         .bind("limit", pageSize)
-                        .map(row -> new Entry(
+                        .map(row -> new Row(
                                 Rows.number(row, "last_version"),
+                                row.get("previous_mark", Long.class),
+                                row.get("mark", Long.class),
                                 Rows.flag(row, "added"),
                                 Packed.items(Rows.bytes(row, "items")))))
-                .map(entries -> continuing(entries, after));
+                .map(rows -> continuing(rows, after));
     }
 
-    /** Drops what the reader has seen of the first entry, and makes sure that nothing is missing. */
-    private static List<Entry> continuing(List<Entry> entries, long after) {
+    /** Drops what the reader has seen of the first row, and makes sure that each row follows on from what came before. */
+    private static List<Entry> continuing(List<Row> rows, LogPosition after) {
+        if (rows.isEmpty()) {
+            throw new Trimmed();
+        }
         List<Entry> unseen = new ArrayList<>();
-        long version = after;
-        for (Entry entry : entries) {
-            long seen = version + 1 - entry.firstVersion();
+        LogPosition position = after;
+        for (Row row : rows) {
+            long seen = position.version() + 1 - row.firstVersion();
             if (seen < 0) {
                 throw new Trimmed();
             }
+            // A row without marks passes the reader's on, to be checked by the next row or against the set's own.
+            Long expected = seen == 0 ? row.previousMark() : row.mark();
+            if (expected != null && expected != position.mark()) {
+                throw new Rewound();
+            }
+            position = new LogPosition(row.lastVersion(), requireNonNullElse(row.mark(), position.mark()));
             unseen.add(new Entry(
-                    entry.lastVersion(),
-                    entry.added(),
-                    entry.items().subList((int) seen, entry.items().size())));
-            version = entry.lastVersion();
-        }
-        if (unseen.isEmpty()) {
-            throw new Trimmed();
+                    position,
+                    row.added(),
+                    row.items().subList((int) seen, row.items().size())));
         }
         return unseen;
     }

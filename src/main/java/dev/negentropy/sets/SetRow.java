@@ -1,5 +1,6 @@
 package dev.negentropy.sets;
 
+import dev.negentropy.database.LogPosition;
 import dev.negentropy.protocol.Fingerprint;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.IdSum;
@@ -9,7 +10,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.relational.core.mapping.Table;
 
-/** A row of {@code sets}, whose migration explains the columns. */
+/** A row of {@code sets}, whose migrations explain the columns. */
 @Table("sets")
 record SetRow(
         long id,
@@ -19,7 +20,12 @@ record SetRow(
         long bytes,
         String idSum,
         String checksum,
-        long version) {
+        long version,
+        long mark) {
+
+    LogPosition position() {
+        return new LogPosition(version, mark);
+    }
 
     Fingerprint fingerprint() {
         return new IdSum().add(Id.fromHex(idSum)).fingerprint(size);
@@ -29,7 +35,7 @@ record SetRow(
         return new SetSummary(name, size, bytes, fingerprint().toHex(), checksum, quotaBytes);
     }
 
-    /** Returns the totals as they are after a change. */
+    /** Returns the totals as they are after a change, with a new mark. */
     SetRow after(Change change) {
         IdSum sum = new IdSum().add(Id.fromHex(idSum));
         List<Item> items = change.items();
@@ -50,6 +56,7 @@ record SetRow(
                 bytes + sign * change.bytes(),
                 sum.toId().toHex(),
                 (change.added() ? content.plus(change.checksum()) : content.minus(change.checksum())).toHex(),
-                version + items.size());
+                version + items.size(),
+                LogPosition.newMark());
     }
 }

@@ -32,15 +32,16 @@ interface SetTable extends Repository<SetRow, Long> {
     @Query("SELECT * FROM sets WHERE name = :name FOR UPDATE")
     Mono<SetRow> lock(String name);
 
-    /** Creates the set and holds its lock. Emits nothing if it exists. */
-    @Query("INSERT INTO sets (name) VALUES (:name) ON CONFLICT (name) DO NOTHING RETURNING *")
-    Mono<SetRow> create(String name);
+    /** Creates the set and holds its lock. Emits nothing if it exists. Its id may be reused after a restore, unlike its mark. */
+    @Query("INSERT INTO sets (name, mark) VALUES (:name, :mark) ON CONFLICT (name) DO NOTHING RETURNING *")
+    Mono<SetRow> create(String name, long mark);
 
     @Modifying
     @Query("""
-            UPDATE sets SET size = :size, bytes = :bytes, id_sum = :idSum, checksum = :checksum, version = :version
+            UPDATE sets SET size = :size, bytes = :bytes, id_sum = :idSum, checksum = :checksum, version = :version,
+                            mark = :mark
             WHERE id = :id""")
-    Mono<Void> saveTotals(long id, long size, long bytes, String idSum, String checksum, long version);
+    Mono<Void> saveTotals(long id, long size, long bytes, String idSum, String checksum, long version, long mark);
 
     @Query("UPDATE sets SET quota_bytes = :quotaBytes WHERE id = :id RETURNING *")
     Mono<SetRow> saveQuota(long id, @Nullable Long quotaBytes);

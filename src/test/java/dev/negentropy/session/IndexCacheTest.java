@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.negentropy.access.Limit;
 import dev.negentropy.access.Refusal;
+import dev.negentropy.database.LogPosition;
 import dev.negentropy.index.LiveIndex;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Items;
@@ -178,7 +179,7 @@ class IndexCacheTest {
         public Mono<VersionedIndex> load(MemoryClaim memory) {
             calls.add("load");
             memory.forItems(log.size());
-            return gate.thenReturn(new VersionedIndex(LiveIndex.empty().with(log), 0, log.size()));
+            return gate.thenReturn(new VersionedIndex(LiveIndex.empty().with(log), new LogPosition(log.size(), 0)));
         }
 
         @Override
@@ -186,7 +187,7 @@ class IndexCacheTest {
             calls.add("catchUp");
             List<Item> news = log.subList((int) known.version(), log.size());
             memory.forEdits(known.index(), news.size());
-            return gate.thenReturn(new VersionedIndex(known.index().with(news), 0, log.size()));
+            return gate.thenReturn(new VersionedIndex(known.index().with(news), new LogPosition(log.size(), 0)));
         }
     }
 }

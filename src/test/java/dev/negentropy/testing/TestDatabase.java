@@ -9,6 +9,8 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.UUID;
+import java.util.stream.Collectors;
 
 /** An empty database of its own, in one real PostgreSQL that all tests share. */
 public record TestDatabase(int port, String name) {
@@ -38,6 +40,23 @@ public record TestDatabase(int port, String name) {
         }
     }
 
+    /**
+     * Copies every table and sequence, and returns what puts them back. That restore leaves the server and its
+     * connections as they are, so nothing but the data shows that it happened.
+     */
+    public Runnable backUp() {
+        String schema = "backup_" + UUID.randomUUID().toString().replace("-", "");
+        List<String> tables = sql("SELECT tablename FROM pg_tables WHERE schemaname = 'public'");
+        sql("BEGIN ISOLATION LEVEL REPEATABLE READ; CREATE SCHEMA " + schema + ";"
+                + forEach(tables, "CREATE TABLE " + schema + ".%1$s AS TABLE %1$s;") + "COMMIT");
+        List<String> sequences = sql("""
+                SELECT format('SELECT setval(%L, %s, %L);', sequencename, coalesce(last_value, 1), last_value IS NOT NULL)
+                FROM pg_sequences WHERE schemaname = 'public'""");
+        return () -> sql(
+                forEach(tables, "DELETE FROM %1$s; INSERT INTO %1$s OVERRIDING SYSTEM VALUE TABLE " + schema + ".%1$s;")
+                        + String.join("", sequences));
+    }
+
     public Connection connect() throws SQLException {
         return DriverManager.getConnection("jdbc:postgresql://127.0.0.1:" + port + "/" + name, "postgres", "");
     }
@@ -51,6 +70,10 @@ public record TestDatabase(int port, String name) {
                 .map(row -> row.split(" ", 2))
                 .map(row -> new Item(Long.parseLong(row[0]) ^ Long.MIN_VALUE, Id.fromHex(row[1])))
                 .toList();
+    }
+
+    private static String forEach(List<String> tables, String statement) {
+        return tables.stream().map(statement::formatted).collect(Collectors.joining());
     }
 
     private static final class Shared {
