@@ -5,6 +5,8 @@ import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** An inner node. It keeps running counts and sums over its children, so a query descends into only one of them. */
 final class Branch implements Node {
@@ -27,6 +29,9 @@ final class Branch implements Node {
     private final long[] sums;
 
     private final long bytes;
+
+    /** Null until it is asked for. Threads that race work out the same answer. */
+    private @Nullable Boolean patterned;
 
     Branch(List<Node> nodes) {
         children = nodes.toArray(Node[]::new);
@@ -100,6 +105,16 @@ final class Branch implements Node {
     @Override
     public long bytes() {
         return bytes;
+    }
+
+    @Override
+    public boolean hasPatternedIds() {
+        Boolean known = patterned;
+        if (known == null) {
+            known = Stream.of(children).anyMatch(Node::hasPatternedIds);
+            patterned = known;
+        }
+        return known;
     }
 
     @Override

@@ -23,13 +23,28 @@ public final class LiveIndex implements Storage {
     private final Shape shape;
     private final Node root;
 
+    private final boolean knownHashes;
+
     LiveIndex(Shape shape, Node root) {
+        this(shape, root, false);
+    }
+
+    private LiveIndex(Shape shape, Node root, boolean knownHashes) {
+        this.knownHashes = knownHashes;
         this.shape = shape;
         this.root = root;
     }
 
     public static LiveIndex empty() {
         return new LiveIndex(Shape.DEFAULT, Run.EMPTY);
+    }
+
+    /**
+     * Returns an empty index for ids that the caller has verified to be hashes. It never {@linkplain #hasPatternedIds
+     * looks for patterns}, so nobody can slow down its reconciliations by searching for a hash that has one.
+     */
+    public static LiveIndex emptyOfHashes() {
+        return new LiveIndex(Shape.DEFAULT, Run.EMPTY, true);
     }
 
     /** Starts building an index from items that are already in order, which needs no memory beyond the result's. */
@@ -98,13 +113,18 @@ public final class LiveIndex implements Storage {
         root.visit(from, to, (leaf, start, end) -> position[0] = leaf.copyIds(start, end, target, position[0]));
     }
 
+    @Override
+    public boolean hasPatternedIds() {
+        return !knownHashes && root.hasPatternedIds();
+    }
+
     Node root() {
         return root;
     }
 
     private LiveIndex edit(Collection<Item> items, Merge merge) {
         Node edited = new Edit(shape, Run.sorting(items), merge).applyTo(root);
-        return edited == root ? this : new LiveIndex(shape, edited);
+        return edited == root ? this : new LiveIndex(shape, edited, knownHashes);
     }
 
     /** Builds an index with full leaves. It is for one thread at a time. */

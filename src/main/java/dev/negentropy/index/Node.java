@@ -27,6 +27,9 @@ sealed interface Node permits Run, Branch {
     /** Adds the first {@code count} ids to {@code sum}. */
     void addFirst(int count, IdSum sum);
 
+    /** Tells whether some ids are not hashes. The answer is kept, so a new version looks only at its new leaves. */
+    boolean hasPatternedIds();
+
     /** Hands over, in order, each leaf's share of a range. */
     void visit(int from, int to, Visitor visitor);
 

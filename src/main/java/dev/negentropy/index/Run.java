@@ -2,11 +2,13 @@ package dev.negentropy.index;
 
 import dev.negentropy.protocol.Bound;
 import dev.negentropy.protocol.Id;
+import dev.negentropy.protocol.IdPatterns;
 import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sorted, distinct items packed at 40 bytes each: a whole sealed vector, a tree's leaf, or a batch of edits.
@@ -31,6 +33,9 @@ final class Run implements Node {
     private final long[] words;
 
     private final int size;
+
+    /** Null until it is asked for. Threads that race work out the same answer. */
+    private @Nullable Boolean patterned;
 
     private Run(long[] words, int size) {
         this.words = words;
@@ -107,6 +112,16 @@ final class Run implements Node {
     @Override
     public void visit(int from, int to, Visitor visitor) {
         visitor.accept(this, from, to);
+    }
+
+    @Override
+    public boolean hasPatternedIds() {
+        Boolean known = patterned;
+        if (known == null) {
+            known = IdPatterns.foundIn(size, this::idAt);
+            patterned = known;
+        }
+        return known;
     }
 
     /** Reads a word of each cache line that the items on both sides of a place lie in. The result means nothing. */

@@ -49,4 +49,9 @@ record Slice(Storage whole, int start, int size) implements Storage {
         Storage.checkRange(from, to, size);
         whole.copyIds(start + from, start + to, target, offset);
     }
+
+    @Override
+    public boolean hasPatternedIds() {
+        return whole.hasPatternedIds();
+    }
 }

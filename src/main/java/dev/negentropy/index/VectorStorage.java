@@ -102,6 +102,11 @@ public final class VectorStorage implements Storage {
         items(from, to).copyIds(from, to, target, offset);
     }
 
+    @Override
+    public boolean hasPatternedIds() {
+        return items(0, 0).hasPatternedIds();
+    }
+
     /** Returns the items, once sure that they are sealed and include the range. */
     private Run items(int from, int to) {
         if (sealed == null) {

@@ -65,7 +65,7 @@ public final class BacklogInitiator {
         }
         initiated = true;
         backlog.add(new Open(Bound.ZERO, Bound.INFINITY, 0, storage.size()));
-        return ask();
+        return ask(new Frame(storage, frameSizeLimit));
     }
 
     /**
@@ -78,7 +78,8 @@ public final class BacklogInitiator {
             throw new NegentropyException.WrongRole("No message is waiting for a reply");
         }
         List<IdListDifference> differences = new ArrayList<>();
-        Deque<Open> open = read(MessageReader.ofOurVersion(reply), differences);
+        Frame next = new Frame(storage, frameSizeLimit);
+        Deque<Open> open = read(MessageReader.ofOurVersion(reply), next, differences);
         backlog.forEach(range -> append(open, range));
         backlog = open;
         asked.clear();
@@ -86,11 +87,11 @@ public final class BacklogInitiator {
         Open first = backlog.peek();
         return first == null
                 ? progress.advance(differences, Bound.INFINITY, storage.size(), Optional.empty())
-                : progress.advance(differences, first.lower(), first.from(), Optional.of(ask()));
+                : progress.advance(differences, first.lower(), first.from(), Optional.of(ask(next)));
     }
 
     /** Collects what the reply's id lists show, and returns the ranges that it leaves open. */
-    private Deque<Open> read(MessageReader reply, List<IdListDifference> differences) {
+    private Deque<Open> read(MessageReader reply, Frame next, List<IdListDifference> differences) {
         Deque<Open> open = new ArrayDeque<>();
         Locator locator = new Locator(storage);
         Bound lower = Bound.ZERO;
@@ -104,8 +105,7 @@ public final class BacklogInitiator {
             int to = locator.endOf(range, from);
             if (range instanceof Range.IdList list) {
                 differences.add(IdListDifference.of(storage, from, to, list));
-            } else if (range instanceof Range.Summary theirs
-                    && !theirs.fingerprint().equals(storage.fingerprint(from, to))) {
+            } else if (range instanceof Range.Summary theirs && !next.agreesWith(theirs.fingerprint(), from, to)) {
                 append(open, new Open(lower, range.upper(), from, to));
             }
             lower = range.upper();
@@ -133,8 +133,7 @@ public final class BacklogInitiator {
     }
 
     /** Moves as many ranges as fit from the backlog into a message. One always does. */
-    private byte[] ask() {
-        Frame frame = new Frame(storage, frameSizeLimit);
+    private byte[] ask(Frame frame) {
         Bound written = Bound.ZERO;
         for (Open next = backlog.peek(); next != null; next = backlog.peek()) {
             if (next.lower().isAbove(written)) {

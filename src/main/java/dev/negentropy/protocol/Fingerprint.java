@@ -15,6 +15,9 @@ public record Fingerprint(long high, long low) {
     /** The fingerprint of no items. */
     static final Fingerprint EMPTY = new IdSum().fingerprint(0);
 
+    /** No set is known to have this one, so whoever receives it must describe the range in more detail. */
+    static final Fingerprint UNMATCHABLE = new Fingerprint(0, 0);
+
     static Fingerprint read(byte[] source, int offset) {
         return new Fingerprint(Words.read(source, offset), Words.read(source, offset + 8));
     }

@@ -7,6 +7,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Where the specification leaves a choice, this makes the reference implementation's, so both write the same bytes.
  * The two exceptions are marked: without them a full frame can end an exchange that still has differences to find.
+ *
+ * <p>Where the storage's ids are not hashes, it neither believes a fingerprint nor sends one that could match.
  */
 final class Frame {
 
@@ -22,6 +24,7 @@ final class Frame {
     private final MessageWriter writer = new MessageWriter();
     private final Storage storage;
     private final int capacity;
+    private final boolean trustsFingerprints;
 
     private @Nullable Bound pendingSkip;
     private boolean closed;
@@ -30,6 +33,7 @@ final class Frame {
     private int covered;
 
     Frame(Storage storage, int sizeLimit) {
+        this.trustsFingerprints = !storage.hasPatternedIds();
         this.storage = storage;
         this.capacity = sizeLimit - RESERVE;
     }
@@ -40,6 +44,11 @@ final class Frame {
             throw new NegentropyException.FrameSizeLimitTooSmall(frameSizeLimit);
         }
         return frameSizeLimit == 0 ? LARGEST : Math.min(frameSizeLimit, LARGEST);
+    }
+
+    /** Tells whether the peer's fingerprint shows that it has the same ids in a range. */
+    boolean agreesWith(Fingerprint theirs, int from, int to) {
+        return trustsFingerprints && theirs.equals(storage.fingerprint(from, to));
     }
 
     /** Says nothing about a range. Adjacent skips merge, and a trailing one is never written. */
@@ -53,7 +62,9 @@ final class Frame {
      * @param peerHasNothing whether the peer's fingerprint for the range was that of the empty set
      */
     void split(int from, int to, Bound upper, boolean peerHasNothing) {
-        if (!trySplit(from, to, upper)) {
+        if (!trustsFingerprints) {
+            listIds(from, to, upper);
+        } else if (!trySplit(from, to, upper)) {
             // The closing range spans the dropped one, yet the reference fingerprints only what follows it. That forces
             // a mismatch and so another round, unless the peer has nothing here. First exception: then include our
             // items.
@@ -112,8 +123,12 @@ final class Frame {
             cuts[i] = from + i * smallBucket + Math.min(i, largeBuckets);
         }
         for (Bucket bucket : storage.buckets(cuts, upper)) {
-            writer.fingerprint(bucket.upper(), bucket.fingerprint());
+            writeFingerprint(bucket.upper(), bucket.fingerprint());
         }
+    }
+
+    private void writeFingerprint(Bound upper, Fingerprint fingerprint) {
+        writer.fingerprint(upper, trustsFingerprints ? fingerprint : Fingerprint.UNMATCHABLE);
     }
 
     private void writePendingSkip() {
@@ -129,7 +144,7 @@ final class Frame {
             // Second exception: never send the empty set's fingerprint, which a peer without the first would trip on.
             writer.idList(Bound.INFINITY, storage, size, size);
         } else {
-            writer.fingerprint(Bound.INFINITY, storage.fingerprint(from, size));
+            writeFingerprint(Bound.INFINITY, storage.fingerprint(from, size));
         }
         closed = true;
     }

@@ -16,9 +16,6 @@ import java.util.Set;
  */
 public final class Mediator {
 
-    /** No set has it, so the first responder must describe all that it holds. */
-    private static final Fingerprint UNLIKE_ANY = new Fingerprint(0, 0);
-
     private final Set<Id> suspects = new LinkedHashSet<>();
     private Deque<Listing> asked = new ArrayDeque<>();
     private int rounds;
@@ -29,7 +26,7 @@ public final class Mediator {
     /** Returns the first message. */
     public byte[] initiate() {
         MessageWriter message = new MessageWriter();
-        message.fingerprint(Bound.INFINITY, UNLIKE_ANY);
+        message.fingerprint(Bound.INFINITY, Fingerprint.UNMATCHABLE);
         return message.toBytes();
     }
 

@@ -116,8 +116,8 @@ public final class Negentropy {
         return initiator.advance(differences, frontier, settled, next);
     }
 
-    private void splitOrSkip(Range range, int from, int to, Frame frame) {
-        if (range instanceof Range.Summary theirs && !theirs.fingerprint().equals(storage.fingerprint(from, to))) {
+    private static void splitOrSkip(Range range, int from, int to, Frame frame) {
+        if (range instanceof Range.Summary theirs && !frame.agreesWith(theirs.fingerprint(), from, to)) {
             frame.split(from, to, range.upper(), theirs.fingerprint().equals(Fingerprint.EMPTY));
         } else {
             frame.skip(range.upper());

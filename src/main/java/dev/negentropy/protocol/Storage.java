@@ -3,6 +3,7 @@ package dev.negentropy.protocol;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
 /**
  * Distinct items in ascending order, addressed by their index from zero.
@@ -72,6 +73,20 @@ public interface Storage {
             item.id().write(target, position[0]);
             position[0] += Id.BYTES;
         });
+    }
+
+    /**
+     * Tells whether some ids are not hashes, as {@link IdPatterns} judges. A party then trusts no fingerprint and lists
+     * its ids instead, which takes 32 bytes an item and is exact.
+     *
+     * <p>The default looks at eight short stretches. Override it if you know, or if only a few ids may be of that kind.
+     */
+    default boolean hasPatternedIds() {
+        int stretch = Math.min(4, size());
+        return IntStream.range(0, 8)
+                .map(eighth -> (int) ((long) (size() - stretch) * eighth / 7))
+                .anyMatch(start ->
+                        IdPatterns.foundIn(stretch, i -> itemAt(start + i).id()));
     }
 
     /** Throws {@link NegentropyException.BadRange} unless {@code 0 <= from <= to <= size}. */
