@@ -18,7 +18,7 @@ class ArchitectureTest {
             List.of("web", "cli"),
             List.of("peers"),
             List.of("sets", "relay"),
-            List.of("session"),
+            List.of("session", "records"),
             List.of("access"),
             List.of("database", "nostr", "client"),
             List.of("index"),

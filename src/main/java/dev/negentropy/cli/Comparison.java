@@ -3,7 +3,7 @@ package dev.negentropy.cli;
 import dev.negentropy.client.Difference;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Mediator;
-import dev.negentropy.sets.format.SetRecord;
+import dev.negentropy.records.SetRecord;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

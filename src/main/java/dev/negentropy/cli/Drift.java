@@ -1,8 +1,8 @@
 package dev.negentropy.cli;
 
-import dev.negentropy.sets.format.SetRecord;
-import dev.negentropy.sets.format.TableColumns;
-import dev.negentropy.sets.format.TableRow;
+import dev.negentropy.records.SetRecord;
+import dev.negentropy.records.io.TableColumns;
+import dev.negentropy.records.io.TableRow;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;

@@ -2,11 +2,11 @@ package dev.negentropy.cli;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.negentropy.sets.format.Payload;
-import dev.negentropy.sets.format.RecordJson;
-import dev.negentropy.sets.format.SetRecord;
-import dev.negentropy.sets.format.TableColumns;
-import dev.negentropy.sets.format.TableRow;
+import dev.negentropy.records.Payload;
+import dev.negentropy.records.SetRecord;
+import dev.negentropy.records.io.RecordJson;
+import dev.negentropy.records.io.TableColumns;
+import dev.negentropy.records.io.TableRow;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

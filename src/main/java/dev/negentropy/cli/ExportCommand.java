@@ -1,6 +1,6 @@
 package dev.negentropy.cli;
 
-import dev.negentropy.sets.format.RecordFormat;
+import dev.negentropy.records.io.RecordFormat;
 import java.io.IOException;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;

@@ -2,7 +2,7 @@ package dev.negentropy.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.negentropy.sets.format.RecordFormat;
+import dev.negentropy.records.io.RecordFormat;
 import java.io.BufferedWriter;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,8 +1,8 @@
 package dev.negentropy.cli;
 
-import dev.negentropy.sets.format.RecordExport;
-import dev.negentropy.sets.format.RecordFormat;
-import dev.negentropy.sets.format.SetRecord;
+import dev.negentropy.records.SetRecord;
+import dev.negentropy.records.io.RecordExport;
+import dev.negentropy.records.io.RecordFormat;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.io.Writer;

@@ -1,8 +1,8 @@
 package dev.negentropy.cli;
 
 import dev.negentropy.protocol.Id;
-import dev.negentropy.sets.format.Checksum;
-import dev.negentropy.sets.format.SetRecord;
+import dev.negentropy.records.Checksum;
+import dev.negentropy.records.SetRecord;
 import java.util.List;
 import java.util.function.Consumer;
 

@@ -1,6 +1,6 @@
 package dev.negentropy.cli;
 
-import dev.negentropy.sets.format.TableColumns;
+import dev.negentropy.records.io.TableColumns;
 import java.net.URI;
 import java.util.LinkedHashMap;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package dev.negentropy.cli;
 
-import dev.negentropy.sets.format.SetRecord;
+import dev.negentropy.records.SetRecord;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;

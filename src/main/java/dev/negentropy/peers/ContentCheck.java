@@ -1,8 +1,8 @@
 package dev.negentropy.peers;
 
 import dev.negentropy.protocol.Id;
+import dev.negentropy.records.Checksum;
 import dev.negentropy.sets.SetName;
-import dev.negentropy.sets.format.Checksum;
 import java.util.List;
 import java.util.function.Function;
 

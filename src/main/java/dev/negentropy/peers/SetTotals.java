@@ -2,8 +2,8 @@ package dev.negentropy.peers;
 
 import dev.negentropy.nostr.Hex;
 import dev.negentropy.nostr.InvalidInput;
+import dev.negentropy.records.Checksum;
 import dev.negentropy.sets.SetSummary;
-import dev.negentropy.sets.format.Checksum;
 import tools.jackson.databind.JsonNode;
 
 /** What one side's summary says of a set. The fingerprint covers its ids, and the checksum its timestamps and payloads too. */

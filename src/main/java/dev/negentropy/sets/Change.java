@@ -2,8 +2,8 @@ package dev.negentropy.sets;
 
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
-import dev.negentropy.sets.format.Checksum;
-import dev.negentropy.sets.format.SetRecord;
+import dev.negentropy.records.Checksum;
+import dev.negentropy.records.SetRecord;
 import java.util.List;
 
 /**

@@ -8,7 +8,7 @@ import dev.negentropy.database.Rows;
 import dev.negentropy.index.TimeWindow;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
-import dev.negentropy.sets.format.SetRecord;
+import dev.negentropy.records.SetRecord;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiFunction;

@@ -3,7 +3,7 @@ package dev.negentropy.sets;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.database.Rows;
 import dev.negentropy.database.Transactions;
-import dev.negentropy.sets.format.SetRecord;
+import dev.negentropy.records.SetRecord;
 import java.util.List;
 import java.util.function.Function;
 import org.springframework.r2dbc.core.DatabaseClient;

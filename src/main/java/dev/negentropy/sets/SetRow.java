@@ -5,7 +5,7 @@ import dev.negentropy.protocol.Fingerprint;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
-import dev.negentropy.sets.format.Checksum;
+import dev.negentropy.records.Checksum;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.relational.core.mapping.Table;

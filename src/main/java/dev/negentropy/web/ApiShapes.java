@@ -1,6 +1,6 @@
 package dev.negentropy.web;
 
-import dev.negentropy.sets.format.RecordJson;
+import dev.negentropy.records.io.RecordJson;
 import io.swagger.v3.oas.annotations.media.ArraySchema;
 import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.ExampleObject;

@@ -2,12 +2,12 @@ package dev.negentropy.web;
 
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.records.SetRecord;
+import dev.negentropy.records.io.RecordJson;
 import dev.negentropy.sets.ChangeFeed;
 import dev.negentropy.sets.FeedEvent;
 import dev.negentropy.sets.FeedPosition;
 import dev.negentropy.sets.SetName;
-import dev.negentropy.sets.format.RecordJson;
-import dev.negentropy.sets.format.SetRecord;
 import io.swagger.v3.oas.annotations.Operation;
 import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;

@@ -2,11 +2,11 @@ package dev.negentropy.web;
 
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.index.TimeWindow;
+import dev.negentropy.records.io.RecordJson;
 import dev.negentropy.sets.Bucket;
 import dev.negentropy.sets.SetDiff;
 import dev.negentropy.sets.SetName;
 import dev.negentropy.sets.SetViews;
-import dev.negentropy.sets.format.RecordJson;
 import io.swagger.v3.oas.annotations.Operation;
 import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;

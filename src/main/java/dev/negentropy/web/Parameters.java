@@ -3,7 +3,7 @@ package dev.negentropy.web;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.index.TimeWindow;
 import dev.negentropy.protocol.Item;
-import dev.negentropy.sets.format.Timestamps;
+import dev.negentropy.records.io.Timestamps;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the parameters that several routes share. */

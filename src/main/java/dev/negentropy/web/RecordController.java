@@ -2,10 +2,10 @@ package dev.negentropy.web;
 
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.protocol.Id;
+import dev.negentropy.records.io.RecordJson;
 import dev.negentropy.sets.RecordReads;
 import dev.negentropy.sets.RecordWrites;
 import dev.negentropy.sets.SetName;
-import dev.negentropy.sets.format.RecordJson;
 import io.swagger.v3.oas.annotations.Operation;
 import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;

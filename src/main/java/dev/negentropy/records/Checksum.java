@@ -1,0 +1,72 @@
+package dev.negentropy.records;
+
+import dev.negentropy.protocol.Id;
+import java.math.BigInteger;
+import java.nio.ByteBuffer;
+import java.util.Collection;
+
+/**
+ * Stands for all that some records hold, in any order. A fingerprint covers only their ids.
+ *
+ * @param sum of the records' hashes, modulo 2^256, so that records can be taken out again
+ */
+public record Checksum(BigInteger sum) {
+
+    public static final Checksum EMPTY = new Checksum(BigInteger.ZERO);
+
+    private static final int BITS = 256;
+
+    public Checksum {
+        sum = sum.mod(BigInteger.ONE.shiftLeft(BITS));
+    }
+
+    public static Checksum fromHex(String hex) {
+        return new Checksum(new BigInteger(hex, 16));
+    }
+
+    /** Adds up the hashes of records, which stand one after another. */
+    public static Checksum ofHashes(byte[] hashes) {
+        BigInteger sum = BigInteger.ZERO;
+        for (int offset = 0; offset < hashes.length; offset += Id.BYTES) {
+            sum = sum.add(new BigInteger(1, hashes, offset, Id.BYTES));
+        }
+        return new Checksum(sum);
+    }
+
+    public Checksum plus(Checksum other) {
+        return new Checksum(sum.add(other.sum));
+    }
+
+    public Checksum plus(Collection<SetRecord> records) {
+        return new Checksum(sum.add(sumOf(records)));
+    }
+
+    public Checksum minus(Checksum other) {
+        return new Checksum(sum.subtract(other.sum));
+    }
+
+    public Checksum minus(Collection<SetRecord> records) {
+        return new Checksum(sum.subtract(sumOf(records)));
+    }
+
+    public String toHex() {
+        return "%064x".formatted(sum);
+    }
+
+    private static BigInteger sumOf(Collection<SetRecord> records) {
+        return records.stream().map(Checksum::hash).reduce(BigInteger.ZERO, BigInteger::add);
+    }
+
+    private static BigInteger hash(SetRecord record) {
+        Payload payload = record.payload();
+        ByteBuffer content = ByteBuffer.allocate(
+                        Long.BYTES + Id.BYTES + (payload == null ? 0 : 1 + record.payloadLength()))
+                .putLong(record.item().timestamp())
+                .put(record.item().id().toBytes());
+        if (payload != null) {
+            // The marker tells an empty payload from none.
+            content.put((byte) 1).put(payload.bytes());
+        }
+        return new BigInteger(1, Id.sha256(content.array()).toBytes());
+    }
+}

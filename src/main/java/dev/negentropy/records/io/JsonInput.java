@@ -1,0 +1,70 @@
+package dev.negentropy.records.io;
+
+import dev.negentropy.access.Refusal;
+import java.io.Reader;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JsonParser;
+import tools.jackson.core.JsonToken;
+import tools.jackson.core.ObjectReadContext;
+import tools.jackson.core.StreamReadConstraints;
+import tools.jackson.core.exc.StreamConstraintsException;
+import tools.jackson.core.exc.StreamReadException;
+import tools.jackson.core.json.JsonFactory;
+
+/** JSON read token by token, where whatever goes wrong becomes a refusal that names the line. */
+final class JsonInput implements AutoCloseable {
+
+    private final JsonParser parser;
+    private final Refusal.Code invalid;
+
+    /** Strings are never gathered past {@code longestString} characters. */
+    JsonInput(Reader text, Refusal.Code invalid, int longestString) {
+        this.invalid = invalid;
+        this.parser = JsonFactory.builder()
+                .streamReadConstraints(StreamReadConstraints.builder()
+                        .maxStringLength(longestString)
+                        .build())
+                .build()
+                .createParser(ObjectReadContext.empty(), text);
+    }
+
+    /** Runs a step of reading, and adds the line to its refusal. */
+    <T extends @Nullable Object> T read(Supplier<T> step) {
+        try {
+            return step.get();
+        } catch (Refusal refusal) {
+            throw refusal.details().containsKey("line") ? refusal : refusal.onLine(line());
+        } catch (StreamReadException | StreamConstraintsException e) {
+            String cause =
+                    e.getOriginalMessage().replaceAll(" \\((start marker|for root starting) at .*|, from `.*`", "");
+            throw new Refusal(invalid, "The JSON is not valid: " + cause)
+                    .onLine(parser.currentLocation().getLineNr());
+        }
+    }
+
+    @Nullable
+    JsonToken next() {
+        return parser.nextToken();
+    }
+
+    /** Returns the next field's name, or null at the end of the object. */
+    @Nullable
+    String nextName() {
+        return parser.nextName();
+    }
+
+    /** Returns the current token as it was written, less a string's quotes and escapes. */
+    String text() {
+        return parser.getString();
+    }
+
+    long line() {
+        return parser.currentTokenLocation().getLineNr();
+    }
+
+    @Override
+    public void close() {
+        parser.close();
+    }
+}

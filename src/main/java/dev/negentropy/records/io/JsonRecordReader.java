@@ -1,0 +1,58 @@
+package dev.negentropy.records.io;
+
+import dev.negentropy.access.Refusal;
+import java.io.Reader;
+import java.util.EnumMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JsonToken;
+import tools.jackson.core.exc.StreamConstraintsException;
+
+/** Reads a JSON array of records, or NDJSON. */
+final class JsonRecordReader implements RecordReader {
+
+    private final JsonInput json;
+    private final RecordAssembler assembler;
+    private final JsonObjects objects;
+
+    JsonRecordReader(Reader text, RecordAssembler assembler, boolean inArray) {
+        this.json = new JsonInput(text, Refusal.Code.INVALID_RECORD, assembler.longestField());
+        this.assembler = assembler;
+        this.objects = new JsonObjects(json, inArray);
+    }
+
+    @Override
+    public @Nullable SourceRecord next() {
+        return objects.next(line -> assembler.assemble(readFields(), line));
+    }
+
+    @Override
+    public void close() {
+        json.close();
+    }
+
+    private Map<RecordField, String> readFields() {
+        Map<RecordField, String> fields = new EnumMap<>(RecordField.class);
+        for (String name = json.nextName(); name != null; name = json.nextName()) {
+            RecordField field = RecordField.named(name);
+            JsonToken token = json.next();
+            if (token != JsonToken.VALUE_NULL && fields.put(field, value(field, token)) != null) {
+                throw field.invalid(field.label + " is given twice");
+            }
+        }
+        return fields;
+    }
+
+    private String value(RecordField field, @Nullable JsonToken token) {
+        if (token != JsonToken.VALUE_STRING
+                && !(field == RecordField.TIMESTAMP && token != null && token.isNumeric())) {
+            throw field.invalid(
+                    field.label + " must be a string" + (field == RecordField.TIMESTAMP ? " or an integer" : ""));
+        }
+        try {
+            return json.text();
+        } catch (StreamConstraintsException tooLong) {
+            throw assembler.payloadTooLarge();
+        }
+    }
+}

@@ -1,0 +1,74 @@
+package dev.negentropy.records.io;
+
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.negentropy.access.Limit;
+import dev.negentropy.access.Refusal;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.PushbackInputStream;
+import java.nio.charset.Charset;
+import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
+
+/** Opens a file as text, in whatever way it was compressed and encoded. */
+public final class Text {
+
+    private static final int MARK_BYTES = 4;
+    private static final String GZIP = "1f8b";
+    private static final String ZIP = "504b0304";
+    private static final String OLD_WORKBOOK = "d0cf11e0";
+
+    private Text() {}
+
+    /**
+     * Returns a reader that refuses whatever it cannot decode for sure, naming the line.
+     *
+     * @param declared what the sender says that the encoding is. A byte-order mark overrules it
+     * @param inflated how many bytes gzip may inflate to
+     */
+    public static BufferedReader open(InputStream source, @Nullable Charset declared, Limit inflated)
+            throws IOException {
+        PushbackInputStream bytes = new PushbackInputStream(source, MARK_BYTES);
+        if (peek(bytes).startsWith(GZIP)) {
+            bytes = new PushbackInputStream(new BoundedGzip(bytes, inflated), MARK_BYTES);
+        }
+        String start = peek(bytes);
+        if (start.equals(ZIP) || start.equals(OLD_WORKBOOK)) {
+            throw new Refusal(
+                    Refusal.Code.INVALID_REQUEST, "This is a workbook or a zip archive, not text. Save it as CSV");
+        }
+        return new BufferedReader(new StrictText(bytes, encoding(start, declared)));
+    }
+
+    /** Tells whether the source is gzip, which takes its first bytes. */
+    public static boolean isCompressed(InputStream source) throws IOException {
+        return peek(new PushbackInputStream(source, MARK_BYTES)).startsWith(GZIP);
+    }
+
+    private static @Nullable Charset encoding(String start, @Nullable Charset declared) {
+        if (start.equals("fffe0000") || start.equals("0000feff")) {
+            return Charset.forName("UTF-32");
+        }
+        if (start.startsWith("efbbbf")) {
+            return UTF_8;
+        }
+        // With no mark, UTF-16 still shows: a header and JSON start in ASCII, so every other byte is zero.
+        if (start.startsWith("fffe") || (declared == null && start.matches("..00..00"))) {
+            return UTF_16LE;
+        }
+        if (start.startsWith("feff") || (declared == null && start.matches("00..00.."))) {
+            return UTF_16BE;
+        }
+        return declared;
+    }
+
+    private static String peek(PushbackInputStream bytes) throws IOException {
+        byte[] start = bytes.readNBytes(MARK_BYTES);
+        bytes.unread(start);
+        return HexFormat.of().formatHex(start);
+    }
+}
