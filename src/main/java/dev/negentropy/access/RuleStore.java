@@ -7,7 +7,10 @@ import dev.negentropy.database.Rows;
 import dev.negentropy.database.SharedRun;
 import dev.negentropy.database.Transactions;
 import jakarta.annotation.PreDestroy;
+import java.time.Instant;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
@@ -36,9 +39,7 @@ public class RuleStore {
 
     private static final String TOPIC = "rules";
 
-    /** A restart or a restore may have taken the log back, so after either everything is read again. */
-    private static final String HEAD = """
-            SELECT coalesce((SELECT max(seq) FROM audit_log), 0) AS seq, pg_postmaster_start_time()::text || 'audit_log'::regclass::oid AS identity""";
+    private static final String HEAD = "SELECT seq, at FROM audit_log ORDER BY seq DESC LIMIT 1";
 
     private static final String CHANGED = """
             SELECT kind, key, (SELECT value FROM rules WHERE rules.kind = changed.kind AND rules.key = changed.key) AS value
@@ -54,9 +55,19 @@ public class RuleStore {
     private final Disposable.Swap following = Disposables.swap();
     private volatile Head position;
 
-    private record Head(String identity, long seq) {}
+    /** The last entry of the audit log. A restore or a failover may give its number to another, but not its time. */
+    private record Head(long seq, Instant at) {
+        static final Head EMPTY = new Head(0, Instant.EPOCH);
+    }
 
     private record Row(String kind, String key, @Nullable String value) {}
+
+    /**
+     * What takes memory to a head of the log.
+     *
+     * @param wholeKinds the kinds of which the rows are all that there is
+     */
+    private record Update(Head head, List<Row> rows, Set<String> wholeKinds) {}
 
     RuleStore(DatabaseClient database, Transactions transactions, AuditLog audit, Notifications notifications) {
         this.database = database;
@@ -70,7 +81,7 @@ public class RuleStore {
     public <T> Registry<T> registry(String kind, Function<JsonNode, T> decoder) {
         Registry<T> registry = new Registry<>(this, kind, decoder);
         registries.put(kind, registry);
-        reload(kind, registry).block();
+        apply(requireNonNull(read(position, Set.of(kind)).block()));
         return registry;
     }
 
@@ -131,43 +142,65 @@ public class RuleStore {
 
     private Mono<Void> catchUp() {
         Head known = position;
-        return head().filter(head -> !head.equals(known)).flatMap(head -> {
-            boolean continues = head.identity().equals(known.identity()) && head.seq() > known.seq();
-            Mono<Void> reading = continues
-                    ? rows(database.sql(CHANGED).bind("seq", known.seq()))
-                            .doOnNext(this::apply)
-                            .then()
-                    : Flux.fromIterable(registries.entrySet())
-                            .concatMap(entry -> reload(entry.getKey(), entry.getValue()))
-                            .then();
-            return reading.doOnSuccess(done -> {
-                position = head;
-                version.incrementAndGet();
-            });
-        });
-    }
-
-    private void apply(Row row) {
-        Registry<?> registry = registries.get(row.kind());
-        if (registry != null) {
-            registry.update(row.key(), row.value());
-        }
-    }
-
-    private Mono<Void> reload(String kind, Registry<?> registry) {
-        return rows(database.sql("SELECT kind, key, value FROM rules WHERE kind = :kind")
-                        .bind("kind", kind))
+        return head().filter(head -> !head.equals(known))
+                .flatMap(head -> read(known, Set.of()))
                 .doOnNext(this::apply)
-                .map(Row::key)
-                .collect(Collectors.toSet())
-                .doOnNext(registry::retain)
                 .then();
+    }
+
+    /**
+     * Reads what has changed since an entry, and all the rules of some kinds. If the log has lost that entry, it reads
+     * every rule. It takes one snapshot, so that memory holds nothing newer than its head, whose loss would go unnoticed.
+     */
+    private Mono<Update> read(Head known, Set<String> newKinds) {
+        return transactions.snapshot(head().flatMap(head -> isInLog(known).flatMap(continues -> {
+            Set<String> wholeKinds = continues ? newKinds : Set.copyOf(registries.keySet());
+            Flux<Row> changed = continues ? rows(database.sql(CHANGED).bind("seq", known.seq())) : Flux.empty();
+            return changed.concatWith(Flux.fromIterable(wholeKinds).concatMap(this::allOfKind))
+                    .collectList()
+                    .map(rows -> new Update(head, rows, wholeKinds));
+        })));
+    }
+
+    private void apply(Update update) {
+        for (Row row : update.rows()) {
+            Registry<?> registry = registries.get(row.kind());
+            if (registry != null) {
+                registry.update(row.key(), row.value());
+            }
+        }
+        for (String kind : update.wholeKinds()) {
+            requireNonNull(registries.get(kind))
+                    .retain(update.rows().stream()
+                            .filter(row -> row.kind().equals(kind))
+                            .map(Row::key)
+                            .collect(Collectors.toSet()));
+        }
+        position = update.head();
+        version.incrementAndGet();
     }
 
     private Mono<Head> head() {
         return database.sql(HEAD)
-                .map(row -> new Head(Rows.text(row, "identity"), Rows.number(row, "seq")))
-                .one();
+                .map(row -> new Head(Rows.number(row, "seq"), requireNonNull(row.get("at", Instant.class))))
+                .one()
+                .defaultIfEmpty(Head.EMPTY);
+    }
+
+    private Mono<Boolean> isInLog(Head entry) {
+        return entry.equals(Head.EMPTY)
+                ? Mono.just(true)
+                : database.sql("SELECT seq FROM audit_log WHERE seq = :seq AND at = :at")
+                        .bind("seq", entry.seq())
+                        .bind("at", entry.at())
+                        .fetch()
+                        .one()
+                        .hasElement();
+    }
+
+    private Flux<Row> allOfKind(String kind) {
+        return rows(database.sql("SELECT kind, key, value FROM rules WHERE kind = :kind")
+                .bind("kind", kind));
     }
 
     private static Flux<Row> rows(DatabaseClient.GenericExecuteSpec query) {

@@ -3,6 +3,7 @@ package dev.negentropy.relay;
 import static java.util.Objects.requireNonNull;
 
 import dev.negentropy.database.ByteaArray;
+import dev.negentropy.database.LogPosition;
 import dev.negentropy.database.Rows;
 import dev.negentropy.nostr.Kinds;
 import dev.negentropy.protocol.Id;
@@ -52,24 +53,29 @@ final class EventChanges {
             INSERT INTO event_removals (version, created_at, id) SELECT %s, created_at, id FROM gone""";
 
     private final DatabaseClient database;
-    private final long firstVersion;
+    private final LogPosition start;
+    private final long mark = LogPosition.newMark();
     private final List<LoggedEvent> added = new ArrayList<>();
     private long version;
     private long growth;
 
-    EventChanges(DatabaseClient database, long version) {
+    EventChanges(DatabaseClient database, LogPosition start) {
         this.database = database;
-        this.firstVersion = version;
-        this.version = version;
+        this.start = start;
+        this.version = start.version();
     }
 
-    /** Returns the log's version before these changes. */
-    long firstVersion() {
-        return firstVersion;
+    boolean isEmpty() {
+        return version == start.version();
     }
 
-    long version() {
-        return version;
+    LogPosition start() {
+        return start;
+    }
+
+    /** Returns where these changes take the log, if there are any. */
+    LogPosition end() {
+        return new LogPosition(version, mark);
     }
 
     long growth() {

@@ -1,7 +1,6 @@
 package dev.negentropy.relay;
 
 import dev.negentropy.access.Visibility;
-import dev.negentropy.database.LogPosition;
 import dev.negentropy.database.Rows;
 import dev.negentropy.database.Transactions;
 import dev.negentropy.index.LiveIndex;
@@ -59,33 +58,34 @@ class EventIndexing {
             Flux<Item> items = sql.on(database, "SELECT created_at, id FROM " + matching)
                     .map(EventLog::item)
                     .all();
-            return edit(LiveIndex.empty(), possible.thenMany(items), (index, batch) -> {
+            return edit(LiveIndex.emptyOfHashes(), possible.thenMany(items), (index, batch) -> {
                         LiveIndex grown = index.with(batch);
                         memory.forItems(grown.size() - index.size());
                         return grown;
                     })
-                    .map(index -> new VersionedIndex(index, head.identity(), new LogPosition(head.version(), 0)));
+                    .map(index -> new VersionedIndex(index, head.position()));
         })));
     }
 
     private Mono<VersionedIndex> catchUp(Source source, VersionedIndex known, MemoryClaim memory) {
         return expiry.headAfterSweeping().flatMap(head -> {
-            if (head.identity() == known.log() && head.version() == known.version()) {
+            if (head.position().equals(known.position())) {
                 return Mono.just(known);
             }
             // Under a limit, a removal lets in an older event that no change mentions.
             boolean limited = source.filters().stream().anyMatch(filter -> filter.limit() != Filter.NO_LIMIT);
             return limited
                     ? Mono.empty()
-                    : transactions.snapshot(log.head().flatMap(now -> replay(source, known, now, memory)));
+                    : transactions.snapshot(
+                            log.headAfter(known.position()).flatMap(now -> replay(source, known, now, memory)));
         });
     }
 
     private Mono<VersionedIndex> replay(Source source, VersionedIndex known, EventLog.Head head, MemoryClaim memory) {
-        long behind = head.version() - known.version();
+        long behind = head.position().version() - known.version();
         // Replaying reads every change, matching or not. Far enough behind, reading only what matches is less work.
         boolean worthwhile = behind <= known.index().size() + (long) BATCH_ITEMS;
-        if (head.identity() != known.log() || behind < 0 || known.version() < head.trimmedVersion() || !worthwhile) {
+        if (known.version() < head.trimmedVersion() || !worthwhile) {
             return Mono.empty();
         }
         Sql sql = new Sql();
@@ -98,7 +98,7 @@ class EventIndexing {
         // Removals go first: an event that was removed and then stored again is among the added.
         return edit(known.index(), log.removedAfter(known.version()), claiming(memory, LiveIndex::without))
                 .flatMap(index -> edit(index, added, claiming(memory, LiveIndex::with)))
-                .map(index -> new VersionedIndex(index, head.identity(), new LogPosition(head.version(), 0)));
+                .map(index -> new VersionedIndex(index, head.position()));
     }
 
     private static BiFunction<LiveIndex, List<Item>, LiveIndex> claiming(

@@ -7,6 +7,7 @@ import dev.negentropy.access.RelaySettings;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Selection;
 import dev.negentropy.access.Visibility;
+import dev.negentropy.database.ByteaArray;
 import dev.negentropy.database.Page;
 import dev.negentropy.database.Rows;
 import dev.negentropy.nostr.Filter;
@@ -37,15 +38,16 @@ public class EventQueries {
 
     /** One statement finds all the events, and brings as many of them along as make a page. */
     private static final String FIND = """
-            SELECT seq, octet_length(json), CASE WHEN sum(octet_length(json)) OVER so_far <= %d THEN json END
+            SELECT seq, octet_length(json), CASE WHEN sum(octet_length(json)) OVER so_far <= %d THEN json END, id
             FROM (%%s) AS newest
             WINDOW so_far AS (ORDER BY created_at DESC, id ROWS UNBOUNDED PRECEDING)
             ORDER BY created_at DESC, id""".formatted(PAGE_BYTES);
 
+    /** By id: after a restore or a failover, a seq may belong to another event, which the caller may not see. */
     private static final String FETCH = """
             SELECT e.seq, e.json
-            FROM unnest(:seqs::bigint[]) WITH ORDINALITY AS asked (seq, n),
-                 LATERAL (SELECT seq, json FROM events WHERE seq = asked.seq OFFSET 0) AS e
+            FROM unnest(:ids::bytea[]) WITH ORDINALITY AS asked (id, n),
+                 LATERAL (SELECT seq, json FROM events WHERE id = asked.id OFFSET 0) AS e
             ORDER BY n""";
 
     private final DatabaseClient database;
@@ -54,13 +56,15 @@ public class EventQueries {
     private final int mostResults;
 
     /** An event that {@link #FIND} has found. It is null if it is still to be fetched. */
-    private record Found(long seq, int length, @Nullable LoggedEvent event) {
+    private record Found(
+            long seq, Id id, int length, @Nullable LoggedEvent event) {
         static Found of(Readable row) {
             long seq = requireNonNull(row.get(0, Long.class));
             byte[] json = row.get(2, byte[].class);
+            Id id = Id.of(requireNonNull(row.get(3, byte[].class)));
             return json == null
-                    ? new Found(seq, requireNonNull(row.get(1, Integer.class)), null)
-                    : new Found(seq, json.length, new LoggedEvent(seq, json));
+                    ? new Found(seq, id, requireNonNull(row.get(1, Integer.class)), null)
+                    : new Found(seq, id, json.length, new LoggedEvent(seq, json));
         }
     }
 
@@ -136,20 +140,19 @@ public class EventQueries {
                 : events.stream().filter(event -> now.allows(event.event())).toList();
     }
 
-    private Mono<List<LoggedEvent>> fetch(List<Long> seqs) {
-        return Rows.page(
-                database.sql(FETCH).bind("seqs", seqs.toArray(Long[]::new)).map(EventQueries::event));
+    private Mono<List<LoggedEvent>> fetch(List<Id> ids) {
+        return Rows.page(database.sql(FETCH).bind("ids", ByteaArray.ofIds(ids)).map(EventQueries::event));
     }
 
-    private static List<List<Long>> pages(List<Found> rows) {
-        List<List<Long>> pages = new ArrayList<>();
+    private static List<List<Id>> pages(List<Found> rows) {
+        List<List<Id>> pages = new ArrayList<>();
         long bytes = PAGE_BYTES;
         for (Found row : rows) {
             if (bytes >= PAGE_BYTES) {
                 pages.add(new ArrayList<>());
                 bytes = 0;
             }
-            pages.get(pages.size() - 1).add(row.seq());
+            pages.get(pages.size() - 1).add(row.id());
             bytes += row.length();
         }
         return pages;

@@ -40,25 +40,22 @@ class EventTransactions {
     /** Emits the work's result, which must not be empty, after the commit. */
     <T> Mono<T> run(Function<EventChanges, Mono<T>> work) {
         Mono<Done<T>> transaction = log.lock()
-                .map(version -> new EventChanges(database, version))
+                .map(start -> new EventChanges(database, start))
                 .flatMap(changes -> work.apply(changes)
                         .single()
-                        .delayUntil(result ->
-                                changed(changes) ? log.advance(changes.version(), changes.growth()) : Mono.empty())
+                        .delayUntil(result -> changes.isEmpty()
+                                ? Mono.empty()
+                                : log.advance(changes.start(), changes.end(), changes.growth()))
                         .map(result -> new Done<>(changes, result)));
         return turns.pass(transactions
                 .write(transaction)
                 .publishOn(Schedulers.parallel())
                 .map(done -> {
-                    if (changed(done.changes())) {
+                    if (!done.changes().isEmpty()) {
                         live.committed(done.changes());
                         notifications.publishToOthers(EventLog.TOPIC);
                     }
                     return done.result();
                 }));
-    }
-
-    private static boolean changed(EventChanges changes) {
-        return changes.version() != changes.firstVersion();
     }
 }

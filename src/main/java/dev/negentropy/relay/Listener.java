@@ -16,6 +16,6 @@ public interface Listener {
     /** Takes new events that match and that the listener may see, in commit order. It must not block or throw. */
     void deliver(List<LoggedEvent> events);
 
-    /** Says that events were withheld by a fault, so that the listener does not go on as if it had them all. */
+    /** Says that a fault withheld events, or that the database lost some, so that the listener does not go on as if it were in step. */
     void fail(RuntimeException error);
 }

@@ -33,6 +33,10 @@ final class Listeners {
         return byKey.isEmpty();
     }
 
+    List<Listener> all() {
+        return byKey.values().stream().flatMap(Set::stream).distinct().toList();
+    }
+
     List<Listener> matching(Event event) {
         return Anchor.keysOf(event).stream()
                 .flatMap(key -> byKey.getOrDefault(key, Set.of()).stream())

@@ -3,7 +3,9 @@ package dev.negentropy.relay;
 import static java.util.Objects.requireNonNull;
 
 import dev.negentropy.access.Policies;
+import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RelaySettings;
+import dev.negentropy.database.LogPosition;
 import dev.negentropy.database.Notifications;
 import dev.negentropy.nostr.Event;
 import java.util.ArrayList;
@@ -12,6 +14,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.context.SmartLifecycle;
 import org.springframework.r2dbc.core.DatabaseClient;
 import org.springframework.stereotype.Component;
@@ -21,10 +25,13 @@ import reactor.core.scheduler.Schedulers;
 
 /**
  * Follows the log, and hands each new event to its listeners once. Our own commits are handed over straight from memory.
- * Those of other replicas are read from the table.
+ * Those of other replicas are read from the table. If the database loses a commit that this has relied on, every listener
+ * is told.
  */
 @Component
 public class LiveEvents implements SmartLifecycle {
+
+    private static final Logger logger = LoggerFactory.getLogger(LiveEvents.class);
 
     private static final String PAGE = """
             SELECT seq, json
@@ -40,7 +47,13 @@ public class LiveEvents implements SmartLifecycle {
     private final boolean enabled;
 
     private final Listeners listeners = new Listeners();
-    private long position;
+
+    /** The furthest point of the log that listeners have been given, or that is being read for them. */
+    private LogPosition reliedOn = new LogPosition(0, 0);
+
+    /** The version up to which listeners have been given everything. */
+    private long delivered;
+
     private volatile @Nullable Disposable following;
 
     LiveEvents(
@@ -59,7 +72,7 @@ public class LiveEvents implements SmartLifecycle {
     /** Starts deliveries to a listener, and returns the version after which it will miss nothing. */
     public synchronized long add(Listener listener) {
         listeners.add(listener);
-        return position;
+        return delivered;
     }
 
     public synchronized void remove(Listener listener) {
@@ -68,8 +81,9 @@ public class LiveEvents implements SmartLifecycle {
 
     void committed(EventChanges changes) {
         synchronized (this) {
-            if (changes.firstVersion() == position) {
-                advance(changes.added(), changes.version());
+            if (changes.start().equals(reliedOn) && delivered == reliedOn.version()) {
+                reliedOn = changes.end();
+                advance(changes.added(), reliedOn.version());
                 return;
             }
         }
@@ -78,10 +92,7 @@ public class LiveEvents implements SmartLifecycle {
 
     @Override
     public void start() {
-        long version = requireNonNull(log.head().block()).version();
-        synchronized (this) {
-            position = version;
-        }
+        startAt(requireNonNull(log.head().block()).position());
         following = notifications.follow(EventLog.TOPIC, this::catchUp);
     }
 
@@ -111,20 +122,35 @@ public class LiveEvents implements SmartLifecycle {
     }
 
     private Mono<Void> catchUp() {
-        long before = position();
-        return log.head().flatMap(head -> {
-            if (head.version() < before) {
-                rewind(head.version());
+        LogPosition known = reliedOn();
+        return log.headAfter(known).singleOptional().flatMap(head -> {
+            if (head.isEmpty()) {
+                return log.head()
+                        .publishOn(Schedulers.parallel())
+                        .doOnNext(now -> rewind(now.position()))
+                        .then();
             }
-            return nextPage(head.version())
-                    .expand(more -> nextPage(head.version()))
-                    .then();
+            LogPosition position = head.get().position();
+            return relyOn(position, known) ? deliverUpTo(position.version()) : catchUp();
         });
+    }
+
+    /** Returns false if a commit of ours came during the check, since the head may not follow on from that commit. */
+    private synchronized boolean relyOn(LogPosition head, LogPosition checkedAgainst) {
+        if (!reliedOn.equals(checkedAgainst)) {
+            return false;
+        }
+        reliedOn = head;
+        return true;
+    }
+
+    private Mono<Void> deliverUpTo(long version) {
+        return nextPage(version).expand(more -> nextPage(version)).then();
     }
 
     /** Delivers one page, and emits something unless there was nothing left to read. */
     private Mono<Boolean> nextPage(long upTo) {
-        long after = position();
+        long after = delivered();
         return after >= upTo
                 ? Mono.empty()
                 : database.sql(PAGE)
@@ -142,18 +168,32 @@ public class LiveEvents implements SmartLifecycle {
                         .hasElement();
     }
 
-    private synchronized long position() {
-        return position;
+    private synchronized LogPosition reliedOn() {
+        return reliedOn;
     }
 
-    /** The database has been restored from a backup. */
-    private synchronized void rewind(long version) {
-        position = version;
+    private synchronized long delivered() {
+        return delivered;
+    }
+
+    private synchronized void startAt(LogPosition head) {
+        reliedOn = head;
+        delivered = head.version();
+    }
+
+    private synchronized void rewind(LogPosition head) {
+        logger.warn(
+                "The database has lost its last events, as in a restore or a failover. All subscriptions are closed");
+        startAt(head);
+        Refusal lost = new Refusal(
+                Refusal.Code.CHANGES_EXPIRED,
+                "The relay's database has lost its last events in a restore or a failover. Subscribe again, and reconcile");
+        listeners.all().forEach(listener -> listener.fail(lost));
     }
 
     private synchronized void advance(List<LoggedEvent> events, long version) {
-        dispatch(events.stream().filter(event -> event.seq() > position).toList());
-        position = Math.max(position, version);
+        dispatch(events);
+        delivered = version;
     }
 
     private void dispatch(List<LoggedEvent> events) {

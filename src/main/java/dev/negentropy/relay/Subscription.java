@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.RelayMessages;
+import dev.negentropy.protocol.Id;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -29,8 +30,8 @@ final class Subscription implements Listener {
     private final UnaryOperator<byte[]> framing;
     private final Sinks.Empty<Void> closing = Sinks.empty();
 
-    /** Events that the query found, and that may yet be delivered live. */
-    private final Set<Long> sentEarly = new HashSet<>();
+    /** Events that the query found, and that may yet be delivered live. By id, since a restore gives a seq out again. */
+    private final Set<Id> sentEarly = new HashSet<>();
 
     private final List<LoggedEvent> backlog = new ArrayList<>();
     private State state = State.STORED;
@@ -97,7 +98,7 @@ final class Subscription implements Listener {
         if (state == State.STORED) {
             for (LoggedEvent event : events) {
                 if (event.seq() > listeningAfter) {
-                    sentEarly.add(event.seq());
+                    sentEarly.add(event.event().id());
                 }
                 send(event);
             }
@@ -119,7 +120,9 @@ final class Subscription implements Listener {
             backlog.addAll(events);
             client.outbox().hold(bytesOf(events));
         } else if (state == State.LIVE) {
-            events.stream().filter(event -> !sentEarly.remove(event.seq())).forEach(this::send);
+            events.stream()
+                    .filter(event -> !sentEarly.remove(event.event().id()))
+                    .forEach(this::send);
         }
     }
 
