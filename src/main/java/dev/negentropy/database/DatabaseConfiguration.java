@@ -1,10 +1,14 @@
 package dev.negentropy.database;
 
+import io.r2dbc.postgresql.MultiHostConnectionStrategy.TargetServerType;
 import io.r2dbc.postgresql.PostgresqlConnectionFactoryProvider;
+import io.r2dbc.spi.ConnectionFactoryOptions;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.springframework.beans.factory.annotation.Value;
 import org.springframework.boot.r2dbc.autoconfigure.ConnectionFactoryOptionsBuilderCustomizer;
 import org.springframework.boot.r2dbc.autoconfigure.R2dbcConnectionDetails;
 import org.springframework.context.annotation.Bean;
@@ -32,7 +36,7 @@ class DatabaseConfiguration {
     }
 
     @Bean
-    ConnectionFactoryOptionsBuilderCustomizer driverOptions() {
+    ConnectionFactoryOptionsBuilderCustomizer driverOptions(@Value("${negentropy.database-timeout}") Duration timeout) {
         return options -> {
             Map<String, String> settings = new HashMap<>(SESSION_SETTINGS);
             if (options.build().getValue(PostgresqlConnectionFactoryProvider.OPTIONS) instanceof String fromUrl) {
@@ -43,8 +47,20 @@ class DatabaseConfiguration {
                     .option(PostgresqlConnectionFactoryProvider.FORCE_BINARY, true)
                     .option(PostgresqlConnectionFactoryProvider.EXTENSIONS, List.of(new ByteaArrayCodec()))
                     .option(PostgresqlConnectionFactoryProvider.PREPARED_STATEMENT_CACHE_QUERIES, 256)
-                    .option(PostgresqlConnectionFactoryProvider.TCP_KEEPALIVE, true);
+                    .option(PostgresqlConnectionFactoryProvider.TCP_KEEPALIVE, true)
+                    .option(PostgresqlConnectionFactoryProvider.TARGET_SERVER_TYPE, TargetServerType.PRIMARY);
+            limitWaitForEachHost(options, timeout.dividedBy(DatabaseWatch.PROBES));
         };
+    }
+
+    /** A URL's hosts are tried in turn, so one whose machine is gone must leave time for the others. */
+    private static void limitWaitForEachHost(ConnectionFactoryOptions.Builder options, Duration forAll) {
+        ConnectionFactoryOptions given = options.build();
+        int hosts =
+                String.valueOf(given.getValue(ConnectionFactoryOptions.HOST)).split(",", -1).length;
+        if (hosts > 1 && !given.hasOption(ConnectionFactoryOptions.CONNECT_TIMEOUT)) {
+            options.option(ConnectionFactoryOptions.CONNECT_TIMEOUT, forAll.dividedBy(hosts));
+        }
     }
 
     @Bean(initMethod = "run")

@@ -33,7 +33,7 @@ import reactor.core.publisher.Sinks;
 import reactor.util.retry.Retry;
 
 /**
- * Notices when PostgreSQL is away, even if it only falls silent, and then makes all that needs it fail at once.
+ * Notices when PostgreSQL is away, even if it only falls silent or only a standby answers, and then makes all that needs it fail at once.
  *
  * <p>It probes on a connection of its own, so a slow query or a busy pool is never taken for an outage. When the breaker
  * opens, every connection is closed, which fails whatever was waiting on one, and no new one is tried until a probe has
@@ -44,7 +44,7 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
 
     private static final Logger log = LoggerFactory.getLogger(DatabaseWatch.class);
 
-    private static final int PROBES = 3;
+    static final int PROBES = 3;
     private static final Duration BETWEEN_PROBES = Duration.ofMillis(500);
 
     private final Duration probeTimeout;
@@ -63,6 +63,7 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
                     .build());
 
     private @Nullable ConnectionFactory guarded;
+    private volatile @Nullable String lastFailure;
 
     DatabaseWatch(@Value("${negentropy.database-timeout}") Duration timeout) {
         this.probeTimeout = timeout.dividedBy(PROBES);
@@ -70,14 +71,14 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
 
     @Override
     public ConnectionFactory decorate(ConnectionFactory server) {
-        probing.update(Flux.usingWhen(
-                        Mono.from(server.create()).timeout(probeTimeout), this::probeAgainAndAgain, Connection::close)
+        PrimaryConnections primary = new PrimaryConnections(server);
+        probing.update(Flux.usingWhen(primary.open().timeout(probeTimeout), this::probeAgainAndAgain, Connection::close)
                 .doOnError(this::failed)
                 .retryWhen(Retry.fixedDelay(Long.MAX_VALUE, BETWEEN_PROBES))
                 // While the service starts, it may be too busy to hear an answer in time.
                 .delaySubscription(started.asMono())
                 .subscribe());
-        guarded = new Guarded(server);
+        guarded = new Guarded(server, primary);
         return guarded;
     }
 
@@ -108,6 +109,7 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
     }
 
     private void answered() {
+        lastFailure = null;
         if (breaker.getState() == CircuitBreaker.State.OPEN) {
             log.info("The database is back");
             breaker.transitionToClosedState();
@@ -116,14 +118,13 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
     }
 
     private void failed(Throwable error) {
+        lastFailure = NestedExceptionUtils.getMostSpecificCause(error).toString();
         if (breaker.getState() == CircuitBreaker.State.OPEN) {
             return;
         }
         breaker.onError(0, TimeUnit.SECONDS, error);
         if (breaker.getState() == CircuitBreaker.State.OPEN) {
-            log.warn(
-                    "The database is away, and requests that need it are refused: {}",
-                    NestedExceptionUtils.getMostSpecificCause(error).toString());
+            log.warn("The database is away, and requests that need it are refused: {}", lastFailure);
             Flux.fromIterable(List.copyOf(connections))
                     .flatMap(connection -> Mono.from(connection.close()).onErrorComplete())
                     .subscribe();
@@ -133,16 +134,16 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
     private final class Guarded implements ConnectionFactory, Wrapped<ConnectionFactory> {
 
         private final ConnectionFactory server;
+        private final PrimaryConnections primary;
 
-        Guarded(ConnectionFactory server) {
+        Guarded(ConnectionFactory server, PrimaryConnections primary) {
             this.server = server;
+            this.primary = primary;
         }
 
         @Override
         public Mono<Connection> create() {
-            return Mono.defer(() -> breaker.tryAcquirePermission()
-                            ? Mono.<Connection>from(server.create())
-                            : Mono.error(away()))
+            return Mono.defer(() -> breaker.tryAcquirePermission() ? primary.open() : Mono.error(away()))
                     .timeout(probeTimeout.multipliedBy(PROBES), Mono.error(this::away))
                     .doOnNext(connections::add);
         }
@@ -157,8 +158,10 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
             return server;
         }
 
+        /** The health endpoint shows the message to admins. */
         private R2dbcException away() {
-            return new R2dbcTransientResourceException("The database is away");
+            String cause = lastFailure;
+            return new R2dbcTransientResourceException("The database is away" + (cause == null ? "" : ": " + cause));
         }
     }
 }

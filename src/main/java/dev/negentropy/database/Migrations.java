@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.r2dbc.spi.ConnectionFactoryOptions;
 import io.r2dbc.spi.Option;
+import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -12,6 +14,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.flywaydb.core.Flyway;
+import org.jspecify.annotations.Nullable;
 import org.postgresql.ds.PGSimpleDataSource;
 
 /** Brings the schema up to date. Flyway speaks only JDBC, so this derives its connection from the R2DBC one. */
@@ -48,7 +51,7 @@ final class Migrations {
         } catch (SQLException e) {
             throw new StartupFailure(
                     "PostgreSQL at " + address() + " cannot be used: " + e.getMessage(),
-                    "Check spring.r2dbc.url, spring.r2dbc.username and spring.r2dbc.password.");
+                    "Check spring.r2dbc.url, which must lead to a primary, spring.r2dbc.username and spring.r2dbc.password.");
         }
         Flyway.configure()
                 .dataSource(dataSource)
@@ -61,7 +64,7 @@ final class Migrations {
     }
 
     PGSimpleDataSource dataSource() throws SQLException {
-        PGSimpleDataSource dataSource = new PGSimpleDataSource();
+        PGSimpleDataSource dataSource = new DurableDataSource();
         dataSource.setUrl("jdbc:postgresql://" + address() + "/?targetServerType=primary");
         dataSource.setDatabaseName(option("database").orElse(null));
         for (Map.Entry<String, String> names : JDBC_NAMES.entrySet()) {
@@ -93,5 +96,22 @@ final class Migrations {
 
     private Optional<String> option(String name) {
         return Optional.ofNullable(options.getValue(Option.valueOf(name))).map(Object::toString);
+    }
+
+    /** A migration that a crash undid would leave the running service without its tables. */
+    @SuppressWarnings("serial")
+    private static final class DurableDataSource extends PGSimpleDataSource {
+
+        @Override
+        public Connection getConnection(@Nullable String user, @Nullable String password) throws SQLException {
+            Connection connection = super.getConnection(user, password);
+            try (Statement statement = connection.createStatement()) {
+                statement.execute(PrimaryConnections.COMMIT_DURABLY);
+            } catch (SQLException e) {
+                connection.close();
+                throw e;
+            }
+            return connection;
+        }
     }
 }

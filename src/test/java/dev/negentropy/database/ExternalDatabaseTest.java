@@ -36,6 +36,21 @@ class ExternalDatabaseTest {
                 .hasMessageContainingAll("127.0.0.1", "\"absent\" does not exist");
     }
 
+    @Test
+    void migrationsCommitDurablyWhateverTheDefault() throws Exception {
+        TestDatabase database = TestDatabase.create();
+        database.sql("""
+                ALTER DATABASE %s SET synchronous_commit = off;
+                CREATE TABLE seen (level text);
+                CREATE FUNCTION note_level() RETURNS event_trigger LANGUAGE plpgsql
+                    AS $$BEGIN INSERT INTO seen VALUES (current_setting('synchronous_commit')); END$$;
+                CREATE EVENT TRIGGER note_level ON ddl_command_end EXECUTE FUNCTION note_level()""".formatted(database.name()));
+
+        new Migrations(ConnectionFactoryOptions.parse(database.url().replace("//", "//postgres@"))).run();
+
+        assertThat(database.sql("SELECT DISTINCT level FROM seen")).containsExactly("on");
+    }
+
     @ParameterizedTest
     @CsvSource({
         "r2dbcs:postgresql://db.example/app, verify-full",
