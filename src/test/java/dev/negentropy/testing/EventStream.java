@@ -9,7 +9,6 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
@@ -33,22 +32,14 @@ public final class EventStream implements AutoCloseable {
         this(request(api, path, headers));
     }
 
-    private EventStream(HttpResponse<Stream<String>> response) {
+    public EventStream(HttpResponse<Stream<String>> response) {
         assertThat(response.statusCode()).isEqualTo(200);
         stream = response.body();
         lines = stream.iterator();
     }
 
-    public static Optional<EventStream> unlessUnavailable(Api api, String path, String... headers) {
-        HttpResponse<Stream<String>> response = request(api, path, headers);
-        if (response.statusCode() == 503) {
-            response.body().close();
-            return Optional.empty();
-        }
-        return Optional.of(new EventStream(response));
-    }
-
-    private static HttpResponse<Stream<String>> request(Api api, String path, String... headers) {
+    /** For a caller that looks at the status before it reads events. */
+    public static HttpResponse<Stream<String>> request(Api api, String path, String... headers) {
         return Api.HTTP
                 .sendAsync(api.request(path, headers).build(), HttpResponse.BodyHandlers.ofLines())
                 .join();
