@@ -1570,6 +1570,7 @@ components:
           enum:
           - sync_read
           - sync_write
+          - replicate
           - admin
         id:
           type: string

@@ -82,10 +82,30 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
         if (guarded.all().isEmpty() || isAdmin(context)) {
             return List.of();
         }
-        List<Filter> granted = grants.held(context, Capability.SYNC_READ)
-                .flatMap(grant -> Stream.ofNullable(grant.match()))
-                .toList();
-        return List.of(new Visibility.Restriction(guarded.all(), granted));
+        return List.of(new Visibility.Restriction(guarded.all(), grants.matches(context, Capability.SYNC_READ)));
+    }
+
+    /** Tells whether the caller would need another grant to publish an event. */
+    public boolean lacksGrantToPublish(RequestContext context, Event event) {
+        return !decide(context, Capability.SYNC_WRITE, event).allowed()
+                || (AuthorOnlyEvents.isOfAnotherAuthor(context, event)
+                        && !decideReplication(context, event).allowed());
+    }
+
+    Decision decideReplication(RequestContext context, Event event) {
+        return needs(
+                context,
+                Capability.REPLICATE,
+                matching(match -> match.matches(event)),
+                "This takes a replicate grant that matches the event");
+    }
+
+    Decision decideReplication(RequestContext context, Filter filter) {
+        return needs(
+                context,
+                Capability.REPLICATE,
+                matching(match -> match.covers(filter)),
+                "This takes a replicate grant that covers the filter");
     }
 
     Decision decideAdmin(RequestContext context) {
@@ -140,7 +160,9 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
         if (context.isTrusted()) {
             return new Decision(true, true, "The caller is trusted", null);
         }
-        return Stream.concat(grants.held(context, capability).filter(applies), grants.held(context, Capability.ADMIN))
+        Stream<Grant> asAdmin =
+                capability == Capability.REPLICATE ? Stream.empty() : grants.held(context, Capability.ADMIN);
+        return Stream.concat(grants.held(context, capability).filter(applies), asAdmin)
                 .findFirst()
                 .map(grant -> new Decision(
                         true, true, "The principal has a " + grant.capability().text() + " grant", grant.id()))

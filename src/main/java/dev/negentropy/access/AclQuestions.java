@@ -2,7 +2,9 @@ package dev.negentropy.access;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.EventJson;
+import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.FilterJson;
 import io.swagger.v3.oas.annotations.media.Schema;
 import java.util.Map;
@@ -18,6 +20,7 @@ import tools.jackson.databind.JsonNode;
 public class AclQuestions {
 
     private final Acl acl;
+    private final PrivateKinds privateKinds;
     private final RuleStore rules;
 
     /** At most one of set, event and filter. With no principal, it is about an anonymous caller. */
@@ -34,8 +37,9 @@ public class AclQuestions {
 
             @Schema(implementation = Object.class) @Nullable JsonNode filter) {}
 
-    AclQuestions(Acl acl, RuleStore rules) {
+    AclQuestions(Acl acl, PrivateKinds privateKinds, RuleStore rules) {
         this.acl = acl;
+        this.privateKinds = privateKinds;
         this.rules = rules;
     }
 
@@ -58,13 +62,29 @@ public class AclQuestions {
                     "set", "Ask about one of set, event and filter, or with the capability admin about none");
         }
         if (question.set() != null) {
+            if (capability == Capability.REPLICATE) {
+                throw Refusal.invalid("set", "The capability replicate is for events. Ask about an event or a filter");
+            }
             return acl.decide(caller, capability, question.set());
         }
         if (question.event() != null) {
-            return acl.decide(caller, capability, EventJson.readPartial(question.event()));
+            return decide(caller, capability, EventJson.readPartial(question.event()));
         }
-        return question.filter() != null
-                ? acl.decide(caller, capability, FilterJson.read(question.filter()))
-                : acl.decideAdmin(caller);
+        if (question.filter() == null) {
+            return acl.decideAdmin(caller);
+        }
+        Filter filter = FilterJson.read(question.filter());
+        return capability == Capability.REPLICATE
+                ? acl.decideReplication(caller, filter)
+                : acl.decide(caller, capability, filter);
+    }
+
+    private Acl.Decision decide(RequestContext caller, Capability capability, Event event) {
+        boolean takesReplication = switch (capability) {
+            case SYNC_READ -> privateKinds.isOfOthers(caller, event);
+            case SYNC_WRITE -> AuthorOnlyEvents.isOfAnotherAuthor(caller, event);
+            default -> true;
+        };
+        return takesReplication ? acl.decideReplication(caller, event) : acl.decide(caller, capability, event);
     }
 }

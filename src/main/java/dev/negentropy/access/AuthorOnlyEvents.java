@@ -9,14 +9,21 @@ import dev.negentropy.nostr.InvalidInput;
 import dev.negentropy.nostr.Kinds;
 import org.springframework.stereotype.Component;
 
-/** Takes an event tagged {@code ["-"]} only from its author, and never inside a repost (NIP-70). */
+/** Takes an event tagged {@code ["-"]} only from its author or with a replicate grant, and never inside a repost (NIP-70). */
 @Component
 class AuthorOnlyEvents implements WritePolicy {
 
+    private final Acl acl;
     private final BoundedJson json;
 
-    AuthorOnlyEvents(RelaySettings settings) {
+    AuthorOnlyEvents(Acl acl, RelaySettings settings) {
+        this.acl = acl;
         this.json = new BoundedJson(settings.limits().jsonDepth());
+    }
+
+    /** Tells whether the event is for its author alone to publish, and the caller is somebody else. */
+    static boolean isOfAnotherAuthor(RequestContext context, Event event) {
+        return event.isProtected() && !context.principals().contains(Principal.of(event.pubkey()));
     }
 
     @Override
@@ -25,7 +32,8 @@ class AuthorOnlyEvents implements WritePolicy {
             return;
         }
         Event event = published.event();
-        if (event.isProtected() && !context.principals().contains(Principal.of(event.pubkey()))) {
+        if (isOfAnotherAuthor(context, event)
+                && !acl.decideReplication(context, event).allowed()) {
             throw context.denied("Only its author may publish this event");
         }
         if ((event.kind() == Kinds.REPOST || event.kind() == Kinds.GENERIC_REPOST)

@@ -25,6 +25,10 @@ public record Grant(
     public static Grant of(GrantJson json) {
         Capability capability = Capability.parse(json.capability());
         Filter match = json.match() == null || json.match().isNull() ? null : FilterJson.read(json.match());
+        if (capability == Capability.REPLICATE && (match == null || json.set() != null)) {
+            throw Refusal.invalid(
+                    "match", "A grant to replicate has match and no set. The filter {} matches all events");
+        }
         long scopes = Stream.of(json.set(), match).filter(Objects::nonNull).count();
         if (scopes != (capability == Capability.ADMIN ? 0 : 1)) {
             throw Refusal.invalid(

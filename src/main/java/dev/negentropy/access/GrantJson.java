@@ -25,7 +25,7 @@ public record GrantJson(
         String principal,
 
         @Schema(
-                allowableValues = {"sync_read", "sync_write", "admin"},
+                allowableValues = {"sync_read", "sync_write", "replicate", "admin"},
                 requiredMode = Schema.RequiredMode.REQUIRED)
         @Nullable
         String capability,

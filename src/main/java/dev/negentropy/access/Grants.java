@@ -1,7 +1,9 @@
 package dev.negentropy.access;
 
 import dev.negentropy.database.Page;
+import dev.negentropy.nostr.Filter;
 import java.util.Comparator;
+import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Service;
@@ -53,12 +55,19 @@ public class Grants {
                 .then();
     }
 
-    /** Returns the grants of one capability that any of the caller's principals has, in a fixed order. */
+    /** Returns the grants that include a capability and that any of the caller's principals has, in a fixed order. */
     Stream<Grant> held(RequestContext caller, Capability capability) {
         return caller.principals().stream()
                 .sorted(Comparator.comparing(Principal::identity))
                 .flatMap(this::of)
-                .filter(grant -> grant.capability() == capability);
+                .filter(grant -> grant.capability().includes(capability));
+    }
+
+    /** Returns the filters of the events for which the caller has a capability. */
+    List<Filter> matches(RequestContext caller, Capability capability) {
+        return held(caller, capability)
+                .flatMap(grant -> Stream.ofNullable(grant.match()))
+                .toList();
     }
 
     private Stream<Grant> of(Principal principal) {

@@ -14,6 +14,7 @@ public record Awaited(Reply reply, String id) {
         OK,
         EVENTS,
         COUNT,
+        HIDDEN,
         SYNC
     }
 
@@ -22,6 +23,7 @@ public record Awaited(Reply reply, String id) {
             case "EVENT", "AUTH" -> Reply.OK;
             case "REQ" -> Reply.EVENTS;
             case "COUNT" -> Reply.COUNT;
+            case Hidden.VERB -> Reply.HIDDEN;
             case "NEG-OPEN", "NEG-MSG" -> Reply.SYNC;
             default -> null;
         };

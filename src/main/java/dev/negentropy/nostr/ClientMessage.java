@@ -46,6 +46,14 @@ public sealed interface ClientMessage {
         }
     }
 
+    /** HIDDEN, which asks what the relay's rules keep from this client. */
+    record AskHidden(String id, List<Filter> filters) implements ClientMessage {
+        @Override
+        public Optional<Awaited> awaited() {
+            return Awaited.of(Hidden.VERB, id);
+        }
+    }
+
     /** NEG-OPEN (NIP-77), with the first protocol message in hex. */
     record SyncOpen(String id, List<Filter> filters, String hex) implements ClientMessage {
         @Override

@@ -51,6 +51,7 @@ public final class ClientMessageParser {
             case "AUTH" -> new ClientMessage.Auth(EventJson.read(last(message, 1)));
             case "REQ" -> new ClientMessage.Subscribe(id(message), filters(message));
             case "COUNT" -> new ClientMessage.Count(id(message), filters(message));
+            case Hidden.VERB -> new ClientMessage.AskHidden(id(message), filters(message));
             case "CLOSE" -> new ClientMessage.Unsubscribe(id(message));
             case "NEG-OPEN" ->
                 new ClientMessage.SyncOpen(

@@ -3,6 +3,8 @@ package dev.negentropy.nostr;
 /** The kinds that mean something to a relay, and the ranges of NIP-01. */
 public final class Kinds {
 
+    public static final int NOTE = 1;
+    public static final int DIRECT_MESSAGE = 4;
     public static final int DELETION = 5;
     public static final int REPOST = 6;
     public static final int GENERIC_REPOST = 16;

@@ -48,9 +48,11 @@ public final class RelayMessages {
     }
 
     public static byte[] count(String subscription, EventCount count) {
-        return start("COUNT", subscription)
-                .raw("," + JsonMapper.shared().writeValueAsString(count) + "]")
-                .toBytes();
+        return answer("COUNT", subscription, count);
+    }
+
+    public static byte[] hidden(String subscription, Hidden hidden) {
+        return answer(Hidden.VERB, subscription, hidden);
     }
 
     public static byte[] syncMessage(String subscription, byte[] message) {
@@ -62,6 +64,12 @@ public final class RelayMessages {
     /** Never has the optional fourth element, which some clients reject. */
     public static byte[] syncError(String subscription, String reason) {
         return pair("NEG-ERR", subscription, reason);
+    }
+
+    private static byte[] answer(String verb, String subscription, Object value) {
+        return start(verb, subscription)
+                .raw("," + JsonMapper.shared().writeValueAsString(value) + "]")
+                .toBytes();
     }
 
     private static byte[] pair(String verb, String first, String second) {

@@ -4,10 +4,10 @@ import dev.negentropy.database.ByteaArray;
 import dev.negentropy.database.Outages;
 import dev.negentropy.database.Rows;
 import dev.negentropy.protocol.Id;
+import io.r2dbc.spi.Readable;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.springframework.r2dbc.core.DatabaseClient;
 import org.springframework.scheduling.annotation.Scheduled;
@@ -20,35 +20,50 @@ class DeclinedEvents {
 
     private final DatabaseClient database;
 
+    /** Why an event is not stored. */
+    enum Cause {
+        /** It is deleted, superseded or expired. */
+        GONE,
+        /** A policy refuses it on purpose. */
+        REFUSED,
+        /** The peer lacks the grant to publish it. */
+        NO_GRANT
+    }
+
+    /** Why and how long an event is left alone, and the rules whose change cuts that short. */
+    record Term(Cause cause, Duration time, long rulesSeq) {}
+
     DeclinedEvents(DatabaseClient database) {
         this.database = database;
     }
 
-    /** Emits those of the ids that are not to be fetched, each with whether that is because a policy refuses it. */
-    Mono<Map<Id, Boolean>> among(String peer, Collection<Id> ids) {
+    /** Emits those of the ids that are not to be fetched, each with the cause. */
+    Mono<Map<Id, Cause>> among(String peer, Collection<Id> ids) {
         return database.sql("""
-                        SELECT id, rules_seq IS NOT NULL AS refused FROM peer_declined
+                        SELECT id, rules_seq IS NOT NULL AS refused, needs_grant FROM peer_declined
                         WHERE peer = :peer AND id = ANY (:ids::bytea[]) AND (retry_at > now()) IS TRUE
                           AND (rules_seq IS NULL OR rules_seq >= (SELECT coalesce(max(seq), 0) FROM audit_log WHERE kind <> :runs))""")
                 .bind("peer", peer)
                 .bind("runs", Peers.AUDIT_KIND_OF_RUNS)
                 .bind("ids", ByteaArray.ofIds(ids))
-                .map(row -> Map.entry(Rows.id(row), Rows.flag(row, "refused")))
+                .map(row -> Map.entry(Rows.id(row), cause(row)))
                 .all()
                 .collectMap(Map.Entry::getKey, Map.Entry::getValue);
     }
 
-    /** Remembers events for a time. Those refused under the rules as of {@code rulesSeq} are tried again if one changes. */
-    Mono<Void> remember(String peer, Collection<Id> ids, Duration time, Optional<Long> rulesSeq) {
+    /** Remembers events for a time. Unless they are gone, they are tried again as soon as a rule changes. */
+    Mono<Void> remember(String peer, Collection<Id> ids, Term term) {
         return database.sql("""
-                        INSERT INTO peer_declined (peer, id, retry_at, rules_seq)
-                        SELECT DISTINCT :peer, id, now() + make_interval(secs => :seconds), nullif(:rules, -1)
+                        INSERT INTO peer_declined (peer, id, retry_at, rules_seq, needs_grant)
+                        SELECT DISTINCT :peer, id, now() + make_interval(secs => :seconds), nullif(:rules, -1), :needsGrant
                         FROM unnest(:ids::bytea[]) AS id
-                        ON CONFLICT (peer, id) DO UPDATE SET retry_at = excluded.retry_at, rules_seq = excluded.rules_seq""")
+                        ON CONFLICT (peer, id) DO UPDATE
+                        SET retry_at = excluded.retry_at, rules_seq = excluded.rules_seq, needs_grant = excluded.needs_grant""")
                 .bind("peer", peer)
                 .bind("ids", ByteaArray.ofIds(ids))
-                .bind("seconds", time.toSeconds())
-                .bind("rules", rulesSeq.orElse(-1L))
+                .bind("seconds", term.time().toSeconds())
+                .bind("rules", term.cause() == Cause.GONE ? -1L : term.rulesSeq())
+                .bind("needsGrant", term.cause() == Cause.NO_GRANT)
                 .then();
     }
 
@@ -64,5 +79,12 @@ class DeclinedEvents {
         return database.sql("DELETE FROM peer_declined WHERE retry_at < now()")
                 .then()
                 .onErrorComplete(Outages::caused);
+    }
+
+    private static Cause cause(Readable row) {
+        if (Rows.flag(row, "needs_grant")) {
+            return Cause.NO_GRANT;
+        }
+        return Rows.flag(row, "refused") ? Cause.REFUSED : Cause.GONE;
     }
 }

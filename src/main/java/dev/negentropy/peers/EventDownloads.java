@@ -52,12 +52,9 @@ final class EventDownloads {
         Set<Id> wanted = new HashSet<>(ids);
         // The index that was compared shows only what the peer may read, and we may hold more.
         wanted.removeAll(job.local(local.eventQueries().held(wanted)));
-        job.local(local.declined().among(job.peer().id(), wanted)).forEach((id, refused) -> {
+        job.local(local.declined().among(job.peer().id(), wanted)).forEach((id, cause) -> {
             wanted.remove(id);
-            if (refused) {
-                job.count(Count.REJECTED, 1);
-                job.note("The peer has events that we refused before. They are tried again when a rule changes");
-            }
+            intake.skip(cause);
         });
         return wanted;
     }

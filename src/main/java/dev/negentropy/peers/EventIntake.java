@@ -63,6 +63,10 @@ final class EventIntake {
         }
     }
 
+    void skip(DeclinedEvents.Cause cause) {
+        ledger.countSkipped(cause);
+    }
+
     void rejectUnasked() {
         job.count(Count.RECEIVED, 1);
         ledger.rejectUnfit(Optional.empty(), "It was not asked for");

@@ -41,6 +41,20 @@ final class EventSync {
     }
 
     private void syncAll() {
+        Direction direction = job.peer().direction();
+        HiddenByPeer hiddenByPeer =
+                new HiddenByPeer(job, link, local.identity().signer().pubkey());
+        if (direction.pulls()) {
+            hiddenByPeer.probeAnonymously();
+        }
+        link.authenticate();
+        // Before the sync, since a grant that came after it would make the run look whole.
+        if (direction.pulls()) {
+            hiddenByPeer.report();
+        }
+        if (direction.pushes()) {
+            job.peer().filters().forEach(this::reportHiddenByUs);
+        }
         try {
             for (Filter filter : job.peer().filters()) {
                 sync(filter);
@@ -50,6 +64,19 @@ final class EventSync {
             intake.flush();
         }
         uploads.checkAllSent();
+    }
+
+    private void reportHiddenByUs(Filter filter) {
+        job.local(local.hiddenEvents().findAny(job.peer().context(), filter).singleOptional())
+                .ifPresent(event -> job.incomplete("We hold events that the peer may not read, such as one of the kind "
+                        + event.kind() + ". Narrow the filters, or " + grantHere(job.peer())));
+    }
+
+    /** Says how an admin lets a peer copy all events to and from us. */
+    static String grantHere(Peer peer) {
+        return peer.authPubkey()
+                .map(key -> "grant its key " + key + " replicate here")
+                .orElse("give the peer an authPubkey and grant that key replicate here");
     }
 
     private void sync(Filter filter) {
@@ -94,7 +121,7 @@ final class EventSync {
     }
 
     private void page(Filter filter, Storage ours) {
-        new PagedSync(job, link, intake, this::push, filter, ours).run();
+        new RelayPager(job, link, filter, new PagedSync(job, intake, this::push, filter, ours)).readAll();
     }
 
     /** What is on its way to us may delete or replace these events, which then need not go. */

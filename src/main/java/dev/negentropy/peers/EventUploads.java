@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -23,6 +24,10 @@ final class EventUploads {
     private static final byte[] OPENING = "[\"EVENT\",".getBytes(UTF_8);
     private static final int FRAMING_BYTES = OPENING.length + 1;
     private static final int BYTES_IN_FLIGHT = 1 << 20;
+
+    /** The peer has the event, a newer version of it, or its author's request to delete it. */
+    private static final Pattern NOT_NEEDED =
+            Pattern.compile("(?i)(duplicate|replaced|deleted):|blocked: (this )?event (was|has been) deleted");
 
     private final Job job;
     private final Local local;
@@ -55,7 +60,9 @@ final class EventUploads {
         for (LoggedEvent event : events) {
             // A relay may close the connection over one that is too large, and so never get the rest.
             if (event.json().length > link.description().longestMessage() - FRAMING_BYTES) {
-                countRefusal("invalid: It is larger than the peer takes");
+                job.count(Count.REJECTED, 1);
+                job.incomplete(
+                        "An event is larger than the peer takes. Raise its max_message_length, or narrow the filters");
             } else {
                 fitting.add(event);
             }
@@ -113,9 +120,20 @@ final class EventUploads {
     private void countRefusal(String reason) {
         PeerFailure refused = RelayLink.refused("an event", reason);
         job.count(Count.REJECTED, 1);
-        job.note(refused.reason());
         if (refused.kind() == PeerFailure.Kind.PASSING) {
+            job.note(refused.reason());
             unsent = refused;
+        } else if (NOT_NEEDED.matcher(reason).lookingAt()) {
+            job.note(refused.reason());
+        } else {
+            job.incomplete(refused.reason() + ". Narrow the filters, or " + cure(reason));
         }
+    }
+
+    private String cure(String reason) {
+        return reason.startsWith("restricted:") || RelayLink.asksForAuth(reason)
+                ? "let our key " + local.identity().signer().pubkey()
+                        + " publish there, with a replicate grant if the peer has those"
+                : "change the peer's rules or limits";
     }
 }

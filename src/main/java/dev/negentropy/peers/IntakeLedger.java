@@ -2,6 +2,8 @@ package dev.negentropy.peers;
 
 import dev.negentropy.access.Refusal;
 import dev.negentropy.nostr.Event;
+import dev.negentropy.peers.DeclinedEvents.Cause;
+import dev.negentropy.peers.DeclinedEvents.Term;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.relay.Outcome;
 import java.time.Duration;
@@ -15,8 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Counts what became of a peer's events, and sees to it that those which we will not keep are not fetched on every run. */
 final class IntakeLedger {
-    /** The event is deleted, superseded or expired. */
-    private static final Term GONE = new Term(Duration.ofDays(365), Optional.empty());
+    private static final Term GONE = new Term(Cause.GONE, Duration.ofDays(365), 0);
 
     private static final Duration REFUSED = Duration.ofDays(30);
 
@@ -24,9 +25,6 @@ final class IntakeLedger {
     private final Local local;
     private final Map<Term, List<Id>> declined = new HashMap<>();
     private @Nullable PeerFailure unstored;
-
-    /** How long an event is left alone, and the rules whose change cuts that short. */
-    private record Term(Duration time, Optional<Long> rulesSeq) {}
 
     IntakeLedger(Job job, Local local) {
         this.job = job;
@@ -45,13 +43,23 @@ final class IntakeLedger {
     void rejectUnfit(Optional<Id> id, String reason) {
         reject(reason);
         id.ifPresent(unfit ->
-                decline(unfit, new Term(REFUSED, Optional.of(local.rules().seq()))));
+                decline(unfit, new Term(Cause.REFUSED, REFUSED, local.rules().seq())));
+    }
+
+    /** Counts an event that is not fetched, because it was declined before. */
+    void countSkipped(Cause cause) {
+        if (cause == Cause.NO_GRANT) {
+            rejectForLackOfGrant();
+        } else if (cause == Cause.REFUSED) {
+            job.count(Count.REJECTED, 1);
+            job.note("The peer has events that we refused before. They are tried again when a rule changes");
+        }
     }
 
     /** Saves what has been declined, and fails if any event was not stored for a reason that will pass. */
     void settle() {
-        declined.forEach((term, ids) ->
-                job.localRun(local.declined().remember(job.peer().id(), ids, term.time(), term.rulesSeq())));
+        declined.forEach(
+                (term, ids) -> job.localRun(local.declined().remember(job.peer().id(), ids, term)));
         declined.clear();
         if (unstored != null) {
             throw unstored;
@@ -74,9 +82,28 @@ final class IntakeLedger {
             unstored = PeerFailure.passing("On our side: " + refusal.reason());
             return;
         }
-        reject(refusal.reason());
         Instant now = local.clock().instant();
-        decline(event.id(), event.hasExpired(now) ? GONE : new Term(timeToRetry(event, now), Optional.of(rulesSeq)));
+        if (event.hasExpired(now)) {
+            reject(refusal.reason());
+            decline(event.id(), GONE);
+        } else if (lacksGrant(event, refusal)) {
+            rejectForLackOfGrant();
+            decline(event.id(), new Term(Cause.NO_GRANT, REFUSED, rulesSeq));
+        } else {
+            reject(refusal.reason());
+            decline(event.id(), new Term(Cause.REFUSED, timeToRetry(event, now), rulesSeq));
+        }
+    }
+
+    private boolean lacksGrant(Event event, Refusal refusal) {
+        return (refusal.code() == Refusal.Code.FORBIDDEN || refusal.code() == Refusal.Code.UNAUTHENTICATED)
+                && local.acl().lacksGrantToPublish(job.peer().context(), event);
+    }
+
+    private void rejectForLackOfGrant() {
+        job.count(Count.REJECTED, 1);
+        job.incomplete("The peer has protected or NIP-70 events that it may not publish here. Narrow the filters, or "
+                + EventSync.grantHere(job.peer()));
     }
 
     /** An event that is dated too far ahead will be welcome when its time comes. */

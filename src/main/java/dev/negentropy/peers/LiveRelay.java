@@ -36,6 +36,7 @@ final class LiveRelay implements Listener {
 
     private List<LoggedEvent> outgoing = new ArrayList<>();
     private long outgoingBytes;
+    private long nextGapRun = System.nanoTime();
     private CompletableFuture<Boolean> queued = new CompletableFuture<>();
 
     LiveRelay(Job job, Local local, Runnable requestRun) {
@@ -49,6 +50,7 @@ final class LiveRelay implements Listener {
     void follow(Wire wire, Runnable opened) {
         Peer peer = job.peer();
         try (RelayLink link = RelayLink.open(job, local, wire)) {
+            link.authenticate();
 
             if (peer.direction().pushes()) {
                 local.liveEvents().add(this);
@@ -108,11 +110,21 @@ final class LiveRelay implements Listener {
             Initiator.inBatches(events, uploads::send);
             intake.flush();
             uploads.checkAllSent();
+            passOnGaps();
             if (System.nanoTime() - lastProof >= HEARTBEAT.toNanos()) {
                 link.roundTrip();
                 intake.flush();
                 lastProof = System.nanoTime();
             }
+        }
+    }
+
+    /** Only a run changes the peer's health. A peer that refuses every event gets one extra run an interval, at most. */
+    private void passOnGaps() {
+        if (!job.gaps().isEmpty() && System.nanoTime() - nextGapRun >= 0) {
+            job.forgetMissing();
+            nextGapRun = System.nanoTime() + job.peer().interval().toNanos();
+            requestRun.run();
         }
     }
 

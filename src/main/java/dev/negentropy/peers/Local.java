@@ -1,5 +1,6 @@
 package dev.negentropy.peers;
 
+import dev.negentropy.access.Acl;
 import dev.negentropy.access.Limits;
 import dev.negentropy.access.RelaySettings;
 import dev.negentropy.access.RuleStore;
@@ -7,6 +8,7 @@ import dev.negentropy.access.ServerIdentity;
 import dev.negentropy.relay.EventQueries;
 import dev.negentropy.relay.EventViews;
 import dev.negentropy.relay.EventWrites;
+import dev.negentropy.relay.HiddenEvents;
 import dev.negentropy.relay.LiveEvents;
 import dev.negentropy.session.IndexCache;
 import dev.negentropy.sets.ChangeFeed;
@@ -23,6 +25,7 @@ record Local(
         EventWrites eventWrites,
         EventQueries eventQueries,
         EventViews eventViews,
+        HiddenEvents hiddenEvents,
         LiveEvents liveEvents,
         SetCatalog catalog,
         RecordWrites recordWrites,
@@ -33,6 +36,7 @@ record Local(
         ServerIdentity identity,
         DeclinedEvents declined,
         RuleStore rules,
+        Acl acl,
         RelaySettings relay,
         Limits limits,
         Clock clock) {}

@@ -2,6 +2,7 @@ package dev.negentropy.peers;
 
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RelaySettings;
+import dev.negentropy.nostr.Hidden;
 import dev.negentropy.nostr.InvalidInput;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
@@ -11,9 +12,11 @@ import tools.jackson.databind.node.MissingNode;
  * What we need of a relay's description of itself (NIP-11).
  *
  * @param syncs whether it has NIP-77, or empty if it does not say
+ * @param tellsHidden whether it answers the message HIDDEN
  * @param mostRequests how many REQs to have under way at once
  */
-record RelayDescription(Optional<Boolean> syncs, int longestMessage, int mostResults, int mostRequests) {
+record RelayDescription(
+        Optional<Boolean> syncs, boolean tellsHidden, int longestMessage, int mostResults, int mostRequests) {
 
     private static final int PAGE_EVENTS = 500;
     private static final int MOST_REQUESTS = 4;
@@ -39,6 +42,9 @@ record RelayDescription(Optional<Boolean> syncs, int longestMessage, int mostRes
                 nips.isArray()
                         ? Optional.of(nips.valueStream().anyMatch(nip -> nip.asInt(0) == RelaySettings.NIP_SYNC))
                         : Optional.empty(),
+                json.path(Hidden.ANNOUNCED_IN)
+                        .valueStream()
+                        .anyMatch(verb -> verb.asString("").equals(Hidden.VERB)),
                 positive(json.at("/limitation/max_message_length"), Integer.MAX_VALUE),
                 Math.min(PAGE_EVENTS, positive(json.at("/limitation/max_limit"), PAGE_EVENTS)),
                 Math.max(1, Math.min(MOST_REQUESTS, spareSubscriptions)));

@@ -13,6 +13,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.json.JsonWriteFeature;
 import tools.jackson.databind.JsonNode;
@@ -24,7 +25,8 @@ import tools.jackson.databind.node.MissingNode;
  * asked is answered within the time limit, however much else the relay sends.
  */
 final class RelayLink implements AutoCloseable {
-    private static final String AUTH_REQUIRED = "auth-required:";
+    /** strfry puts a word of its own before the prefix of a CLOSED. */
+    private static final Pattern AUTH_REQUIRED = Pattern.compile("(ERROR: )?auth-required:");
 
     private final Job job;
     private final Local local;
@@ -33,6 +35,7 @@ final class RelayLink implements AutoCloseable {
     private final Map<String, Recipient> recipients = new HashMap<>();
     private @Nullable String challenge;
     private String lastNotice = "";
+    private boolean challengedOnConnecting;
     private boolean challengeAnswered;
     private boolean authenticated;
     private int lastId;
@@ -50,13 +53,13 @@ final class RelayLink implements AutoCloseable {
         this.socket = wire.socket("");
     }
 
-    /** Connects, and authenticates if the relay invites it. */
+    /** Connects, and leaves it to the caller to {@link #authenticate}. */
     static RelayLink open(Job job, Local local, Wire wire) {
         RelayLink link = new RelayLink(job, local, wire);
         try {
             // A relay may answer with less than it has and not say so, so a challenge must not go unnoticed.
             link.roundTrip();
-            link.authenticate();
+            link.challengedOnConnecting = link.challenge != null;
             return link;
         } catch (RuntimeException e) {
             link.close();
@@ -70,7 +73,7 @@ final class RelayLink implements AutoCloseable {
     }
 
     static boolean asksForAuth(String reason) {
-        return reason.startsWith(AUTH_REQUIRED);
+        return AUTH_REQUIRED.matcher(reason).lookingAt();
     }
 
     static PeerFailure refused(String what, String reason) {
@@ -137,10 +140,20 @@ final class RelayLink implements AutoCloseable {
 
     /** Asks for nothing, and returns once the relay has said so. */
     void roundTrip() {
+        requiresAuthFor(Filter.ALL);
+    }
+
+    /** Sends a filter in a REQ that can match no event, and tells whether the relay refuses it as auth-required. */
+    boolean requiresAuthFor(Filter filter) {
         String id = newId();
-        send("REQ", id, FilterJson.write(Filter.ALL.withIds(Set.of(Id.ZERO))));
-        await("a first REQ", message -> is(message, id, "EOSE", "CLOSED"));
+        send("REQ", id, FilterJson.write(filter.withIds(Set.of(Id.ZERO))));
+        JsonNode answer = await("a first REQ", message -> is(message, id, "EOSE", "CLOSED"));
         send("CLOSE", id);
+        return is(answer, id, "CLOSED") && asksForAuth(answer.path(2).asString(""));
+    }
+
+    boolean wasChallengedOnConnecting() {
+        return challengedOnConnecting;
     }
 
     boolean isAnonymous() {
@@ -172,7 +185,7 @@ final class RelayLink implements AutoCloseable {
         }
         PeerFailure refused = refused("our AUTH", ok.path(3).asString(""));
         // A peer that we know by its key is one from which we expect more than anyone gets.
-        if (job.peer().authPubkey().isPresent()) {
+        if (challengedOnConnecting && job.peer().authPubkey().isPresent()) {
             throw refused;
         }
         job.note(refused.reason());

@@ -14,6 +14,9 @@ import tools.jackson.databind.JsonNode;
 
 /** One REQ. Its events are handed over, as they came, during any wait on the link, so several can be under way at once. */
 final class RelaySubscription implements RelayLink.Recipient {
+    /** Some relays ignore a small limit, and send a page of their usual size. */
+    private static final int LEAST_ALLOWANCE = 1000;
+
     private final RelayLink link;
     private final String id;
     private final List<Filter> filters;
@@ -34,7 +37,9 @@ final class RelaySubscription implements RelayLink.Recipient {
         this.filters = filters;
         this.events = events;
         this.live = live;
-        this.eventsLeft = live ? Long.MAX_VALUE : 2L * filters.get(0).limit();
+        this.eventsLeft = live
+                ? Long.MAX_VALUE
+                : Math.max(LEAST_ALLOWANCE, 2L * filters.get(0).limit());
     }
 
     /** Asks for stored events, without waiting for them. */
@@ -55,9 +60,15 @@ final class RelaySubscription implements RelayLink.Recipient {
     /** Waits for the last stored event, closes the subscription, and returns the hints of NIP-67. */
     Set<String> finish() {
         JsonNode eose = awaitEose();
-        link.removeRecipient(id);
-        link.send("CLOSE", id);
+        close();
         return eose.path(2).valueStream().map(hint -> hint.asString("")).collect(Collectors.toSet());
+    }
+
+    /** Like {@link #finish}, for a question that the relay is free to refuse. Tells whether it answered. */
+    boolean finishUnlessRefused() {
+        boolean answered = is(awaitEnd(), id, "EOSE");
+        close();
+        return answered;
     }
 
     @Override
@@ -96,8 +107,17 @@ final class RelaySubscription implements RelayLink.Recipient {
                 .toArray());
     }
 
+    private void close() {
+        link.removeRecipient(id);
+        link.send("CLOSE", id);
+    }
+
+    private JsonNode awaitEnd() {
+        return end != null ? end : link.await("a REQ", message -> end != null);
+    }
+
     private JsonNode awaitEose() {
-        JsonNode last = end != null ? end : link.await("a REQ", message -> end != null);
+        JsonNode last = awaitEnd();
         if (is(last, id, "EOSE")) {
             return last;
         }

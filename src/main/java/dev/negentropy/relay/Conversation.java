@@ -94,6 +94,9 @@ final class Conversation {
             return reconciliations.next(sync.id(), sync.hex());
         } else if (message instanceof ClientMessage.SyncClose sync) {
             reconciliations.close(sync.id());
+        } else if (message instanceof ClientMessage.AskHidden ask) {
+            RequestContext context = client.context().withSubscriptionId(ask.id());
+            client.outbox().post(RelayMessages.hidden(ask.id(), relay.hidden().describe(context, ask.filters())));
         } else if (message instanceof ClientMessage.Unsubscribe close) {
             subscriptions.unsubscribe(close.id());
         } else if (message instanceof ClientMessage.Malformed malformed) {
@@ -155,7 +158,7 @@ final class Conversation {
         String id = awaited.id();
         return switch (awaited.reply()) {
             case OK -> reason -> RelayMessages.ok(id, false, reason);
-            case COUNT -> reason -> RelayMessages.closed(id, reason);
+            case COUNT, HIDDEN -> reason -> RelayMessages.closed(id, reason);
             case EVENTS -> {
                 subscriptions.unsubscribe(id);
                 yield reason -> RelayMessages.closed(id, reason);

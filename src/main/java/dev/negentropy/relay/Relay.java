@@ -20,6 +20,7 @@ record Relay(
         EventWrites writes,
         EventQueries queries,
         EventCounts counts,
+        HiddenEvents hidden,
         EventViews views,
         LiveEvents live,
         SessionService sessions) {}

@@ -6,6 +6,7 @@ import dev.negentropy.access.RelayLimits;
 import dev.negentropy.access.RelaySettings;
 import dev.negentropy.access.ServerIdentity;
 import dev.negentropy.nostr.ClientMessageParser;
+import dev.negentropy.nostr.Hidden;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Service;
@@ -49,6 +50,7 @@ public class RelayInformation {
         String self = identity.signer().pubkey().toHex();
         document.put("self", self).put("pubkey", settings.pubkey().isEmpty() ? self : settings.pubkey());
         NIPS.stream().filter(settings::supports).forEach(document.putArray("supported_nips")::add);
+        document.putArray(Hidden.ANNOUNCED_IN).add(Hidden.VERB);
 
         RelayLimits limits = settings.limits();
         document.putObject("limitation")

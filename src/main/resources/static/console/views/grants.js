@@ -14,7 +14,9 @@ import { badge, clipped, empty, table } from '../widgets.js';
 
 /** @type {Record<string, string>} */
 const PRINCIPAL_TYPES = { key: 'API key', pubkey: 'Nostr key', subject: 'JWT subject' };
-const CAPABILITIES = ['sync_read', 'sync_write', 'admin'];
+const CAPABILITIES = ['sync_read', 'sync_write', 'replicate', 'admin'];
+/** These reach further than sync_read and sync_write can. */
+const POWERFUL = ['replicate', 'admin'];
 
 /**
  * @param {Api} api
@@ -43,7 +45,7 @@ export function grantTable(api, grants, keys, reload) {
         kind: 'text',
       },
       { title: 'Kind', cell: (grant) => PRINCIPAL_TYPES[grant.principalType] },
-      { title: 'May', cell: ({ capability }) => badge(capability, capability === 'admin' ? 'warn' : 'info') },
+      { title: 'May', cell: ({ capability }) => badge(capability, POWERFUL.includes(capability) ? 'warn' : 'info') },
       { title: 'On', cell: scope, kind: 'text' },
       { title: 'Actions', cell: revoke, kind: 'actions' },
     ],
@@ -76,9 +78,10 @@ export function grantForm(api, keys, reload) {
   const [whoSlot, whatSlot] = [h('div', { class: 'slot' }), h('div', { class: 'slot' })];
   const targetField = field('On', target);
   function showFields() {
-    targetField.hidden = capability.value === 'admin';
+    const eventsOnly = capability.value === 'replicate';
+    targetField.hidden = eventsOnly || capability.value === 'admin';
     fill(whoSlot, type.value === 'key' ? who.key : who.other);
-    fill(whatSlot, !targetField.hidden && (target.value === 'set' ? what.set : what.match));
+    fill(whatSlot, capability.value !== 'admin' && (eventsOnly || target.value === 'match' ? what.match : what.set));
   }
   for (const control of [type, capability, target]) control.addEventListener('change', showFields);
   showFields();

@@ -203,7 +203,7 @@ class DifficultPeersTest {
         peer.run("failed received=300 accepted=300 rejected=6 sent=3", "rate-limited");
 
         relay.script = (message, replies) -> replies;
-        peer.run("succeeded rejected=1 sent=1", "larger than the peer takes");
+        peer.run("succeeded incomplete rejected=1 sent=1", "larger than the peer takes");
         assertThat(relay.uploads()).containsOnly(ours.id().toHex());
     }
 

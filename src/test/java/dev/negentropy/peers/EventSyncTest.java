@@ -82,15 +82,19 @@ class EventSyncTest {
                     .run("failed", theirKey, "authPubkey");
             PeerApi peer = PeerApi.define(ours, definition, "\"authPubkey\":\"" + theirKey + "\"");
 
-            peer.run("succeeded received=1 accepted=1 sent=1");
+            peer.run(
+                    "succeeded incomplete received=1 accepted=1 sent=1",
+                    "may hide protected events",
+                    ourKey + " sync_read",
+                    "may not read");
 
-            new Admin(theirs).grant("pubkey", ourKey, "sync_read", Guarded.ACCOUNTS);
-            peer.run("succeeded received=1 rejected=1", "sync_write");
-            peer.run("succeeded rejected=1", "refused before");
+            new Admin(theirs).grant("pubkey", ourKey, "sync_read", "{\"kinds\":[5000]}");
+            peer.run("succeeded incomplete received=1 rejected=1", "may not publish here");
+            peer.run("succeeded incomplete rejected=1", "may not publish here");
 
             new Admin(ours).grant("pubkey", theirKey, "sync_write", Guarded.ACCOUNTS);
-            peer.run("succeeded received=1 accepted=1");
-            peer.run("succeeded");
+            peer.run("succeeded incomplete received=1 accepted=1");
+            peer.run("succeeded incomplete", "may not read");
             Nodes.assertHolds(theirs, alice.filter(), List.of(open, secret, oursOpen));
 
             new Admin(ours).grant("pubkey", theirKey, "sync_read", Guarded.ACCOUNTS);

@@ -18,6 +18,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import reactor.core.publisher.Mono;
@@ -37,6 +38,9 @@ final class ScriptedRelay implements AutoCloseable {
 
     volatile String description = "{\"supported_nips\":[1,77]}";
     volatile int mostResults = 500;
+
+    /** Picks the answer to a REQ. */
+    volatile Function<Filter, List<Event>> selection = this::newest;
 
     /** Takes a client's message and the honest replies, and returns those to send. */
     volatile BiFunction<JsonNode, List<String>, List<String>> script = (message, replies) -> replies;
@@ -98,8 +102,7 @@ final class ScriptedRelay implements AutoCloseable {
             case "REQ" -> {
                 Filter filter = FilterJson.read(message.get(2));
                 yield Stream.concat(
-                                matching(filter)
-                                        .limit(Math.min(mostResults, filter.limit()))
+                                selection.apply(filter).stream()
                                         .map(event -> reply("EVENT", message, Author.json(event))),
                                 Stream.of(reply("EOSE", message, "")))
                         .toList();
@@ -120,7 +123,17 @@ final class ScriptedRelay implements AutoCloseable {
         };
     }
 
-    private Stream<Event> matching(Filter filter) {
+    /** Returns the honest answer to a REQ. */
+    List<Event> newest(Filter filter) {
+        return capped(matching(filter), filter);
+    }
+
+    List<Event> capped(Stream<Event> all, Filter filter) {
+        return all.limit(Math.min(mostResults, filter.limit())).toList();
+    }
+
+    /** Returns all events that match, newest first. */
+    Stream<Event> matching(Filter filter) {
         return events.values().stream()
                 .filter(filter::matches)
                 .sorted(Comparator.comparingLong(Event::createdAt).reversed().thenComparing(Event::id));
