@@ -935,7 +935,7 @@ paths:
           description: The set was created
         default:
           $ref: "#/components/responses/Problem"
-      summary: "Create a set, or change its quota"
+      summary: "Create a set, or change its settings"
       tags:
       - Sets
   /v1/sets/{set}/changes:
@@ -986,6 +986,12 @@ paths:
           type:
           - string
           - "null"
+      - in: query
+        name: exact
+        required: false
+        schema:
+          type: boolean
+          default: false
       requestBody:
         content:
           application/json:
@@ -1310,6 +1316,38 @@ paths:
         default:
           $ref: "#/components/responses/Problem"
       summary: Get the records that have these ids
+      tags:
+      - Records
+  /v1/sets/{set}/records/replace:
+    post:
+      description: "To change a record, put its id in delete and its new version in\
+        \ add. No reader finds it absent, and only the end result counts against the\
+        \ quota."
+      operationId: replaceRecords
+      parameters:
+      - description: The set's name.
+        in: path
+        name: set
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Replacement"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Replaced"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Delete some records and add others, all or none, creating the set\
+        \ if need be"
       tags:
       - Records
   /v1/sets/{set}/socket:
@@ -1751,6 +1789,11 @@ components:
         live:
           type: boolean
           default: false
+        maxDelete:
+          type: string
+          description: "A mirror's run fails, changing nothing, if it would delete\
+            \ more records than this: a number, or a share such as 5%."
+          example: 5%
         sets:
           type: array
           items:
@@ -1798,6 +1841,11 @@ components:
         live:
           type: boolean
           default: false
+        maxDelete:
+          type: string
+          description: "A mirror's run fails, changing nothing, if it would delete\
+            \ more records than this: a number, or a share such as 5%."
+          example: 5%
         sets:
           type: array
           items:
@@ -1963,6 +2011,33 @@ components:
             $ref: "#/components/schemas/Record"
       required:
       - records
+    Replaced:
+      type: object
+      properties:
+        added:
+          type: integer
+          format: int64
+        deleted:
+          type: integer
+          format: int64
+        duplicates:
+          type: integer
+          format: int64
+      required:
+      - added
+      - deleted
+      - duplicates
+    Replacement:
+      type: object
+      properties:
+        add:
+          type: array
+          items:
+            $ref: "#/components/schemas/Record"
+        delete:
+          type: array
+          items:
+            type: string
     Run:
       type: object
       properties:
@@ -2213,11 +2288,22 @@ components:
         checksum:
           type: string
           description: "Like the fingerprint, but of timestamps and payloads too."
+        emptied:
+          type: boolean
+          description: "Present if it has held records, and all were deleted."
+        filling:
+          type: boolean
+          description: Present while it is being filled for the first time. Mirrors
+            of it delete nothing meanwhile.
         fingerprint:
           type: string
           description: "The protocol's fingerprint of all its ids, in hex."
         name:
           type: string
+        patternedIds:
+          type: string
+          description: "Present if its ids are not hashes. It says what that costs,\
+            \ and how to avoid it."
         quotaBytes:
           type: integer
           format: int64
@@ -2246,6 +2332,11 @@ components:
     SetSettings:
       type: object
       properties:
+        filling:
+          type: boolean
+          description: "True before a first load that takes several requests, and\
+            \ false after it. Mirrors of the set delete nothing meanwhile. True has\
+            \ no effect on a set that has held records."
         quotaBytes:
           type:
           - integer

@@ -256,6 +256,8 @@
                 <include>dev/negentropy/client/**</include>
                 <include>dev/negentropy/index/**</include>
                 <include>dev/negentropy/protocol/**</include>
+                <include>dev/negentropy/records/*</include>
+                <include>dev/negentropy/sync/**</include>
               </includes>
               <archive combine.self="override">
                 <addMavenDescriptor>false</addMavenDescriptor>

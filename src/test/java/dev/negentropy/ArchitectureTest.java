@@ -18,9 +18,11 @@ class ArchitectureTest {
             List.of("web", "cli"),
             List.of("peers"),
             List.of("sets", "relay"),
-            List.of("session", "records"),
+            List.of("session", "records.io"),
             List.of("access"),
             List.of("database", "nostr", "client"),
+            List.of("client.http", "sync"),
+            List.of("records"),
             List.of("index"),
             List.of("protocol"));
 
@@ -59,7 +61,8 @@ class ArchitectureTest {
     void theLibraryNeedsNothingButTheJdk() {
         classes()
                 .that()
-                .resideInAnyPackage(packages(Stream.of("protocol", "index", "client")))
+                .resideInAnyPackage(
+                        packages(Stream.of("protocol", "index", "records", "sync", "client", "client.http")))
                 .should()
                 .onlyDependOnClassesThat()
                 // A missing annotation class is no error at run time.
@@ -68,6 +71,6 @@ class ArchitectureTest {
     }
 
     private static String[] packages(Stream<String> names) {
-        return names.map(name -> "dev.negentropy." + name + "..").toArray(String[]::new);
+        return names.map(name -> "dev.negentropy." + name).toArray(String[]::new);
     }
 }

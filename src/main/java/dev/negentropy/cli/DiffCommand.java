@@ -1,5 +1,10 @@
 package dev.negentropy.cli;
 
+import dev.negentropy.records.RecordMatch;
+import dev.negentropy.sync.Comparison;
+import dev.negentropy.sync.DeleteLimit;
+import dev.negentropy.sync.Side;
+import java.io.IOException;
 import java.util.Locale;
 import java.util.Map;
 import picocli.CommandLine.Command;
@@ -36,12 +41,28 @@ final class DiffCommand extends Subcommand {
     }
 
     @Override
-    public Integer call() {
+    public Integer call() throws IOException {
         Side a = sides.open(first);
         Side b = sides.open(second);
-        Drift drift = Drift.of(idsOnly ? Comparison.ofIds(a, b) : Comparison.ofRecords(a, b, terminal), sides.table());
+        try (Comparison comparison = compare(a, b)) {
+            return report(comparison);
+        }
+    }
+
+    private Comparison compare(Side a, Side b) throws IOException {
+        RecordMatch match = idsOnly ? RecordMatch.ID_ONLY : RecordMatch.EXACT;
+        try (SyncProgress progress = new SyncProgress(terminal)) {
+            return Comparison.of(a, b, sides.options(match, DeleteLimit.NONE, progress));
+        }
+    }
+
+    private int report(Comparison comparison) {
+        Drift drift = Drift.of(comparison.pairs());
         DriftReport report = new DriftReport(drift, sides.table());
-        Traffic.Summary cost = traffic.against(a, b);
+        Traffic.Cost cost = traffic.against(comparison.summaryOfA(), comparison.summaryOfB());
+        if (!idsOnly && !comparison.isConfirmed()) {
+            terminal.note("A set was written throughout, so checksums could not confirm the result.");
+        }
         if (json) {
             Map<String, Object> result = report.json();
             result.put("traffic", cost);

@@ -1,16 +1,12 @@
 package dev.negentropy.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.negentropy.records.SetRecord;
-import dev.negentropy.records.io.TableColumns;
-import dev.negentropy.records.io.TableRow;
+import dev.negentropy.sync.RecordPair;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
-import java.util.Set;
 
 /** What would turn one side into the other. Each list is in the order of a set. */
 record Drift(List<SetRecord> removed, List<SetRecord> added, List<Change> changed) {
@@ -18,37 +14,27 @@ record Drift(List<SetRecord> removed, List<SetRecord> added, List<Change> change
     /** Two versions of one thing: they have the same id or, in a table, the same key. */
     record Change(SetRecord from, SetRecord to) {}
 
-    static Drift of(Comparison comparison, Optional<TableColumns> table) {
-        List<SetRecord> before = sorted(comparison.onlyInA());
-        Map<Object, SetRecord> unpaired = new HashMap<>();
-        before.forEach(record -> unpaired.putIfAbsent(identity(record, table), record));
-
+    /** Takes pairs in which A's is the record before, and B's the record after. */
+    static Drift of(List<RecordPair> pairs) {
+        List<SetRecord> removed = new ArrayList<>();
         List<SetRecord> added = new ArrayList<>();
         List<Change> changed = new ArrayList<>();
-        Set<SetRecord> replaced = new HashSet<>();
-        for (SetRecord record : sorted(comparison.onlyInB())) {
-            SetRecord earlier = unpaired.remove(identity(record, table));
-            if (earlier == null) {
-                added.add(record);
+        for (RecordPair pair : pairs) {
+            if (pair.a() == null) {
+                added.add(requireNonNull(pair.b()));
+            } else if (pair.b() == null) {
+                removed.add(pair.a());
             } else {
-                changed.add(new Change(earlier, record));
-                replaced.add(earlier);
+                changed.add(new Change(pair.a(), pair.b()));
             }
         }
-        return new Drift(
-                before.stream().filter(record -> !replaced.contains(record)).toList(), added, changed);
+        removed.sort(Comparator.comparing(SetRecord::item));
+        added.sort(Comparator.comparing(SetRecord::item));
+        changed.sort(Comparator.comparing(change -> change.to().item()));
+        return new Drift(removed, added, changed);
     }
 
     boolean isEmpty() {
         return removed.isEmpty() && added.isEmpty() && changed.isEmpty();
-    }
-
-    private static Object identity(SetRecord record, Optional<TableColumns> table) {
-        return table.<Object>flatMap(columns -> TableRow.of(record).flatMap(row -> row.key(columns)))
-                .orElse(record.item().id());
-    }
-
-    private static List<SetRecord> sorted(List<SetRecord> records) {
-        return records.stream().sorted(Comparator.comparing(SetRecord::item)).toList();
     }
 }

@@ -54,7 +54,7 @@ final class EventImport {
 
     private void send(List<Line> batch) {
         String array = batch.stream().map(Line::event).collect(joining(",", "[", "]"));
-        JsonNode results = service.post(Address.EVENTS, Service.JSON, array).required("results");
+        JsonNode results = service.postJson(Address.EVENTS, array).required("results");
         for (int i = 0; i < batch.size(); i++) {
             JsonNode result = results.required(i);
             String message = result.required("message").asString();

@@ -1,6 +1,8 @@
 package dev.negentropy.cli;
 
 import dev.negentropy.records.io.RecordFormat;
+import dev.negentropy.sync.RecordCursor;
+import dev.negentropy.sync.Summary;
 import java.io.IOException;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
@@ -51,8 +53,8 @@ final class ExportCommand extends Subcommand {
             name.write(terminal, out -> count.set(events.writeTo(out)));
         } else if (filter == null) {
             RecordFormat format = name.formatToWrite();
-            SetSide set = new SetSide(address, service, shown).required();
-            name.write(terminal, out -> count.set(RecordWriter.write(set, format, out)));
+            SetSide set = new SetSide(address, service).required();
+            name.write(terminal, out -> count.set(export(set, RecordWriter.begin(format, out), shown)));
         } else {
             throw new Failure("--filter is for events, not for a set");
         }
@@ -62,5 +64,16 @@ final class ExportCommand extends Subcommand {
             terminal.note(Words.count(count.get(), address.isEvents() ? "event" : "record") + " exported");
         }
         return Cli.SAME;
+    }
+
+    private static long export(SetSide set, RecordWriter writer, Terminal terminal) throws IOException {
+        Summary summary = set.summary();
+        try (ProgressBar progress = new ProgressBar(terminal, "Downloading", summary.size())) {
+            RecordCursor.overAll(set, summary).forEach(record -> {
+                writer.append(record);
+                progress.advance(1);
+            });
+        }
+        return writer.end();
     }
 }

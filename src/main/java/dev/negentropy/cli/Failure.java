@@ -21,6 +21,22 @@ final class Failure extends RuntimeException {
         return error instanceof Failure named ? named : new Failure(subject + ": " + explain(error));
     }
 
+    /** Runs a call, and names the file or URL if it fails. */
+    static <T> T naming(Object subject, Call<T> call) {
+        try {
+            return call.run();
+        } catch (IOException e) {
+            throw of(subject, e);
+        }
+    }
+
+    /** Adds that the command had already stored some records. */
+    Failure afterStoring(long records) {
+        return records == 0
+                ? this
+                : new Failure(getMessage() + ". The " + Words.count(records, "record") + " added before that remain");
+    }
+
     static String explain(Throwable error) {
         if (error instanceof ConnectException) {
             return "Cannot connect. Is the service running there?";
@@ -41,5 +57,9 @@ final class Failure extends RuntimeException {
             return error.getMessage();
         }
         return error.getCause() == null ? error.toString() : explain(error.getCause());
+    }
+
+    interface Call<T> {
+        T run() throws IOException;
     }
 }

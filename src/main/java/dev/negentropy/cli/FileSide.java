@@ -1,68 +1,59 @@
 package dev.negentropy.cli;
 
-import dev.negentropy.index.VectorStorage;
 import dev.negentropy.protocol.Id;
-import dev.negentropy.protocol.Storage;
-import dev.negentropy.records.Checksum;
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.sync.RecordStore;
+import dev.negentropy.sync.StoreSide;
+import dev.negentropy.sync.Summary;
+import java.io.IOException;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
-/** The records of a file, held in memory in the file's order. */
-final class FileSide implements Side {
+/** The records of a file, held in memory in the file's order. Changes reach the file all at once, on commit. */
+final class FileSide extends StoreSide {
 
     private final FileName name;
     private final Map<Id, SetRecord> records;
+    private @Nullable Summary summary;
+    private boolean changed;
 
     FileSide(FileName name, Map<Id, SetRecord> records) {
+        super(name.toString(), RecordStore.of(records));
         this.name = name;
         this.records = records;
     }
 
-    Storage items() {
-        return VectorStorage.of(records.values().stream().map(SetRecord::item).toList());
-    }
-
-    List<SetRecord> records() {
-        return List.copyOf(records.values());
+    Collection<SetRecord> records() {
+        return records.values();
     }
 
     @Override
-    public long size() {
-        return records.size();
-    }
-
-    @Override
-    public long bytes() {
-        return records.values().stream()
-                .mapToLong(record -> (long) RECORD_BYTES + record.payloadLength())
-                .sum();
-    }
-
-    @Override
-    public Checksum checksum() {
-        return Checksum.EMPTY.plus(records.values());
-    }
-
-    @Override
-    public List<SetRecord> fetch(List<Id> ids) {
-        return ids.stream().map(records::get).filter(Objects::nonNull).toList();
-    }
-
-    @Override
-    public void forEach(Consumer<SetRecord> action) {
-        records.values().forEach(action);
-    }
-
-    @Override
-    public void change(List<SetRecord> additions, List<Id> deletions) {
-        if (additions.isEmpty() && deletions.isEmpty() && name.exists()) {
-            return;
+    public Summary summary() throws IOException {
+        if (summary == null) {
+            summary = super.summary();
         }
-        deletions.forEach(records::remove);
-        additions.forEach(record -> records.put(record.item().id(), record));
-        name.replace(out -> RecordWriter.write(this, name.formatToWrite(), out));
+        return summary;
+    }
+
+    @Override
+    public void write(List<SetRecord> delete, List<SetRecord> add) throws IOException {
+        super.write(delete, add);
+        summary = null;
+        changed = true;
+    }
+
+    @Override
+    public void commit() {
+        if (changed || !name.exists()) {
+            name.replace(out -> {
+                RecordWriter writer = RecordWriter.begin(name.formatToWrite(), out);
+                for (SetRecord record : records.values()) {
+                    writer.append(record);
+                }
+                writer.end();
+            });
+        }
     }
 }

@@ -1,6 +1,12 @@
 package dev.negentropy.cli;
 
+import dev.negentropy.client.SetRoutes;
+import dev.negentropy.client.WriteResult;
+import dev.negentropy.records.SetRecord;
+import java.io.IOException;
+import java.util.Collection;
 import java.util.Locale;
+import java.util.concurrent.atomic.AtomicLong;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -38,9 +44,7 @@ final class ImportCommand extends Subcommand {
         FileName name = new FileName(file);
         Address address = Address.parse(url);
         Service service = new Service(address, credentials.tokenFor(address), new Traffic());
-        Result result = address.isEvents()
-                ? importEvents(name, service)
-                : importRecords(name, new SetSide(address, service, terminal));
+        Result result = address.isEvents() ? importEvents(name, service) : importRecords(name, address, service.set());
         if (json) {
             terminal.printJson(result);
         } else {
@@ -61,9 +65,17 @@ final class ImportCommand extends Subcommand {
         return files.text(name, new EventImport(service, terminal)::publish);
     }
 
-    private Result importRecords(FileName name, SetSide set) {
-        FileSide records = files.records(name);
-        long added = set.add(records.records());
-        return new Result(added, records.size() - added, 0);
+    private Result importRecords(FileName name, Address address, SetRoutes set) {
+        Collection<SetRecord> records = files.records(name).records();
+        AtomicLong added = new AtomicLong();
+        try (ProgressBar progress = new ProgressBar(terminal, "Uploading", records.size())) {
+            WriteResult total = set.addAll(records, batch -> {
+                added.addAndGet(batch.added());
+                progress.advance(batch.added() + batch.duplicates());
+            });
+            return new Result(total.added(), total.duplicates(), 0);
+        } catch (IOException e) {
+            throw Failure.of(address, e).afterStoring(added.get());
+        }
     }
 }

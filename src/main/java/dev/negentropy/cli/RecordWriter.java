@@ -4,7 +4,6 @@ import dev.negentropy.records.SetRecord;
 import dev.negentropy.records.io.RecordExport;
 import dev.negentropy.records.io.RecordFormat;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.util.List;
 
@@ -20,38 +19,36 @@ final class RecordWriter {
         this.out = out;
     }
 
-    /** Returns how many records there were. */
-    static long write(Side side, RecordFormat format, Writer out) throws IOException {
-        RecordWriter writer = new RecordWriter(format, out);
+    static RecordWriter begin(RecordFormat format, Writer out) throws IOException {
         out.write(
                 switch (format) {
                     case CSV -> RecordExport.CSV_HEADER;
                     case JSON -> "[";
                     case NDJSON -> "";
                 });
-        side.forEach(writer::append);
-        out.write(format == RecordFormat.JSON ? "\n]\n" : "");
-        return writer.count;
+        return new RecordWriter(format, out);
     }
 
-    private void append(SetRecord record) {
+    /** Returns how many records there were. */
+    long end() throws IOException {
+        out.write(format == RecordFormat.JSON ? "\n]\n" : "");
+        return count;
+    }
+
+    void append(SetRecord record) throws IOException {
         if (format == RecordFormat.CSV && record.payload() != null && record.payloadLength() == 0) {
             throw new Failure(
                     "CSV cannot hold the empty payload of " + record.item().id() + ". Use a .jsonl file");
         }
         List<SetRecord> one = List.of(record);
-        try {
-            out.write(
-                    switch (format) {
-                        case CSV -> RecordExport.csv(one);
-                        case JSON ->
-                            (count == 0 ? "\n" : ",\n")
-                                    + RecordExport.ndjson(one).strip();
-                        case NDJSON -> RecordExport.ndjson(one);
-                    });
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+        out.write(
+                switch (format) {
+                    case CSV -> RecordExport.csv(one);
+                    case JSON ->
+                        (count == 0 ? "\n" : ",\n") + RecordExport.ndjson(one).strip();
+                    case NDJSON -> RecordExport.ndjson(one);
+                });
+
         count++;
     }
 }

@@ -1,9 +1,17 @@
 package dev.negentropy.cli;
 
+import dev.negentropy.records.RecordMatch;
+import dev.negentropy.records.SetRecord;
 import dev.negentropy.records.io.TableColumns;
+import dev.negentropy.records.io.TableRow;
+import dev.negentropy.sync.DeleteLimit;
+import dev.negentropy.sync.Side;
+import dev.negentropy.sync.SyncListener;
+import dev.negentropy.sync.SyncOptions;
 import java.net.URI;
 import java.util.LinkedHashMap;
 import java.util.Optional;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -11,7 +19,6 @@ import picocli.CommandLine.Option;
 /** Opens the two sides of a command, each a file or a set's URL, in the order given. */
 final class Sides {
 
-    private final Terminal terminal;
     private final Traffic traffic;
 
     @Mixin
@@ -30,7 +37,7 @@ final class Sides {
     private boolean standardInputRead;
 
     Sides(Terminal terminal, Traffic traffic) {
-        this.terminal = terminal;
+
         this.traffic = traffic;
         this.files = new FileInput(terminal);
         this.credentials = new Credentials(terminal);
@@ -38,6 +45,12 @@ final class Sides {
 
     Optional<TableColumns> table() {
         return files.table();
+    }
+
+    /** Returns options that keep all differences in memory, to report them, and that take rows with one key for versions of one row. */
+    SyncOptions options(RecordMatch match, DeleteLimit deleteLimit, SyncListener listener) {
+        Function<SetRecord, Object> identity = table().map(Sides::identityIn).orElse(null);
+        return new SyncOptions(match, identity, Long.MAX_VALUE, deleteLimit, false, listener);
     }
 
     /** Opens a side that must exist. */
@@ -74,6 +87,11 @@ final class Sides {
         String token = address.service().equals(firstService)
                 ? credentials.tokenFor(address)
                 : credentials.secondTokenFor(address, secondToken);
-        return new SetSide(address, new Service(address, token, traffic), terminal);
+        return new SetSide(address, new Service(address, token, traffic));
+    }
+
+    private static Function<SetRecord, Object> identityIn(TableColumns columns) {
+        return record ->
+                TableRow.of(record).<Object>flatMap(row -> row.key(columns)).orElse(record.id());
     }
 }

@@ -1,9 +1,17 @@
 package dev.negentropy.cli;
 
-import dev.negentropy.records.SetRecord;
-import java.util.List;
+import dev.negentropy.records.RecordMatch;
+import dev.negentropy.sync.DeleteLimit;
+import dev.negentropy.sync.Direction;
+import dev.negentropy.sync.RecordPair;
+import dev.negentropy.sync.Repair;
+import dev.negentropy.sync.Side;
+import dev.negentropy.sync.Summary;
+import dev.negentropy.sync.SyncException;
+import dev.negentropy.sync.SyncResult;
+import java.io.IOException;
 import java.util.Locale;
-import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -29,6 +37,13 @@ final class SyncCommand extends Subcommand {
     @Option(names = "--delete", description = "Make TO equal to FROM: delete its extras, and replace what has changed.")
     private boolean delete;
 
+    @Option(
+            names = "--max-delete",
+            paramLabel = "N",
+            description =
+                    "Change nothing if --delete would delete more than N records, or with N%% that share of TO's.")
+    private @Nullable String maxDelete;
+
     @Option(names = "--dry-run", description = "Show what would be done, and change nothing.")
     private boolean dryRun;
 
@@ -40,15 +55,17 @@ final class SyncCommand extends Subcommand {
      *
      * @param extra kept, though the source lacks them
      * @param conflicting kept, though the source has other versions
+     * @param verified whether checksums have confirmed the result, which they cannot while a set is being written
      */
     private record Result(
-            int added,
-            int deleted,
-            int replaced,
-            int extra,
-            int conflicting,
+            long added,
+            long deleted,
+            long replaced,
+            long extra,
+            long conflicting,
             boolean dryRun,
-            Traffic.Summary traffic) {}
+            boolean verified,
+            Traffic.Cost traffic) {}
 
     SyncCommand(Terminal terminal) {
         super(terminal);
@@ -56,38 +73,70 @@ final class SyncCommand extends Subcommand {
     }
 
     @Override
-    public Integer call() {
+    public Integer call() throws IOException {
+        DeleteLimit limit = deleteLimit();
         Side source = sides.open(from);
         Side destination = sides.openToChange(to);
-        if (delete && source.size() == 0 && destination.size() > 0) {
-            throw new Failure("The source is empty, as a failed export would be, so --delete would delete everything");
-        }
-        Drift drift = Drift.of(Comparison.ofRecords(destination, source, terminal), sides.table());
-        Drift plan = delete ? drift : new Drift(List.of(), drift.added(), List.of());
-        if (!dryRun) {
-            apply(plan, destination);
-        } else if (!json) {
-            new DriftReport(plan, sides.table()).lines().forEach(terminal::print);
-        }
-        Result result = new Result(
-                plan.added().size(),
-                plan.removed().size(),
-                plan.changed().size(),
-                drift.removed().size() - plan.removed().size(),
-                drift.changed().size() - plan.changed().size(),
+        Summary ofSource = source.summary();
+        Summary ofDestination = destination.summary();
+        SyncResult done = sync(source, destination, limit);
+        done.unverified().ifPresent(reason -> terminal.note("Not verified: " + reason + "."));
+        SyncResult.Changes changes = done.ours();
+        report(new Result(
+                changes.added(),
+                changes.deleted(),
+                changes.replaced(),
+                done.extra(),
+                done.conflicts(),
                 dryRun,
-                traffic.against(source, destination));
-        report(result);
-        return result.conflicting() == 0 ? Cli.SAME : Cli.DIFFERENT;
+                done.unverified().isEmpty(),
+                traffic.against(ofSource, ofDestination)));
+        return done.conflicts() == 0 ? Cli.SAME : Cli.DIFFERENT;
     }
 
-    private static void apply(Drift plan, Side destination) {
-        Stream<SetRecord> additions =
-                Stream.concat(plan.added().stream(), plan.changed().stream().map(Drift.Change::to));
-        Stream<SetRecord> deletions =
-                Stream.concat(plan.removed().stream(), plan.changed().stream().map(Drift.Change::from));
-        destination.change(
-                additions.toList(), deletions.map(record -> record.item().id()).toList());
+    private SyncResult sync(Side source, Side destination, DeleteLimit limit) throws IOException {
+        SyncProgress progress = new SyncProgress(terminal);
+        Repair repair = new Repair(
+                destination,
+                source,
+                delete ? Direction.MIRROR : Direction.PULL,
+                sides.options(RecordMatch.EXACT, limit, progress));
+        Repair.Preview preview;
+        try (progress) {
+            if (!dryRun) {
+                return repair.run();
+            }
+            preview = repair.preview();
+        } catch (SyncException e) {
+            throw new Failure(e.getMessage() + advice(e.reason()));
+        } catch (Failure e) {
+            throw e.afterStoring(progress.storedInSets());
+        }
+        if (!json) {
+            Drift plan =
+                    Drift.of(preview.writes().stream().map(RecordPair::swapped).toList());
+            new DriftReport(plan, sides.table()).lines().forEach(terminal::print);
+        }
+        return preview.result();
+    }
+
+    private DeleteLimit deleteLimit() {
+        if (maxDelete != null && !delete) {
+            throw new Failure("--max-delete limits --delete, which was not given");
+        }
+        try {
+            return maxDelete == null ? DeleteLimit.NONE : DeleteLimit.parse(maxDelete);
+        } catch (IllegalArgumentException e) {
+            throw new Failure("--max-delete: " + e.getMessage());
+        }
+    }
+
+    private static String advice(SyncException.Reason reason) {
+        return switch (reason) {
+            case TOO_MANY_DELETIONS -> " (--max-delete). Nothing was changed";
+            case SOURCE_EMPTY -> ". If that is meant, pass --max-delete 100%";
+            case SOURCE_FILLING, CONFLICT, DESTINATION_CHANGED, INCONSISTENT_SIDE -> "";
+        };
     }
 
     private void report(Result result) {

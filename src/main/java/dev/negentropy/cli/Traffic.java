@@ -1,9 +1,11 @@
 package dev.negentropy.cli;
 
+import dev.negentropy.client.http.TrafficListener;
+import dev.negentropy.sync.Summary;
 import java.util.Locale;
 
 /** Counts what one command sends and receives: messages and bodies, without their headers. */
-final class Traffic {
+final class Traffic implements TrafficListener {
 
     private int rounds;
     private long sent;
@@ -14,7 +16,7 @@ final class Traffic {
      *
      * @param fullTransferBytes the least that a copy of the larger side takes: its payloads, timestamps and ids
      */
-    record Summary(int rounds, long bytesSent, long bytesReceived, long fullTransferBytes) {
+    record Cost(int rounds, long bytesSent, long bytesReceived, long fullTransferBytes) {
 
         String describe() {
             return "%s, %s sent and %s received, against %s for a full transfer"
@@ -35,11 +37,13 @@ final class Traffic {
         }
     }
 
-    void addRounds(int count) {
-        rounds += count;
+    @Override
+    public void roundEnded() {
+        rounds++;
     }
 
-    void addBytes(long bytesSent, long bytesReceived) {
+    @Override
+    public void transferred(long bytesSent, long bytesReceived) {
         sent += bytesSent;
         received += bytesReceived;
     }
@@ -49,7 +53,7 @@ final class Traffic {
         return sent + received == 0;
     }
 
-    Summary against(Side one, Side other) {
-        return new Summary(rounds, sent, received, Math.max(one.bytes(), other.bytes()));
+    Cost against(Summary one, Summary other) {
+        return new Cost(rounds, sent, received, Math.max(one.bytes(), other.bytes()));
     }
 }

@@ -1,4 +1,4 @@
-/** Reconciles a local storage with a set on a service, using nothing but the JDK. */
+/** The Java client of a service's sets, using nothing but the JDK. Start with {@link dev.negentropy.client.RemoteSet}. */
 @NullMarked
 package dev.negentropy.client;
 

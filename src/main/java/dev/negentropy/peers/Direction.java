@@ -31,4 +31,8 @@ enum Direction {
     boolean pushes() {
         return this == PUSH || this == BOTH;
     }
+
+    dev.negentropy.sync.Direction ofSets() {
+        return dev.negentropy.sync.Direction.valueOf(name());
+    }
 }

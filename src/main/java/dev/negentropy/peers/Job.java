@@ -3,8 +3,12 @@ package dev.negentropy.peers;
 import static java.util.Objects.requireNonNull;
 
 import dev.negentropy.access.Refusal;
+import dev.negentropy.client.RefusedException;
 import io.github.resilience4j.bulkhead.Bulkhead;
 import io.github.resilience4j.timelimiter.TimeLimiter;
+import java.io.IOException;
+import java.net.ProtocolException;
+import java.net.http.HttpTimeoutException;
 import java.net.http.WebSocketHandshakeException;
 import java.security.cert.CertificateException;
 import java.time.Duration;
@@ -82,6 +86,26 @@ final class Job {
     PeerFailure timedOut(String what) {
         return PeerFailure.lasting(
                 "The peer did not answer within " + timeout().toSeconds() + " s (negentropy.sync.timeout): " + what);
+    }
+
+    /** Completes when the job is stopped. */
+    CompletableFuture<?> stopped() {
+        return stop;
+    }
+
+    /** Explains why a request to the peer failed. */
+    PeerFailure failure(IOException error) {
+        if (stop.isDone()) {
+            return stop.join();
+        }
+        String detail = Wire.printable(String.valueOf(error.getMessage()));
+        if (error instanceof RefusedException refused) {
+            return PeerFailure.refused(refused.status(), detail);
+        }
+        if (error instanceof ProtocolException) {
+            return PeerFailure.lasting("The peer broke the protocol: " + detail);
+        }
+        return error instanceof HttpTimeoutException ? timedOut(detail) : explain(error);
     }
 
     /** Waits until something happens, or for a time. */

@@ -10,6 +10,7 @@ import dev.negentropy.nostr.FilterJson;
 import dev.negentropy.nostr.Hex;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.sets.SetName;
+import dev.negentropy.sync.DeleteLimit;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.time.Duration;
@@ -37,6 +38,7 @@ record Peer(
         List<SetName> sets,
         Optional<Id> authPubkey,
         Direction direction,
+        DeleteLimit maxDelete,
         Duration interval,
         boolean live,
         boolean enabled,
@@ -75,6 +77,7 @@ record Peer(
                 given.authPubkey(),
                 given.token(),
                 direction.text(),
+                given.maxDelete(),
                 interval,
                 live,
                 enabled,
@@ -86,6 +89,7 @@ record Peer(
                 sets,
                 Optional.ofNullable(given.authPubkey()).map(Id::fromHex),
                 direction,
+                maxDelete(given.maxDelete(), direction),
                 interval(interval),
                 live,
                 enabled,
@@ -107,6 +111,25 @@ record Peer(
                 id,
                 false,
                 Map.of());
+    }
+
+    /** An admin who names a set in a peer's definition grants the peer that set, and no other. */
+    RequestContext contextFor(SetName name) {
+        return context().grantedSet(name.text());
+    }
+
+    private static DeleteLimit maxDelete(@Nullable String text, Direction direction) {
+        if (text == null) {
+            return DeleteLimit.NONE;
+        }
+        if (direction != Direction.MIRROR) {
+            throw Refusal.invalid("maxDelete", "maxDelete is for a mirror, since no other direction deletes");
+        }
+        try {
+            return DeleteLimit.parse(text);
+        } catch (IllegalArgumentException e) {
+            throw Refusal.invalid("maxDelete", "maxDelete: " + e.getMessage());
+        }
     }
 
     private static void checkKind(

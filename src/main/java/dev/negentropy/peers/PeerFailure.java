@@ -17,6 +17,8 @@ final class PeerFailure extends RuntimeException {
         STOPPED
     }
 
+    static final int POLICY_VIOLATION = 1008;
+
     private final Kind kind;
     private final String reason;
 
@@ -36,6 +38,15 @@ final class PeerFailure extends RuntimeException {
 
     static PeerFailure stopped(String reason) {
         return new PeerFailure(Kind.STOPPED, reason);
+    }
+
+    /** Takes an HTTP status, or the one with which a WebSocket was closed. */
+    static PeerFailure refused(int status, String detail) {
+        boolean mayPass = status == 429 || status / 100 == 5 || (status >= 1000 && status != POLICY_VIOLATION);
+        return new PeerFailure(
+                mayPass ? Kind.PASSING : Kind.LASTING,
+                "The peer answered " + status + (status / 100 == 3 ? ", and redirects are not followed" : "")
+                        + (detail.isEmpty() ? "" : ": " + detail));
     }
 
     /** Explains any error that a worker meets. */

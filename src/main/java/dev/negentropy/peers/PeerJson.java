@@ -37,6 +37,13 @@ public record PeerJson(
         @Nullable
         String direction,
 
+        @Schema(
+                description =
+                        "A mirror's run fails, changing nothing, if it would delete more records than this: a number, or a share such as 5%.",
+                example = "5%")
+        @Nullable
+        String maxDelete,
+
         @Schema(defaultValue = "30s") @Nullable String interval,
         @Schema(defaultValue = "false") @Nullable Boolean live,
         @Schema(defaultValue = "true") @Nullable Boolean enabled,
@@ -56,7 +63,7 @@ public record PeerJson(
             List<String> pins) {}
 
     PeerJson shown(boolean isEnabled) {
-        return new PeerJson(url, filters, sets, authPubkey, null, direction, interval, live, isEnabled, tls);
+        return new PeerJson(url, filters, sets, authPubkey, null, direction, maxDelete, interval, live, isEnabled, tls);
     }
 
     @Override

@@ -28,8 +28,6 @@ final class PeerSocket implements WebSocket.Listener, AutoCloseable {
     /** What a waiting message costs besides its bytes. */
     private static final int OVERHEAD_BYTES = 64;
 
-    private static final int POLICY_VIOLATION = 1008;
-
     private final Job job;
     private final ByteArrayOutputStream partial = new ByteArrayOutputStream();
     private final Deque<byte[]> inbox = new ArrayDeque<>();
@@ -125,7 +123,7 @@ final class PeerSocket implements WebSocket.Listener, AutoCloseable {
     @Override
     public @Nullable CompletionStage<?> onClose(WebSocket from, int status, String reason) {
         String text = "The peer closed the socket with " + status + " " + Wire.printable(reason);
-        ended(status == POLICY_VIOLATION ? PeerFailure.lasting(text) : PeerFailure.passing(text));
+        ended(status == PeerFailure.POLICY_VIOLATION ? PeerFailure.lasting(text) : PeerFailure.passing(text));
         return null;
     }
 

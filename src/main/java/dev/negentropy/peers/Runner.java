@@ -66,7 +66,7 @@ final class Runner {
             if (job.peer().isRelay()) {
                 EventSync.run(job, workshop.local, wire);
             } else {
-                SetSync.run(job, workshop.local, wire);
+                new SetSync(job, workshop.local, wire).run();
             }
         } catch (RuntimeException e) {
             throw PeerFailure.of(e);

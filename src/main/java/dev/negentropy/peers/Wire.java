@@ -1,19 +1,21 @@
 package dev.negentropy.peers;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
+import dev.negentropy.client.SetRoutes;
+import dev.negentropy.client.http.TrafficListener;
+import dev.negentropy.client.http.Transport;
 import dev.negentropy.nostr.BoundedJson;
 import dev.negentropy.nostr.InvalidInput;
+import dev.negentropy.sets.SetName;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.net.http.WebSocket;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.json.JsonMapper;
 
 /** All traffic with one peer, over its own TLS. No redirect is followed, and no answer is taken without a bound. */
 final class Wire {
@@ -67,9 +69,7 @@ final class Wire {
         } catch (InvalidInput notAProblem) {
             detail = "";
         }
-        String reason = "The peer answered " + status + (status / 100 == 3 ? ", and redirects are not followed" : "")
-                + (detail.isEmpty() ? "" : ": " + printable(detail));
-        return status == 429 || status / 100 == 5 ? PeerFailure.passing(reason) : PeerFailure.lasting(reason);
+        return PeerFailure.refused(status, printable(detail));
     }
 
     /** Makes a peer's words fit for a log line and a text column. */
@@ -79,44 +79,48 @@ final class Wire {
     }
 
     Answer get(String path, String accept) {
-        return send(request(path).header("Accept", accept), 0);
+        return send(request(path).header("Accept", accept));
     }
 
-    Answer send(String method, String path, Object json) {
-        byte[] body = JsonMapper.shared().writeValueAsBytes(json);
-        return send(
-                request(path)
-                        .header("Content-Type", "application/json")
-                        .method(method, HttpRequest.BodyPublishers.ofByteArray(body)),
-                body.length);
+    /** Returns the routes of one of the peer's sets. */
+    SetRoutes set(SetName name) {
+        TrafficListener traffic = new TrafficListener() {
+            @Override
+            public void transferred(long bytesSent, long bytesReceived) {
+                job.count(Count.BYTES_OUT, bytesSent);
+                job.count(Count.BYTES_IN, bytesReceived);
+            }
+
+            @Override
+            public void roundEnded() {
+                job.count(Count.ROUNDS, 1);
+            }
+        };
+        Transport.Bounds bounds = new Transport.Bounds(job.timeout(), job.timeout(), MOST_BYTES);
+        return new SetRoutes(new Transport(
+                http,
+                url("http", "/v1/sets/" + name.text()),
+                requireNonNull(job.peer().json().token()),
+                bounds,
+                traffic,
+                job.stopped()));
     }
 
-    private Answer send(HttpRequest.Builder request, int sentBytes) {
+    private Answer send(HttpRequest.Builder request) {
         job.checkNotStopped();
         HttpRequest built = request.build();
         HttpResponse<Optional<byte[]>> response = job.await(
                 http.sendAsync(built, head -> new BoundedBody(MOST_BYTES)),
                 () -> built.method() + " " + built.uri().getPath());
-        job.count(Count.BYTES_OUT, sentBytes);
+
         job.count(Count.BYTES_IN, response.body().map(bytes -> bytes.length).orElse(0));
         return new Answer(response.statusCode(), response.body());
-    }
-
-    /** Starts a request whose body has no end, and hands over its pieces as they come. */
-    CompletableFuture<?> stream(String path, Consumer<Optional<byte[]>> pieces) {
-        return http.sendAsync(
-                request(path).header("Accept", "text/event-stream").build(), head -> {
-                    if (head.statusCode() != 200) {
-                        throw refusal(head.statusCode(), "");
-                    }
-                    return HttpResponse.BodySubscribers.ofByteArrayConsumer(pieces);
-                });
     }
 
     PeerSocket socket(String path) {
         PeerSocket socket = new PeerSocket(job);
         WebSocket.Builder builder = http.newWebSocketBuilder().connectTimeout(job.timeout());
-        authorization().ifPresent(value -> builder.header("Authorization", value));
+
         try {
             job.await(builder.buildAsync(url("ws", path), socket), () -> "opening a WebSocket");
             return socket;
@@ -127,13 +131,7 @@ final class Wire {
     }
 
     private HttpRequest.Builder request(String path) {
-        HttpRequest.Builder request = HttpRequest.newBuilder(url("http", path));
-        authorization().ifPresent(value -> request.header("Authorization", value));
-        return request;
-    }
-
-    private Optional<String> authorization() {
-        return Optional.ofNullable(job.peer().json().token()).map(token -> "Bearer " + token);
+        return HttpRequest.newBuilder(url("http", path));
     }
 
     /** Keeps the {@code s} of a secure scheme. */

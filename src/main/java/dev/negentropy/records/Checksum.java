@@ -12,12 +12,12 @@ import java.util.Collection;
  */
 public record Checksum(BigInteger sum) {
 
+    private static final BigInteger ALL_BITS = BigInteger.ONE.shiftLeft(256).subtract(BigInteger.ONE);
+
     public static final Checksum EMPTY = new Checksum(BigInteger.ZERO);
 
-    private static final int BITS = 256;
-
     public Checksum {
-        sum = sum.mod(BigInteger.ONE.shiftLeft(BITS));
+        sum = sum.and(ALL_BITS);
     }
 
     public static Checksum fromHex(String hex) {
@@ -39,6 +39,10 @@ public record Checksum(BigInteger sum) {
 
     public Checksum plus(Collection<SetRecord> records) {
         return new Checksum(sum.add(sumOf(records)));
+    }
+
+    public Checksum plus(SetRecord record) {
+        return new Checksum(sum.add(hash(record)));
     }
 
     public Checksum minus(Checksum other) {

@@ -1,6 +1,6 @@
 package dev.negentropy.sets;
 
-import dev.negentropy.protocol.Id;
+import dev.negentropy.protocol.IdPatterns;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.Checksum;
 import dev.negentropy.records.SetRecord;
@@ -15,16 +15,15 @@ import java.util.List;
  */
 record Change(boolean added, List<Item> items, Checksum checksum, long bytes) {
 
-    /** What a record counts for besides its payload: its timestamp and its id. */
-    static final int RECORD_BYTES = Long.BYTES + Id.BYTES;
-
     static Change adding(List<SetRecord> records) {
         return new Change(
                 true,
                 records.stream().map(SetRecord::item).toList(),
                 Checksum.EMPTY.plus(records),
-                records.stream()
-                        .mapToLong(record -> RECORD_BYTES + record.payloadLength())
-                        .sum());
+                records.stream().mapToLong(SetRecord::bytes).sum());
+    }
+
+    boolean addsPatternedIds() {
+        return added && IdPatterns.foundIn(items.size(), i -> items.get(i).id());
     }
 }

@@ -91,6 +91,13 @@ public class RecordReads {
                         .expand(found -> RecordRows.fillPage(found) ? fetch(setId, rest(batch, found)) : Mono.empty()));
     }
 
+    /** Returns the first of the records that have these distinct ids, of which there are at most 2,000, in the same order. */
+    public Mono<Page<SetRecord>> fetchPage(RequestContext context, SetName name, List<Id> ids) {
+        return catalog.readable(context, name)
+                .flatMap(set -> fetch(set.id(), ids))
+                .map(found -> new Page<>(found, RecordRows.fillPage(found)));
+    }
+
     private Mono<List<SetRecord>> fetch(long setId, List<Id> ids) {
         return Rows.page(byId(FETCH, setId, ids).map(RecordRows::record));
     }

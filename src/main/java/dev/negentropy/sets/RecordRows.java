@@ -4,11 +4,13 @@ import dev.negentropy.database.Packed;
 import dev.negentropy.database.Rows;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.Payload;
+import dev.negentropy.records.RecordMatch;
 import dev.negentropy.records.SetRecord;
 import io.r2dbc.spi.Readable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.r2dbc.core.DatabaseClient;
+import reactor.core.publisher.Mono;
 
 /** What the queries that read records have in common. */
 final class RecordRows {
@@ -28,6 +30,10 @@ final class RecordRows {
             FROM unnest(:asked::bytea[]) WITH ORDINALITY AS asked (id, n),
                 LATERAL (SELECT ts, payload FROM records WHERE set_id = :set AND id = asked.id LIMIT 1) AS stored""";
 
+    private static final String ITEMS = """
+            SELECT coalesce(string_agg(int8send(ts) || id, ''), '') AS items
+            FROM (SELECT ts, id FROM records WHERE %s ORDER BY ts, id LIMIT :limit) AS page""".formatted(AFTER);
+
     private RecordRows() {}
 
     /** Binds {@link #AFTER} to just past an item, or to the start of a timestamp if there is none or it is earlier. */
@@ -37,6 +43,25 @@ final class RecordRows {
         return query.bind("set", setId)
                 .bind("afterTs", Packed.flip(last == null ? since : last.timestamp()))
                 .bind("afterId", last == null ? new byte[0] : last.id().toBytes());
+    }
+
+    /** Reads the next items of a set in order, without their payloads. */
+    static Mono<List<Item>> items(DatabaseClient database, long setId, @Nullable Item after, int limit) {
+        return after(database.sql(ITEMS), setId, after, 0)
+                .bind("limit", limit)
+                .map(row -> Packed.items(Rows.bytes(row, "items")))
+                .one();
+    }
+
+    /** Returns the condition that the payloads of two tables' rows make them different records. */
+    static String payloadsDiffer(RecordMatch match, String one, String other) {
+        String condition = switch (match) {
+            case EXACT -> "%s.payload IS DISTINCT FROM %s.payload";
+            case PAYLOAD_IF_BOTH_HAVE_ONE -> "%s.payload <> %s.payload";
+            case EMPTY_PAYLOAD_IS_NONE -> "coalesce(%s.payload, '') <> coalesce(%s.payload, '')";
+            case ID_ONLY -> "false";
+        };
+        return condition.formatted(one, other);
     }
 
     static SetRecord record(Readable row) {

@@ -13,6 +13,8 @@ import dev.negentropy.database.Rows;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.Checksum;
+import dev.negentropy.records.RecordMatch;
+import dev.negentropy.records.SetRecord;
 import dev.negentropy.records.io.SourceRecord;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -20,7 +22,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.BiFunction;
 import java.util.stream.Collectors;
 import org.springframework.r2dbc.core.DatabaseClient;
 import org.springframework.stereotype.Service;
@@ -42,13 +43,13 @@ public class RecordWrites {
                      SELECT :set, ts, id, payload FROM (%s) AS batch WHERE id NOT IN (SELECT id FROM held))
             SELECT id FROM held""".formatted(RecordRows.FOUND_BY_ID, RecordBatch.ROWS);
 
-    /** CSV cannot tell an empty payload from none, so neither does this. */
     private static final String FIRST_CONFLICT = """
             SELECT batch.n, stored.ts
             FROM (%s) AS batch,
                  LATERAL (SELECT ts, payload FROM records WHERE set_id = :set AND id = batch.id LIMIT 1) AS stored
-            WHERE stored.ts <> batch.ts OR coalesce(stored.payload, '') <> coalesce(batch.payload, '')
-            ORDER BY batch.n LIMIT 1""".formatted(RecordBatch.ROWS);
+            WHERE stored.ts <> batch.ts OR %s
+            ORDER BY batch.n LIMIT 1""".formatted(
+                    RecordBatch.ROWS, RecordRows.payloadsDiffer(RecordMatch.EMPTY_PAYLOAD_IS_NONE, "stored", "batch"));
 
     /** The hashes are those that {@link Checksum} defines. */
     private static final String DELETE = """
@@ -57,7 +58,7 @@ public class RecordWrites {
                    coalesce(string_agg(sha256(int8send(ts # (1::bigint << 63)) || id
                                               || coalesce('\\x01'::bytea || payload, '')), ''), '') AS hashes,
                    coalesce(sum(%d + coalesce(octet_length(payload), 0)), 0) AS bytes
-            FROM gone""".formatted(Change.RECORD_BYTES);
+            FROM gone""".formatted(SetRecord.ITEM_BYTES);
 
     private final DatabaseClient database;
     private final SetTable sets;
@@ -72,6 +73,9 @@ public class RecordWrites {
 
     /** How many of the ids were there to delete. */
     public record Deleted(long deleted) {}
+
+    /** How many of the ids were there to delete, and what then became of the records that were sent. */
+    public record Replaced(long deleted, long added, long duplicates) {}
 
     /** A batch with its likely outcome, which is worked out while the database is busy with the one before. */
     private record Insertion(RecordBatch sent, RecordBatch distinct, List<Id> possiblyHeld, Change ifAllAreNew) {
@@ -108,35 +112,38 @@ public class RecordWrites {
 
     /** Adds all the records or none, creating the set if need be. The answer comes after the commit. */
     public Mono<Added> add(RequestContext context, SetName name, Flux<RecordBatch> batches) {
-        policies.checkWrite(context, new Write.Records(name.text()));
-        return locks.creatingIfAbsent(name, set -> {
-                    AtomicLong sent = new AtomicLong();
-                    PossibleDuplicates duplicates = new PossibleDuplicates(set.row());
-                    return applyAll(
-                                    set.row(),
-                                    batches.doOnNext(batch -> sent.addAndGet(batch.size()))
-                                            .map(batch -> Insertion.of(batch, duplicates)),
-                                    this::insert)
-                            .map(added -> new Added(added, sent.get() - added));
-                })
-                .doOnNext(result -> addedRecords.increment((double) result.added()));
+        return replace(context, name, List.of(), batches).map(result -> new Added(result.added(), result.duplicates()));
     }
 
     /** Deletes all the records with these ids, or none. */
     public Mono<Deleted> delete(RequestContext context, SetName name, List<Id> ids) {
         policies.checkWrite(context, new Write.Records(name.text()));
-        Flux<List<Id>> batches = Flux.fromIterable(ids).buffer(RecordBatch.MAX_RECORDS);
-        return locks.withExisting(name, set -> applyAll(set, batches, this::remove))
-                .doOnNext(deleted -> deletedRecords.increment((double) deleted))
-                .map(Deleted::new);
+        return locks.withExisting(name, set -> write(set, ids, Flux.empty()))
+                .doOnNext(this::count)
+                .map(result -> new Deleted(result.deleted()));
     }
 
-    /** Runs a statement for each batch, and returns how many records changed. */
-    private <B> Mono<Long> applyAll(SetRow before, Flux<B> batches, BiFunction<Long, B, Mono<Change>> statement) {
+    /** Deletes and then adds, all or none, creating the set if need be. Only the end result counts against the quota. */
+    public Mono<Replaced> replace(RequestContext context, SetName name, List<Id> delete, Flux<RecordBatch> add) {
+        policies.checkWrite(context, new Write.Records(name.text()));
+        return locks.creatingIfAbsent(name, set -> write(set.row(), delete, add))
+                .doOnNext(this::count);
+    }
+
+    /** Runs a statement for each batch. The caller holds the set's lock. */
+    private Mono<Replaced> write(SetRow before, List<Id> delete, Flux<RecordBatch> add) {
+        AtomicLong sent = new AtomicLong();
         AtomicReference<SetRow> totals = new AtomicReference<>(before);
-        return batches.concatMap(
-                        batch -> statement
-                                .apply(before.id(), batch)
+        PossibleDuplicates duplicates = new PossibleDuplicates(before);
+        Flux<Mono<Change>> deletions =
+                Flux.fromIterable(delete).buffer(RecordBatch.MAX_RECORDS).map(ids -> remove(before.id(), ids));
+        Flux<Mono<Change>> insertions = add.doOnNext(batch -> sent.addAndGet(batch.size()))
+                .map(batch -> Insertion.of(batch, duplicates))
+                .map(insertion -> Mono.defer(() -> insert(before.id(), insertion)));
+        return deletions
+                .concatWith(insertions)
+                .concatMap(
+                        statement -> statement
                                 .filter(change -> !change.items().isEmpty())
                                 .flatMap(change -> {
                                     SetRow previous = requireNonNull(totals.get());
@@ -148,16 +155,21 @@ public class RecordWrites {
                         1)
                 .takeLast(1)
                 .singleOrEmpty()
-                .flatMap(after -> sets.saveTotals(
-                                after.id(),
-                                after.size(),
-                                after.bytes(),
-                                after.idSum(),
-                                after.checksum(),
-                                after.version(),
-                                after.mark())
-                        .thenReturn(after.version() - before.version()))
-                .defaultIfEmpty(0L);
+                .delayUntil(sets::saveTotals)
+                .defaultIfEmpty(before)
+                .map(after -> outcome(before, after, sent.get()));
+    }
+
+    /** The version has grown by the sum of the additions and deletions, and the size by their difference. */
+    private static Replaced outcome(SetRow before, SetRow after, long sent) {
+        long changes = after.version() - before.version();
+        long added = (changes + after.size() - before.size()) / 2;
+        return new Replaced(changes - added, added, sent - added);
+    }
+
+    private void count(Replaced committed) {
+        addedRecords.increment((double) committed.added());
+        deletedRecords.increment((double) committed.deleted());
     }
 
     private Mono<Change> insert(long setId, Insertion insertion) {
@@ -204,7 +216,7 @@ public class RecordWrites {
         return new Refusal(
                         Refusal.Code.RECORD_CONFLICT,
                         "The id " + item.id() + " is already in the set, or earlier in this request, with " + difference
-                                + ". A record cannot be changed: delete it first")
+                                + ". To change a record, delete it first, or use /records/replace")
                 .with("id", item.id().toHex())
                 .onLine(sent.line());
     }

@@ -22,22 +22,32 @@ public class SetCatalog {
     private final Policies policies;
     private final Acl acl;
     private final AuditLog audit;
+    private final PatternedIds patternedIds;
 
     /** A set after a PUT, and whether that created it. */
     public record Saved(SetSummary set, boolean created) {}
 
-    SetCatalog(SetTable sets, SetLocks locks, Policies policies, Acl acl, AuditLog audit) {
+    SetCatalog(SetTable sets, SetLocks locks, Policies policies, Acl acl, AuditLog audit, PatternedIds patternedIds) {
         this.acl = acl;
         this.audit = audit;
         this.sets = sets;
         this.locks = locks;
         this.policies = policies;
+        this.patternedIds = patternedIds;
     }
 
     /** Creates the set if there is none, and leaves an existing one as it is. */
     public Mono<Saved> create(RequestContext context, SetName name) {
         policies.checkWrite(context, new Write.Records(name.text()));
         return locks.creatingIfAbsent(name, set -> Mono.just(new Saved(set.row().summary(), set.created())));
+    }
+
+    /** Creates the set if there is none, and notes whether it is being filled for the first time. */
+    public Mono<Saved> saveFilling(RequestContext context, SetName name, boolean filling) {
+        policies.checkWrite(context, new Write.Records(name.text()));
+        return locks.creatingIfAbsent(
+                name,
+                set -> sets.saveFilling(set.row().id(), filling).map(row -> new Saved(row.summary(), set.created())));
     }
 
     /** Sets the quota, or removes it if null. A set that is already over it keeps its records, but takes no more. */
@@ -52,13 +62,16 @@ public class SetCatalog {
     }
 
     public Mono<SetSummary> describe(RequestContext context, SetName name) {
-        return readable(context, name).map(SetRow::summary);
+        return readable(context, name).flatMap(patternedIds::examineIfUnknown).map(SetRow::summary);
     }
 
     /** Lists the sets that the caller may read, in order of name, from just after the given one. */
     public Mono<Page<SetSummary>> list(RequestContext context, @Nullable SetName after, int limit) {
         policies.checkQuery(context, new Selection.SetList());
         return sets.list(String.join(" ", acl.readableSets(context)), after == null ? "" : after.text(), limit + 1)
+                .collectList()
+                .flatMapIterable(rows -> rows)
+                .concatMap(patternedIds::examineIfUnknown)
                 .map(SetRow::summary)
                 .collectList()
                 .map(found -> Page.of(found, limit));

@@ -3,6 +3,7 @@ package dev.negentropy.sets;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.database.Rows;
 import dev.negentropy.database.Transactions;
+import dev.negentropy.records.RecordMatch;
 import dev.negentropy.records.SetRecord;
 import java.util.List;
 import java.util.function.Function;
@@ -14,8 +15,7 @@ import reactor.core.publisher.Mono;
 /**
  * Compares a set with other records, inside the database and as of one moment.
  *
- * <p>It compares more than the protocol can, which sees only ids: two records are the same if their ids and timestamps
- * are, and their payloads too where both have one. It needs no index in memory, so it works on a set of any size.
+ * <p>It compares more than the protocol can, which sees only ids: timestamps count, and payloads as a {@link RecordMatch} says. It needs no index in memory, so it works on a set of any size.
  */
 @Service
 public class SetDiff {
@@ -33,7 +33,7 @@ public class SetDiff {
                  FULL JOIN (%s) AS theirs ON ours.ts = theirs.ts AND ours.id = theirs.id,
                  LATERAL (VALUES (0, ours.ts, ours.id, ours.payload),
                                  (1, theirs.ts, theirs.id, theirs.payload)) AS one (side, ts, id, payload)
-            WHERE (ours.id IS NULL OR theirs.id IS NULL OR ours.payload <> theirs.payload) AND one.id IS NOT NULL""";
+            WHERE (ours.id IS NULL OR theirs.id IS NULL OR %s) AND one.id IS NOT NULL""";
 
     /** The key is a running weight, so a page of bounded weight is a range of keys. */
     private static final String CREATE_DIFFERENCES = """
@@ -64,17 +64,19 @@ public class SetDiff {
         this.catalog = catalog;
     }
 
-    public Mono<Void> withSet(RequestContext context, SetName name, SetName other, Receiver receiver) {
+    public Mono<Void> withSet(
+            RequestContext context, SetName name, SetName other, RecordMatch match, Receiver receiver) {
         return transactions.snapshot(catalog.readable(context, name)
                 .zipWhen(set -> catalog.readable(context, other))
                 .flatMap(sets -> compare(
-                        database.sql(COMPARE.formatted(RECORDS_OF.formatted(":set"), RECORDS_OF.formatted(":other")))
+                        comparisonWith(RECORDS_OF.formatted(":other"), match)
                                 .bind("set", sets.getT1().id())
                                 .bind("other", sets.getT2().id()),
                         receiver)));
     }
 
-    public Mono<Void> withRecords(RequestContext context, SetName name, Flux<RecordBatch> records, Receiver receiver) {
+    public Mono<Void> withRecords(
+            RequestContext context, SetName name, Flux<RecordBatch> records, RecordMatch match, Receiver receiver) {
         Mono<Void> upload = database.sql(
                         "CREATE TEMPORARY TABLE sent (ts bigint, id bytea, payload bytea) ON COMMIT DROP")
                 .then()
@@ -86,9 +88,12 @@ public class SetDiff {
                 .then();
         return transactions.snapshot(catalog.readable(context, name)
                 .flatMap(set -> upload.then(compare(
-                        database.sql(COMPARE.formatted(RECORDS_OF.formatted(":set"), "SELECT DISTINCT * FROM sent"))
-                                .bind("set", set.id()),
-                        receiver))));
+                        comparisonWith("SELECT DISTINCT * FROM sent", match).bind("set", set.id()), receiver))));
+    }
+
+    private DatabaseClient.GenericExecuteSpec comparisonWith(String theirs, RecordMatch match) {
+        return database.sql(COMPARE.formatted(
+                RECORDS_OF.formatted(":set"), theirs, RecordRows.payloadsDiffer(match, "ours", "theirs")));
     }
 
     private Mono<Void> compare(DatabaseClient.GenericExecuteSpec comparison, Receiver receiver) {

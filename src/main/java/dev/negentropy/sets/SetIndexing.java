@@ -1,7 +1,5 @@
 package dev.negentropy.sets;
 
-import dev.negentropy.database.Packed;
-import dev.negentropy.database.Rows;
 import dev.negentropy.database.Transactions;
 import dev.negentropy.index.LiveIndex;
 import dev.negentropy.protocol.Item;
@@ -27,20 +25,23 @@ class SetIndexing {
     private static final int LOAD_PAGE_ITEMS = 50_000;
     private static final int LOG_PAGE_ENTRIES = 64;
 
-    private static final String PAGE = """
-            SELECT coalesce(string_agg(int8send(ts) || id, ''), '') AS items
-            FROM (SELECT ts, id FROM records WHERE %s ORDER BY ts, id LIMIT %d) AS page""".formatted(RecordRows.AFTER, LOAD_PAGE_ITEMS);
-
     private final DatabaseClient database;
     private final Transactions transactions;
     private final SetTable sets;
     private final SetLog changes;
+    private final PatternedIds patternedIds;
 
-    SetIndexing(DatabaseClient database, Transactions transactions, SetTable sets, SetLog changes) {
+    SetIndexing(
+            DatabaseClient database,
+            Transactions transactions,
+            SetTable sets,
+            SetLog changes,
+            PatternedIds patternedIds) {
         this.database = database;
         this.transactions = transactions;
         this.sets = sets;
         this.changes = changes;
+        this.patternedIds = patternedIds;
     }
 
     IndexSource source(SetName name) {
@@ -48,24 +49,33 @@ class SetIndexing {
     }
 
     private Mono<VersionedIndex> load(SetName name, MemoryClaim memory) {
-        return transactions.snapshot(sets.require(name).flatMap(set -> {
-            memory.forItems(set.size());
-            return page(set, null)
-                    .expand(items ->
-                            items.size() < LOAD_PAGE_ITEMS ? Mono.empty() : page(set, items.get(items.size() - 1)))
-                    .publishOn(Schedulers.parallel(), 1)
-                    .collect(LiveIndex::loader, (loader, items) -> items.forEach(loader::append))
-                    .map(loader -> new VersionedIndex(loader.build(), set.id(), set.position()))
-                    .filter(loaded -> matches(loaded.index(), set))
-                    .switchIfEmpty(Mono.error(() -> new IllegalStateException("The records of the set " + set.name()
-                            + " do not add up to its totals. Was the table changed by hand?")));
-        }));
+        return transactions
+                .snapshot(sets.require(name).zipWhen(set -> read(set, memory)))
+                .flatMap(loaded -> versioned(loaded.getT2(), loaded.getT1()));
+    }
+
+    private Mono<LiveIndex> read(SetRow set, MemoryClaim memory) {
+        memory.forItems(set.size());
+        return page(set, null)
+                .expand(items -> items.size() < LOAD_PAGE_ITEMS ? Mono.empty() : page(set, items.get(items.size() - 1)))
+                .publishOn(Schedulers.parallel(), 1)
+                .collect(LiveIndex::loader, (loader, items) -> items.forEach(loader::append))
+                .map(LiveIndex.Loader::build)
+                .filter(index -> matches(index, set))
+                .switchIfEmpty(Mono.error(() -> new IllegalStateException("The records of the set " + set.name()
+                        + " do not add up to its totals. Was the table changed by hand?")));
     }
 
     private Mono<List<Item>> page(SetRow set, @Nullable Item after) {
-        return RecordRows.after(database.sql(PAGE), set.id(), after, 0)
-                .map(row -> Packed.items(Rows.bytes(row, "items")))
-                .one();
+        return RecordRows.items(database, set.id(), after, LOAD_PAGE_ITEMS);
+    }
+
+    /** Examining a large index for the first time takes a while, so that is kept off the event loop. */
+    private Mono<VersionedIndex> versioned(LiveIndex index, SetRow set) {
+        return Mono.fromSupplier(index::hasPatternedIds)
+                .subscribeOn(Schedulers.parallel())
+                .flatMap(found -> patternedIds.save(set, found))
+                .thenReturn(new VersionedIndex(index, set.id(), set.position()));
     }
 
     private Mono<VersionedIndex> catchUp(SetName name, VersionedIndex known, MemoryClaim memory) {
@@ -73,7 +83,8 @@ class SetIndexing {
                 .filter(set -> set.id() == known.log())
                 .flatMap(set -> replay(known, set, memory)
                         .filter(index -> matches(index, set))
-                        .map(index -> new VersionedIndex(index, set.id(), set.position())))
+                        .flatMap(index ->
+                                set.position().equals(known.position()) ? Mono.just(known) : versioned(index, set)))
                 .doOnError(
                         SetLog.Rewound.class,
                         rewound -> log.warn(

@@ -21,7 +21,9 @@ record SetRow(
         String idSum,
         String checksum,
         long version,
-        long mark) {
+        long mark,
+        boolean filling,
+        @Nullable Boolean patternedIds) {
 
     LogPosition position() {
         return new LogPosition(version, mark);
@@ -32,7 +34,20 @@ record SetRow(
     }
 
     SetSummary summary() {
-        return new SetSummary(name, size, bytes, fingerprint().toHex(), checksum, quotaBytes);
+        return new SetSummary(
+                name,
+                size,
+                bytes,
+                fingerprint().toHex(),
+                checksum,
+                quotaBytes,
+                filling ? true : null,
+                (size == 0 && version > 0) ? true : null,
+                (size > 0 && Boolean.TRUE.equals(patternedIds)) ? SetSummary.PATTERNED_IDS : null);
+    }
+
+    SetRow withPatternedIds(boolean found) {
+        return new SetRow(id, name, quotaBytes, size, bytes, idSum, checksum, version, mark, filling, found);
     }
 
     /** Returns the totals as they are after a change, with a new mark. */
@@ -57,6 +72,16 @@ record SetRow(
                 sum.toId().toHex(),
                 (change.added() ? content.plus(change.checksum()) : content.minus(change.checksum())).toHex(),
                 version + items.size(),
-                LogPosition.newMark());
+                LogPosition.newMark(),
+                filling,
+                patternedIdsAfter(change));
+    }
+
+    /** A deletion may have removed the last such id. The set's index finds that out. */
+    private @Nullable Boolean patternedIdsAfter(Change change) {
+        if (size == 0) {
+            return change.addsPatternedIds();
+        }
+        return change.addsPatternedIds() ? Boolean.TRUE : patternedIds;
     }
 }

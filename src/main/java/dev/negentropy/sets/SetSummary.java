@@ -20,4 +20,22 @@ public record SetSummary(
         @Schema(description = "Like the fingerprint, but of timestamps and payloads too.")
         String checksum,
 
-        @Nullable Long quotaBytes) {}
+        @Nullable Long quotaBytes,
+
+        @Schema(
+                description =
+                        "Present while it is being filled for the first time. Mirrors of it delete nothing meanwhile.")
+        @Nullable
+        Boolean filling,
+
+        @Schema(description = "Present if it has held records, and all were deleted.") @Nullable
+        Boolean emptied,
+
+        @Schema(description = "Present if its ids are not hashes. It says what that costs, and how to avoid it.")
+        @Nullable
+        String patternedIds) {
+
+    static final String PATTERNED_IDS =
+            "Some ids are not hashes, so fingerprints cannot be trusted and every reconciliation lists all ids."
+                    + " Results are exact, but take more traffic. To avoid that, use the SHA-256 of each key as its id.";
+}

@@ -38,10 +38,41 @@ interface SetTable extends Repository<SetRow, Long> {
 
     @Modifying
     @Query("""
-            UPDATE sets SET size = :size, bytes = :bytes, id_sum = :idSum, checksum = :checksum, version = :version,
-                            mark = :mark
+            UPDATE sets SET size = :size, bytes = :bytes, id_sum = :idSum, checksum = :checksum,
+                            version = :version, mark = :mark, patterned_ids = :patternedIds
             WHERE id = :id""")
-    Mono<Void> saveTotals(long id, long size, long bytes, String idSum, String checksum, long version, long mark);
+    Mono<Void> saveTotals(
+            long id,
+            long size,
+            long bytes,
+            String idSum,
+            String checksum,
+            long version,
+            long mark,
+            @Nullable Boolean patternedIds);
+
+    default Mono<Void> saveTotals(SetRow set) {
+        return saveTotals(
+                set.id(),
+                set.size(),
+                set.bytes(),
+                set.idSum(),
+                set.checksum(),
+                set.version(),
+                set.mark(),
+                set.patternedIds());
+    }
+
+    /** Does nothing if the set has changed since that version, or is being written. */
+    @Modifying
+    @Query("""
+            UPDATE sets SET patterned_ids = :found
+            WHERE id IN (SELECT id FROM sets WHERE id = :id AND version = :version FOR UPDATE SKIP LOCKED)""")
+    Mono<Void> savePatternedIds(long id, long version, boolean found);
+
+    /** Only a set that has never held a record can begin to be filled. */
+    @Query("UPDATE sets SET filling = :filling AND (filling OR version = 0) WHERE id = :id RETURNING *")
+    Mono<SetRow> saveFilling(long id, boolean filling);
 
     @Query("UPDATE sets SET quota_bytes = :quotaBytes WHERE id = :id RETURNING *")
     Mono<SetRow> saveQuota(long id, @Nullable Long quotaBytes);

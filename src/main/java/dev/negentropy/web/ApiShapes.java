@@ -11,6 +11,7 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.springframework.http.MediaType;
 
 /** Describes for the API document the bodies that are streamed, and so appear in no method's signature. */
@@ -73,6 +74,18 @@ final class ApiShapes {
                             mediaType = MediaType.APPLICATION_JSON_VALUE,
                             schema = @Schema(implementation = IdList.class)))
     @interface IdsBody {}
+
+    record Replacement(
+            @Nullable List<String> delete, @Nullable List<RecordJson> add) {}
+
+    @Retention(RetentionPolicy.RUNTIME)
+    @RequestBody(
+            required = true,
+            content =
+                    @Content(
+                            mediaType = MediaType.APPLICATION_JSON_VALUE,
+                            schema = @Schema(implementation = Replacement.class)))
+    @interface ReplacementBody {}
 
     @Retention(RetentionPolicy.RUNTIME)
     @RequestBody(

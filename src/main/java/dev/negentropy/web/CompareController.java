@@ -2,12 +2,14 @@ package dev.negentropy.web;
 
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.index.TimeWindow;
+import dev.negentropy.records.RecordMatch;
 import dev.negentropy.records.io.RecordJson;
 import dev.negentropy.sets.Bucket;
 import dev.negentropy.sets.SetDiff;
 import dev.negentropy.sets.SetName;
 import dev.negentropy.sets.SetViews;
 import io.swagger.v3.oas.annotations.Operation;
+import io.swagger.v3.oas.annotations.Parameter;
 import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.responses.ApiResponse;
@@ -57,8 +59,12 @@ class CompareController {
             RequestContext context,
             @PathVariable String set,
             @RequestParam(required = false) @Nullable String with,
+            @Parameter(description = "Whether a record with no payload differs from one that has one.")
+                    @RequestParam(defaultValue = "false")
+                    boolean exact,
             ServerWebExchange exchange) {
         SetName name = new SetName(set);
+        RecordMatch match = exact ? RecordMatch.EXACT : RecordMatch.PAYLOAD_IF_BOTH_HAVE_ONE;
         return answers.send(exchange.getResponse(), List.of("onlyInSet", "onlyInOther"), lists -> {
             SetDiff.Receiver receiver = pages -> lists.write(
                     pages,
@@ -66,11 +72,11 @@ class CompareController {
                     difference -> RecordJson.of(difference.record()));
             return with == null
                     ? bodies.records(
-                            exchange.getRequest(), records -> diff.withRecords(context, name, records, receiver))
+                            exchange.getRequest(), records -> diff.withRecords(context, name, records, match, receiver))
                     : bodies.none(
                                     exchange.getRequest(),
                                     "Compare with the records in the body or with another set, not both")
-                            .then(diff.withSet(context, name, new SetName(with), receiver));
+                            .then(diff.withSet(context, name, new SetName(with), match, receiver));
         });
     }
 

@@ -80,6 +80,18 @@ class RecordController {
         return bodies.ids(request, ids -> writes.delete(context, name, ids));
     }
 
+    @PostMapping("/replace")
+    @Operation(
+            summary = "Delete some records and add others, all or none, creating the set if need be",
+            description =
+                    "To change a record, put its id in delete and its new version in add. No reader finds it absent, and only the end result counts against the quota.")
+    @ApiShapes.ReplacementBody
+    Mono<RecordWrites.Replaced> replaceRecords(
+            RequestContext context, @PathVariable String set, ServerHttpRequest request) {
+        SetName name = new SetName(set);
+        return bodies.replacement(request, (ids, records) -> writes.replace(context, name, ids, records));
+    }
+
     private <T> Mono<Void> answerForIds(
             ServerWebExchange exchange,
             String field,

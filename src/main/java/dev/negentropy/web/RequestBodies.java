@@ -10,9 +10,11 @@ import dev.negentropy.database.Turnstile;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.records.io.Ids;
 import dev.negentropy.records.io.RecordFormat;
+import dev.negentropy.records.io.ReplacementJson;
 import dev.negentropy.records.io.Text;
 import dev.negentropy.session.SessionService;
 import dev.negentropy.sets.RecordBatch;
+import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
@@ -21,6 +23,8 @@ import java.util.Collection;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +39,7 @@ import org.springframework.stereotype.Component;
 import org.springframework.util.unit.DataSize;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 /** Receives bodies that may be large, whole and within their limits, before any work on them starts. */
 @Component
@@ -66,16 +71,22 @@ class RequestBodies {
     <T> Mono<T> records(ServerHttpRequest request, Function<Flux<RecordBatch>, Mono<T>> work) {
         checkEncoding(request, "gzip");
         RecordFormat format = requireNonNull(RECORD_FORMATS.get(contentType(request, RECORD_FORMATS.keySet())));
-        Charset charset = requireNonNull(request.getHeaders().getContentType()).getCharset();
-        Limit limit = limits.requestBodyLimit();
-        return receive(request, limit, "The body's size in bytes", body -> {
-            Mono<T> working = Mono.defer(() -> work.apply(RecordBatch.read(
-                    () -> format.reader(Text.open(body.open(), charset, limit), limits.payloadLimit()))));
-            // A small body that is compressed may be as much work as a large one, so it waits its turn too.
-            return body.isLarge()
-                    ? working
-                    : body.read(Text::isCompressed).flatMap(gzip -> gzip ? largeBodies.pass(working) : working);
-        });
+        return text(
+                request, text -> work.apply(RecordBatch.read(() -> format.reader(text.call(), limits.payloadLimit()))));
+    }
+
+    /** Hands over the ids to delete, and the records to add. */
+    <T> Mono<T> replacement(ServerHttpRequest request, BiFunction<List<Id>, Flux<RecordBatch>, Mono<T>> work) {
+        checkEncoding(request, "gzip");
+        contentType(request, List.of(MediaType.APPLICATION_JSON));
+        return text(
+                request,
+                text -> Mono.fromCallable(() -> ReplacementJson.deletions(text.call()))
+                        .subscribeOn(Schedulers.boundedElastic())
+                        .flatMap(ids -> work.apply(
+                                ids,
+                                RecordBatch.read(
+                                        () -> ReplacementJson.additions(text.call(), limits.payloadLimit())))));
     }
 
     <T> Mono<T> ids(ServerHttpRequest request, Function<List<Id>, Mono<T>> work) {
@@ -147,6 +158,19 @@ class RequestBodies {
                 "The header Content-Type must be "
                         + supported.stream().map(MediaType::toString).sorted().collect(Collectors.joining(" or "))
                         + (given == null ? "" : ", not " + Refusal.quote(given.toString())));
+    }
+
+    /** Receives text that may be compressed. Opening it blocks, and starts again from its beginning. */
+    private <T> Mono<T> text(ServerHttpRequest request, Function<Callable<BufferedReader>, Mono<T>> work) {
+        Charset charset = requireNonNull(request.getHeaders().getContentType()).getCharset();
+        Limit limit = limits.requestBodyLimit();
+        return receive(request, limit, "The body's size in bytes", body -> {
+            Mono<T> working = Mono.defer(() -> work.apply(() -> Text.open(body.open(), charset, limit)));
+            // A small body that is compressed may be as much work as a large one, so it waits its turn too.
+            return body.isLarge()
+                    ? working
+                    : body.read(Text::isCompressed).flatMap(gzip -> gzip ? largeBodies.pass(working) : working);
+        });
     }
 
     private <T> Mono<T> receive(ServerHttpRequest request, Limit limit, String subject, Function<Spool, Mono<T>> work) {

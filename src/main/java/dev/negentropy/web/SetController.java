@@ -1,5 +1,7 @@
 package dev.negentropy.web;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
@@ -41,7 +43,14 @@ class SetController {
                     types = {"integer", "null"},
                     description = "The most bytes that the set may hold. Null removes the quota; left out, it stays.")
             @Nullable
-            JsonNode quotaBytes) {}
+            JsonNode quotaBytes,
+
+            @Schema(
+                    description =
+                            "True before a first load that takes several requests, and false after it. Mirrors of the set delete nothing meanwhile."
+                                    + " True has no effect on a set that has held records.")
+            @Nullable
+            Boolean filling) {}
 
     @JsonInclude(JsonInclude.Include.NON_NULL)
     record SetPage(
@@ -65,16 +74,14 @@ class SetController {
     }
 
     @PutMapping(path = "/{set}", consumes = MediaType.APPLICATION_JSON_VALUE)
-    @Operation(summary = "Create a set, or change its quota")
+    @Operation(summary = "Create a set, or change its settings")
     @ApiResponse(responseCode = "200", description = "The set existed")
     @ApiResponse(responseCode = "201", description = "The set was created")
     Mono<ResponseEntity<SetSummary>> putSet(
             RequestContext context,
             @PathVariable String set,
             @RequestBody(required = false) @Nullable SetSettings settings) {
-        SetName name = new SetName(set);
-        JsonNode quota = settings == null ? null : settings.quotaBytes();
-        return (quota == null ? catalog.create(context, name) : catalog.saveQuota(context, name, quotaBytes(quota)))
+        return save(context, new SetName(set), requireNonNullElse(settings, new SetSettings(null, null)))
                 .map(saved -> ResponseEntity.status(saved.created() ? HttpStatus.CREATED : HttpStatus.OK)
                         .body(saved.set()));
     }
@@ -90,6 +97,19 @@ class SetController {
     @Operation(summary = "Remove a set and all its data")
     Mono<Void> deleteSet(RequestContext context, @PathVariable String set) {
         return catalog.drop(context, new SetName(set));
+    }
+
+    private Mono<SetCatalog.Saved> save(RequestContext context, SetName name, SetSettings settings) {
+        if (settings.quotaBytes() != null && settings.filling() != null) {
+            throw Refusal.invalid(
+                    "filling", "quotaBytes and filling need different grants. Change one in each request");
+        }
+        if (settings.filling() != null) {
+            return catalog.saveFilling(context, name, settings.filling());
+        }
+        return settings.quotaBytes() == null
+                ? catalog.create(context, name)
+                : catalog.saveQuota(context, name, quotaBytes(settings.quotaBytes()));
     }
 
     private static @Nullable Long quotaBytes(JsonNode quota) {

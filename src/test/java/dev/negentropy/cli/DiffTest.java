@@ -45,10 +45,14 @@ class DiffTest extends CliTestBase {
 
     @Test
     void theClosingLineTellsTheCost() throws IOException {
-        assertThat(run("diff", file("a.csv", orders(0, 1000)), set(orders(0, 1000)))
-                        .err())
+        String set = set(orders(0, 1000));
+
+        assertThat(run("diff", file("a.csv", orders(0, 1000)), set).err())
                 .matches(
-                        "No differences; 1 round, 3\\d\\d B sent and \\d+ B received, against 48.9 kB for a full transfer\n");
+                        "No differences; 0 rounds, 0 B sent and \\d{3} B received, against 48.9 kB for a full transfer\n");
+        assertThat(run("diff", file("b.csv", orders(0, 999)), set).err())
+                .matches(
+                        "1 added, 0 removed, 0 changed; 2 rounds, \\d{3} B sent and .* received, against 48.9 kB for a full transfer\n");
     }
 
     @Test

@@ -93,7 +93,7 @@ class SetSyncTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"pull", "push"})
-    void otherContentsAreFoundThoughTheReceiverHoldsMoreAndElseTheRunSaysSo(String direction) {
+    void otherContentsAreFoundThoughTheReceiverHoldsMore(String direction) {
         Api receiver = direction.equals("pull") ? here : there;
         String row = "id,payload\n" + Items.id(-1) + ",%s\n";
         load(here, 0, 10);
@@ -108,7 +108,7 @@ class SetSyncTest {
             peer.run("failed rejected=1", Items.id(-1).toHex());
 
             receiver.post(records, Api.CSV, "payload\n" + "x".repeat(1 << 20)).ok();
-            peer.run("succeeded", "Only ids were compared");
+            peer.run("failed rejected=1", Items.id(-1).toHex());
         }
     }
 

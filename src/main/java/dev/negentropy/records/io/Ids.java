@@ -41,12 +41,18 @@ public final class Ids {
                 || json.next() != JsonToken.START_ARRAY) {
             throw Refusal.invalid("ids", "The body must be an object with one field, the list ids");
         }
-        Set<Id> ids = new LinkedHashSet<>();
-        while (json.next() != JsonToken.END_ARRAY) {
-            ids.add(parse(json.text(), "ids"));
-        }
+        List<Id> ids = readArray(json, "ids");
         if (json.next() != JsonToken.END_OBJECT || json.next() != null) {
             throw Refusal.invalid("ids", "The body must hold nothing but the list ids");
+        }
+        return ids;
+    }
+
+    /** Reads the rest of an array that has just begun. */
+    static List<Id> readArray(JsonInput json, String field) {
+        Set<Id> ids = new LinkedHashSet<>();
+        while (json.next() != JsonToken.END_ARRAY) {
+            ids.add(parse(json.text(), field));
         }
         return List.copyOf(ids);
     }

@@ -67,4 +67,9 @@ final class JsonInput implements AutoCloseable {
     public void close() {
         parser.close();
     }
+
+    /** Passes over the list or object that has just begun. */
+    void skipChildren() {
+        parser.skipChildren();
+    }
 }

@@ -9,12 +9,21 @@ import tools.jackson.core.JsonToken;
 final class JsonObjects {
 
     private final JsonInput json;
-    private final boolean inArray;
+    private final Layout layout;
     private boolean started;
 
-    JsonObjects(JsonInput json, boolean inArray) {
+    /** Where the objects stand. */
+    enum Layout {
+        LINES,
+        /** In an array that is the whole text. */
+        ARRAY,
+        /** In an array that the input has just entered, and that more may follow. */
+        NESTED_ARRAY
+    }
+
+    JsonObjects(JsonInput json, Layout layout) {
         this.json = json;
-        this.inArray = inArray;
+        this.layout = layout;
     }
 
     /** Enters the next object and has it read, given its line. Returns null at the end. */
@@ -24,13 +33,13 @@ final class JsonObjects {
     }
 
     private boolean enter() {
-        if (inArray && !started && json.next() != JsonToken.START_ARRAY) {
+        if (layout == Layout.ARRAY && !started && json.next() != JsonToken.START_ARRAY) {
             throw invalid(
                     "The body must be a JSON array of records. For one record to a line, send application/x-ndjson");
         }
         started = true;
         JsonToken token = json.next();
-        if (token == JsonToken.END_ARRAY && json.next() != null) {
+        if (layout != Layout.NESTED_ARRAY && token == JsonToken.END_ARRAY && json.next() != null) {
             throw invalid("There is more after the array of records");
         }
         if (token != null && token != JsonToken.END_ARRAY && token != JsonToken.START_OBJECT) {

@@ -1,7 +1,5 @@
 package dev.negentropy.records.io;
 
-import dev.negentropy.access.Refusal;
-import java.io.Reader;
 import java.util.EnumMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -15,10 +13,10 @@ final class JsonRecordReader implements RecordReader {
     private final RecordAssembler assembler;
     private final JsonObjects objects;
 
-    JsonRecordReader(Reader text, RecordAssembler assembler, boolean inArray) {
-        this.json = new JsonInput(text, Refusal.Code.INVALID_RECORD, assembler.longestField());
+    JsonRecordReader(JsonInput json, RecordAssembler assembler, JsonObjects.Layout layout) {
+        this.json = json;
         this.assembler = assembler;
-        this.objects = new JsonObjects(json, inArray);
+        this.objects = new JsonObjects(json, layout);
     }
 
     @Override

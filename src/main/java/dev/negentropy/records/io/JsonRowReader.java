@@ -19,9 +19,9 @@ final class JsonRowReader implements RecordReader {
     private final JsonObjects objects;
     private final RowAssembler rows;
 
-    JsonRowReader(Reader text, RecordAssembler assembler, TableColumns columns, boolean inArray) {
+    JsonRowReader(Reader text, RecordAssembler assembler, TableColumns columns, JsonObjects.Layout layout) {
         this.json = new JsonInput(text, Refusal.Code.INVALID_RECORD, assembler.longestField());
-        this.objects = new JsonObjects(json, inArray);
+        this.objects = new JsonObjects(json, layout);
         this.rows = new RowAssembler(columns, assembler);
     }
 

@@ -1,11 +1,9 @@
 package dev.negentropy.records.io;
 
 import dev.negentropy.access.Limit;
+import dev.negentropy.access.Refusal;
 import java.io.BufferedReader;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
-import java.nio.charset.Charset;
 
 /** The ways to write a list of records. {@link Text} opens a file for them. */
 public enum RecordFormat {
@@ -13,19 +11,15 @@ public enum RecordFormat {
     NDJSON,
     CSV;
 
-    /** Reads what a service sent, which is neither compressed nor in need of any guess. It blocks. */
-    public RecordReader reader(InputStream source, Charset charset, Limit payloadLimit) {
-        try {
-            return reader(new BufferedReader(new StrictText(source, charset)), payloadLimit);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-    }
-
     /** Reads text that has the fields of records. It blocks. */
     public RecordReader reader(BufferedReader text, Limit payloadLimit) throws IOException {
         RecordAssembler assembler = new RecordAssembler(payloadLimit);
-        return this == CSV ? new CsvRecordReader(text, assembler) : new JsonRecordReader(text, assembler, this == JSON);
+        return this == CSV
+                ? new CsvRecordReader(text, assembler)
+                : new JsonRecordReader(
+                        new JsonInput(text, Refusal.Code.INVALID_RECORD, assembler.longestField()),
+                        assembler,
+                        jsonLayout());
     }
 
     /** Reads any table, making a record of each {@link TableRow}. It blocks. */
@@ -33,6 +27,10 @@ public enum RecordFormat {
         RecordAssembler assembler = new RecordAssembler(payloadLimit);
         return this == CSV
                 ? new CsvRowReader(text, assembler, columns)
-                : new JsonRowReader(text, assembler, columns, this == JSON);
+                : new JsonRowReader(text, assembler, columns, jsonLayout());
+    }
+
+    private JsonObjects.Layout jsonLayout() {
+        return this == JSON ? JsonObjects.Layout.ARRAY : JsonObjects.Layout.LINES;
     }
 }

@@ -1,4 +1,4 @@
-package dev.negentropy.cli;
+package dev.negentropy.client.http;
 
 import java.io.IOException;
 import java.io.InputStream;
@@ -16,11 +16,14 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Flow;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A response's body, read as it comes. Unlike the JDK's own stream, it fails when the sender stalls. */
 final class Download extends InputStream implements HttpResponse.BodySubscriber<InputStream> {
-    private final Duration patience;
+    private final Duration stallTimeout;
+    private final LongConsumer counter;
+    private final CompletableFuture<Boolean> closed = new CompletableFuture<>();
     private final CompletableFuture<Flow.Subscription> subscription = new CompletableFuture<>();
     private final BlockingQueue<Arrival> arrivals = new LinkedBlockingQueue<>();
     private final Deque<ByteBuffer> unread = new ArrayDeque<>();
@@ -31,8 +34,13 @@ final class Download extends InputStream implements HttpResponse.BodySubscriber<
     private record Arrival(
             List<ByteBuffer> pieces, boolean last, @Nullable IOException failure) {}
 
-    Download(Duration patience) {
-        this.patience = patience;
+    /** Reading fails once {@code cancelled} completes. The counter is told of the bytes that arrive. */
+    Download(Duration stallTimeout, CompletableFuture<?> cancelled, LongConsumer counter) {
+        this.stallTimeout = stallTimeout;
+        this.counter = counter;
+        var unused = CompletableFuture.anyOf(cancelled, closed)
+                .thenRun(() ->
+                        arrivals.add(new Arrival(List.of(), true, new IOException("The download was cancelled"))));
     }
 
     @Override
@@ -55,6 +63,7 @@ final class Download extends InputStream implements HttpResponse.BodySubscriber<
 
     @Override
     public void close() {
+        closed.complete(true);
         subscription.join().cancel();
     }
 
@@ -90,6 +99,7 @@ final class Download extends InputStream implements HttpResponse.BodySubscriber<
         while (unread.isEmpty() && !ended) {
             Arrival next = nextArrival();
             next.pieces().stream().filter(ByteBuffer::hasRemaining).forEach(unread::add);
+            counter.accept(unread.stream().mapToLong(ByteBuffer::remaining).sum());
             ended = next.last();
             failure = next.failure();
             subscription.join().request(1);
@@ -102,9 +112,9 @@ final class Download extends InputStream implements HttpResponse.BodySubscriber<
 
     private Arrival nextArrival() throws IOException {
         try {
-            Arrival next = arrivals.poll(patience.toNanos(), TimeUnit.NANOSECONDS);
+            Arrival next = arrivals.poll(stallTimeout.toNanos(), TimeUnit.NANOSECONDS);
             if (next == null) {
-                throw new HttpTimeoutException("Nothing more came for " + patience.toSeconds() + " s");
+                throw new HttpTimeoutException("Nothing more came for " + stallTimeout.toSeconds() + " s");
             }
             return next;
         } catch (InterruptedException e) {

@@ -1,0 +1,19 @@
+package dev.negentropy.client;
+
+import dev.negentropy.protocol.Item;
+
+/** One change to a set. A record that was replaced shows as a deletion and then an addition.
+ *
+ * @param kind what happened to the record
+ * @param item its timestamp and id. {@link RemoteSet#fetch} gets its payload
+ * @param position pass it to {@link RemoteSet#follow(String)} to resume after this change */
+public record Change(Kind kind, Item item, String position) {
+
+    /** What can happen to a record. */
+    public enum Kind {
+        /** It was added. */
+        ADDED,
+        /** It was deleted. */
+        DELETED
+    }
+}

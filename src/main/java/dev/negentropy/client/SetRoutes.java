@@ -1,0 +1,168 @@
+package dev.negentropy.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.negentropy.client.http.Answer;
+import dev.negentropy.client.http.JsonObject;
+import dev.negentropy.client.http.Transport;
+import dev.negentropy.index.TimeWindow;
+import dev.negentropy.protocol.Id;
+import dev.negentropy.protocol.Item;
+import dev.negentropy.records.SetRecord;
+import dev.negentropy.sync.RecordPage;
+import dev.negentropy.sync.Side;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.http.HttpResponse;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The routes of one set. The service's own command line and peers use it, with transports of their own. It is not supported API: use {@link RemoteSet}. */
+public final class SetRoutes {
+
+    private static final int MOST_PER_REQUEST = 10_000;
+    private static final int FULL_BYTES = 2 << 20;
+
+    private final Transport transport;
+
+    /** Takes a transport whose base is the set's URL. */
+    public SetRoutes(Transport transport) {
+        this.transport = transport;
+    }
+
+    /** Views the set as a side of a sync.
+     *
+     * @param mayBeAbsent whether a set that does not exist counts as empty, and is created. If not, it is a refusal */
+    public Side asSide(String name, boolean mayBeAbsent) {
+        return new RemoteSide(this, name, mayBeAbsent);
+    }
+
+    /** Adds records in as many requests as it takes, and reports on each. A new set counts as being filled until the last. */
+    public WriteResult addAll(Collection<SetRecord> records, Consumer<WriteResult> progress) throws IOException {
+        List<List<SetRecord>> batches = cut(records, MOST_PER_REQUEST, FULL_BYTES);
+        boolean filling = batches.size() > 1 && markFilling(true);
+        WriteResult total = WriteResult.NONE;
+        for (List<SetRecord> batch : batches) {
+            WriteResult result = add(batch);
+            progress.accept(result);
+            total = total.plus(result);
+        }
+        if (filling) {
+            markFilling(false);
+        }
+        return total;
+    }
+
+    /** Opens the set's change feed, at the present if the position is null. */
+    public ChangeFeed follow(@Nullable String position) throws IOException {
+        HttpResponse<InputStream> response = transport.stream(
+                "/changes",
+                ChangeFeed.SILENCE,
+                "Accept",
+                "text/event-stream",
+                "Last-Event-ID",
+                position == null ? "" : position);
+        if (response.statusCode() != 200) {
+            throw RefusedException.of(transport.read(response).problem());
+        }
+        try {
+            return new ChangeFeed(response.body());
+        } catch (IOException e) {
+            response.body().close();
+            throw e;
+        }
+    }
+
+    JsonObject describe() throws IOException {
+        return success(transport.send("GET", ""));
+    }
+
+    /** Creates the set if need be, and tells whether it now counts as being filled. */
+    boolean markFilling(boolean filling) throws IOException {
+        Answer answer = send("PUT", "", "{\"filling\":" + filling + "}");
+        // The first release of the service has no such field.
+        return success(answer.status() == 400 ? send("PUT", "", "{}") : answer).isTrue("filling");
+    }
+
+    RecordPage list(@Nullable Item after) throws IOException {
+        JsonObject page = success(
+                transport.send("GET", "/records?limit=" + MOST_PER_REQUEST + (after == null ? "" : "&after=" + after)));
+        return new RecordPage(SetJson.recordsIn(page), page.has("next"));
+    }
+
+    /** Returns empty if the records of several ids are too much for one answer. */
+    Optional<List<SetRecord>> fetch(List<Id> ids) throws IOException {
+        Answer answer = send("POST", "/records/fetch", "{\"ids\":" + SetJson.ids(ids) + "}");
+        boolean tooMuch =
+                ids.size() > 1 && (answer.status() == 413 || answer.body().isEmpty());
+        return tooMuch ? Optional.empty() : Optional.of(SetJson.recordsIn(success(answer)));
+    }
+
+    WriteResult add(Collection<SetRecord> records) throws IOException {
+        JsonObject answer = success(send("POST", "/records", SetJson.records(records)));
+        return new WriteResult(0, answer.number("added"), answer.number("duplicates"));
+    }
+
+    WriteResult deleteAll(List<Id> ids) throws IOException {
+        long deleted = 0;
+        for (int from = 0; from < ids.size(); from += MOST_PER_REQUEST) {
+            List<Id> batch = ids.subList(from, Math.min(ids.size(), from + MOST_PER_REQUEST));
+            deleted += success(send("POST", "/records/delete", "{\"ids\":" + SetJson.ids(batch) + "}"))
+                    .number("deleted");
+        }
+        return new WriteResult(deleted, 0, 0);
+    }
+
+    WriteResult replace(Collection<Id> delete, Collection<SetRecord> add) throws IOException {
+        JsonObject answer = success(send(
+                "POST",
+                "/records/replace",
+                "{\"delete\":" + SetJson.ids(delete) + ",\"add\":" + SetJson.records(add) + "}"));
+        return new WriteResult(answer.number("deleted"), answer.number("added"), answer.number("duplicates"));
+    }
+
+    SetSocket openSocket(TimeWindow window) {
+        return SetSocket.open(transport, window);
+    }
+
+    /** Sends one protocol message, and waits for the reply. */
+    byte[] exchange(SetSocket socket, byte[] message) throws IOException {
+        byte[] reply = transport.await(socket.exchange(message));
+        transport.traffic().transferred(message.length, reply.length);
+        transport.traffic().roundEnded();
+        return reply;
+    }
+
+    /** Cuts records into batches, of which there is at least one. A batch ends with the record that fills it. */
+    static List<List<SetRecord>> cut(Collection<SetRecord> records, int mostRecords, int fullBytes) {
+        List<List<SetRecord>> batches = new ArrayList<>();
+        List<SetRecord> batch = new ArrayList<>();
+        long bytes = 0;
+        for (SetRecord record : records) {
+            if (batch.size() == mostRecords || bytes >= fullBytes) {
+                batches.add(batch);
+                batch = new ArrayList<>();
+                bytes = 0;
+            }
+            batch.add(record);
+            bytes += record.payloadLength();
+        }
+        batches.add(batch);
+        return batches;
+    }
+
+    private Answer send(String method, String route, String json) throws IOException {
+        return transport.send(method, route, Transport.JSON, json.getBytes(UTF_8));
+    }
+
+    private static JsonObject success(Answer answer) throws IOException {
+        if (!answer.isSuccess()) {
+            throw RefusedException.of(answer.problem());
+        }
+        return JsonObject.parse(answer.bytes());
+    }
+}

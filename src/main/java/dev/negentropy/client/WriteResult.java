@@ -1,0 +1,15 @@
+package dev.negentropy.client;
+
+/** What a write did to a set.
+ *
+ * @param deleted how many of the ids were there to delete
+ * @param added how many of the records were new
+ * @param duplicates how many of the records the set held already */
+public record WriteResult(long deleted, long added, long duplicates) {
+
+    static final WriteResult NONE = new WriteResult(0, 0, 0);
+
+    WriteResult plus(WriteResult other) {
+        return new WriteResult(deleted + other.deleted, added + other.added, duplicates + other.duplicates);
+    }
+}

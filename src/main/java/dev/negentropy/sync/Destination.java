@@ -1,0 +1,107 @@
+package dev.negentropy.sync;
+
+import dev.negentropy.protocol.Id;
+import dev.negentropy.records.Checksum;
+import dev.negentropy.records.SetRecord;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
+
+/** Makes one side like the other, in batches that stay well within a service's limits, and remembers what it wrote. */
+final class Destination implements Closeable {
+
+    private static final int MOST_PER_WRITE = 10_000;
+    private static final int FULL_BYTES = 2 << 20;
+
+    private final Side side;
+    private final Side source;
+    private final SyncListener listener;
+
+    /** In each pair, A's is the record to be written and B's the record that it replaces. */
+    private final List<RecordPair> batch = new ArrayList<>();
+
+    private long batchBytes;
+
+    private final IdSpool touched = new IdSpool();
+    private Checksum added = Checksum.EMPTY;
+    private Checksum deleted = Checksum.EMPTY;
+    private SyncResult.Changes changes = SyncResult.Changes.NONE;
+
+    Destination(Side side, Side source, SyncListener listener) {
+        this.side = side;
+        this.source = source;
+        this.listener = listener;
+    }
+
+    /** Has B's record give way to A's, in one write, by {@link #flush} at the latest. */
+    void apply(RecordPair pair) throws IOException {
+        batch.add(pair);
+        batchBytes += pair.bytesInA() + pair.bytesInB();
+        if (batch.size() == MOST_PER_WRITE || batchBytes >= FULL_BYTES) {
+            flush();
+        }
+    }
+
+    void flush() throws IOException {
+        int planned = batch.size();
+        spareWhatTheSourceHolds();
+        List<SetRecord> add =
+                batch.stream().map(RecordPair::a).filter(Objects::nonNull).toList();
+        List<SetRecord> delete =
+                batch.stream().map(RecordPair::b).filter(Objects::nonNull).toList();
+        if (!batch.isEmpty()) {
+            side.write(delete, add);
+            listener.wrote(side, delete.size(), add.size());
+        }
+        touched.addAll(Stream.concat(delete.stream(), add.stream())
+                .map(SetRecord::id)
+                .distinct()
+                .toList());
+        added = added.plus(add);
+        deleted = deleted.plus(delete);
+        long replaced = add.size() + delete.size() - (long) batch.size();
+        changes = changes.plus(new SyncResult.Changes(add.size() - replaced, replaced, delete.size() - replaced));
+        listener.advanced(planned);
+        batch.clear();
+        batchBytes = 0;
+    }
+
+    SyncResult.Changes changes() {
+        return changes;
+    }
+
+    /** Returns by how much the writes have moved the side's checksum. */
+    Checksum written() {
+        return added.minus(deleted);
+    }
+
+    /** Reads back every id that was written, and tells whether the side has what it was given. */
+    boolean holdsWhatWasWritten() throws IOException {
+        AtomicReference<Checksum> missing = new AtomicReference<>(added);
+        touched.forEachBatch(ids -> RecordCursor.overIds(side, ids)
+                .forEach(record -> missing.updateAndGet(sum -> sum.minus(List.of(record)))));
+        return Checksum.EMPTY.equals(missing.get());
+    }
+
+    @Override
+    public void close() throws IOException {
+        touched.close();
+    }
+
+    /** A comparison of a source that is being written can overlook a record, so the source is asked once more. */
+    private void spareWhatTheSourceHolds() throws IOException {
+        List<Id> toDelete = batch.stream()
+                .filter(pair -> pair.a() == null)
+                .map(RecordPair::id)
+                .toList();
+        Set<Id> held = new HashSet<>();
+        RecordCursor.overIds(source, toDelete).forEach(record -> held.add(record.id()));
+        batch.removeIf(pair -> pair.a() == null && held.contains(pair.id()));
+    }
+}

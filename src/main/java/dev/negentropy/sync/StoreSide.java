@@ -1,0 +1,104 @@
+package dev.negentropy.sync;
+
+import dev.negentropy.index.VectorStorage;
+import dev.negentropy.protocol.Bound;
+import dev.negentropy.protocol.Id;
+import dev.negentropy.protocol.Item;
+import dev.negentropy.protocol.Storage;
+import dev.negentropy.records.Checksum;
+import dev.negentropy.records.SetRecord;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A {@link RecordStore} as a side. It keeps the store's ids in memory, and not its payloads. */
+public class StoreSide implements Side {
+
+    private static final int PAGE_RECORDS = 1000;
+
+    private final String name;
+    private final RecordStore store;
+
+    /** The items that are being read in order. */
+    private Storage reading = VectorStorage.of(List.of());
+
+    public StoreSide(String name, RecordStore store) {
+        this.name = name;
+        this.store = store;
+    }
+
+    @Override
+    public Summary summary() throws IOException {
+        var totals = new Consumer<SetRecord>() {
+            long size;
+            long bytes;
+            Checksum checksum = Checksum.EMPTY;
+
+            @Override
+            public void accept(SetRecord record) {
+                size++;
+                bytes += record.bytes();
+                checksum = checksum.plus(record);
+            }
+        };
+        store.forEach(totals);
+        return new Summary(
+                totals.size,
+                totals.bytes,
+                totals.checksum,
+                totals.size == 0 ? Summary.State.EMPTY : Summary.State.FILLED);
+    }
+
+    @Override
+    public Party openParty() throws IOException {
+        return new Party.Local(items(), () -> {});
+    }
+
+    @Override
+    public RecordPage read(@Nullable Item after) throws IOException {
+        if (after == null) {
+            reading = items();
+        }
+        int from = after == null ? 0 : reading.lowerBound(0, reading.size(), Bound.at(after)) + 1;
+        List<SetRecord> records = List.of();
+        for (; records.isEmpty() && from < reading.size(); from += PAGE_RECORDS) {
+            Map<Id, Item> items = new LinkedHashMap<>();
+            reading.forEach(from, Math.min(reading.size(), from + PAGE_RECORDS), item -> items.put(item.id(), item));
+            // One that was given another timestamp meanwhile would be out of order.
+            records = fetch(List.copyOf(items.keySet())).records().stream()
+                    .filter(record -> record.item().equals(items.get(record.id())))
+                    .toList();
+        }
+        return new RecordPage(records, from < reading.size());
+    }
+
+    @Override
+    public RecordPage fetch(List<Id> ids) throws IOException {
+        Map<Id, SetRecord> found = new HashMap<>();
+        store.fetch(ids).forEach(record -> found.put(record.id(), record));
+        return new RecordPage(
+                ids.stream().map(found::get).filter(Objects::nonNull).toList(), false);
+    }
+
+    @Override
+    public void write(List<SetRecord> delete, List<SetRecord> add) throws IOException {
+        store.replace(delete.stream().map(SetRecord::id).toList(), add);
+    }
+
+    @Override
+    public String toString() {
+        return name;
+    }
+
+    private Storage items() throws IOException {
+        VectorStorage items = new VectorStorage();
+        store.forEach(record -> items.insert(record.item()));
+        items.seal();
+        return items;
+    }
+}
