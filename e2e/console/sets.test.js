@@ -141,6 +141,17 @@ describe('comparing', () => {
     ]);
   });
 
+  it('claims nothing from the fingerprints of row numbers, and says why', async (t) => {
+    const rows = (...numbers) => numbers.map((n) => ({ id: `${n}`.padStart(64, '0') }));
+    const [a, b] = [await newSet(rows(1, 4)), await newSet(rows(2, 3))];
+    const page = await openConsole(t, `compare?a=${a}&b=${b}`);
+
+    await page.getByText('Spans cannot be compared').waitFor();
+    await page.getByText(`2 records only in ${a}, 2 records only in ${b}`).waitFor();
+    await page.goto(page.url().replace(/#.*/, `#/set?name=${a}`));
+    await page.getByText('use the SHA-256 of each key').waitFor();
+  });
+
   it('reaches every difference among records that have no timestamps', async (t) => {
     const items = numbered(0, 230).map(({ id }) => ({ id }));
     const page = await openConsole(t, `compare?a=${await newSet(items)}&b=${await newSet([])}`);

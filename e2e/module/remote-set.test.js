@@ -104,6 +104,22 @@ describe('the examples of docs/browser.md', () => {
   });
 });
 
+describe('replace', () => {
+  it('changes a record in one step, or changes nothing', async (t) => {
+    const id = sha256('note');
+    const name = await newSet([{ timestamp: 1, id, payload: 'old' }]);
+    const page = await openApp(t, name);
+
+    const outcomes = await page.evaluate(async (id) => {
+      const withPayload = (payload) => window.set.replace([id], [{ timestamp: 2n, id, payload }]);
+      return [await withPayload('new'), await window.failureOf(withPayload('x'.repeat(2 ** 20 + 1)))];
+    }, id);
+
+    assert.deepEqual(outcomes, [{ deleted: 1, added: 1, duplicates: 0 }, 'too_large']);
+    assert.deepEqual((await rest('GET', `sets/${name}/records`)).records, [{ timestamp: '2', id, payload: 'new' }]);
+  });
+});
+
 describe('reconcile', () => {
   const overTheSocket = ['timestamps up to 2^64-2', 'smallest frames, scattered'];
   const vectors = readVectors('transcripts').filter(({ name }) => overTheSocket.includes(name));

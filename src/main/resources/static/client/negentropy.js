@@ -35,6 +35,8 @@ const ZERO = { timestamp: 0n, prefix: '' };
 const INFINITY = { timestamp: END_OF_TIME, prefix: '' };
 /** The first half of the SHA-256 of 33 zero bytes: no sum and no count. */
 const EMPTY_FINGERPRINT = '7f9c9e31ac8256ca2f258583df262dbc';
+/** Sent where ids are not hashes, so that the peer asks again instead of skipping. */
+const UNMATCHABLE_FINGERPRINT = '00'.repeat(FINGERPRINT_BYTES);
 
 const BUCKETS = 16;
 const SMALLEST_FRAME = 4096;
@@ -177,6 +179,20 @@ export class RemoteSet {
       deleted += (await this.#post('/records/delete', JSON.stringify({ ids: batch }), signal)).deleted;
     }
     return { deleted };
+  }
+
+  /**
+   * Deletes some records and then adds others, in one transaction. To change a record, give its id and its new version.
+   *
+   * @param {Iterable<string>} ids
+   * @param {Iterable<Item & { payload?: Uint8Array | string }>} records
+   * @param {Abortable} [options]
+   * @returns {Promise<{ deleted: number, added: number, duplicates: number }>}
+   */
+  async replace(ids, records, { signal } = {}) {
+    const deletions = JSON.stringify(Array.from(ids, checkId));
+    const additions = Array.from(records, recordToJson).join(',');
+    return this.#post('/records/replace', `{"delete":${deletions},"add":[${additions}]}`, signal);
   }
 
   /**
@@ -335,7 +351,7 @@ export class Negentropy {
    * @param {Frame} frame
    */
   #splitOrSkip(range, from, to, frame) {
-    if (range.mode === 'fingerprint' && range.fingerprint !== this.#items.fingerprint(from, to)) {
+    if (range.mode === 'fingerprint' && !this.#items.agreesWith(range.fingerprint, from, to)) {
       frame.split(from, to, range.upper, range.fingerprint === EMPTY_FINGERPRINT);
     } else {
       frame.skip(range.upper);
@@ -394,6 +410,7 @@ class SortedItems {
       (a.timestamp === b.timestamp ? a.id < b.id : a.timestamp < b.timestamp) ? -1 : 1,
     );
     this.size = this.#items.length;
+    this.hasPatternedIds = this.#items.some(({ id }, index) => isPatterned(id, this.#items[index - 1]?.id));
 
     this.#sums = new Uint32Array(8 * (this.size + 1));
     const word = new DataView(new ArrayBuffer(4));
@@ -448,6 +465,7 @@ class SortedItems {
    * @param {number} to
    */
   fingerprint(from, to) {
+    if (this.hasPatternedIds) return UNMATCHABLE_FINGERPRINT;
     const input = fromHex('00'.repeat(ID_BYTES) + varint(to - from));
     const sum = new DataView(input.buffer);
     for (let i = 0, borrow = 0; i < 8; i++) {
@@ -456,6 +474,15 @@ class SortedItems {
       borrow = word < 0 ? 1 : 0;
     }
     return toHex(sha256(input).subarray(0, FINGERPRINT_BYTES));
+  }
+
+  /**
+   * @param {string} peerFingerprint
+   * @param {number} from
+   * @param {number} to
+   */
+  agreesWith(peerFingerprint, from, to) {
+    return !this.hasPatternedIds && peerFingerprint === this.fingerprint(from, to);
   }
 
   /**
@@ -469,6 +496,27 @@ class SortedItems {
     const have = this.ids(from, to).filter((id) => !unmatched.delete(id));
     return { have, need: [...unmatched] };
   }
+}
+
+/**
+ * Tells whether an id is padded, is text, or is mostly the same as the one before it, as no hash is. Different sets of
+ * such ids often have the same sum, and so the same fingerprint: 500 + 503 = 501 + 502.
+ *
+ * @param {string} id
+ * @param {string} [previous]
+ */
+function isPatterned(id, previous = '') {
+  let zeros = 0;
+  let shared = 0;
+  let sharedNonZeros = 0;
+  for (let i = 0; i < id.length; i += 2) {
+    const isZero = id[i] === '0' && id[i + 1] === '0';
+    const isShared = id[i] === previous[i] && id[i + 1] === previous[i + 1];
+    if (isZero) zeros++;
+    if (isShared) shared++;
+    if (isShared && !isZero) sharedNonZeros++;
+  }
+  return zeros >= 16 || shared >= 22 || sharedNonZeros >= 14 || /^(?:00|[2-6].|7[^f])*$/.test(id);
 }
 
 /** What an initiator remembers between rounds: what it has reported, and whether the exchange is getting anywhere. */
@@ -572,6 +620,10 @@ class Frame {
    * @param {boolean} peerHasNothing whether the peer's fingerprint for the range was that of the empty set
    */
   split(from, to, upper, peerHasNothing) {
+    if (this.#items.hasPatternedIds) {
+      this.listIds(from, to, upper);
+      return;
+    }
     const before = this.#hex;
     this.#writePendingSkip();
     if (to - from < 2 * BUCKETS) this.#writeIds(from, to, upper);

@@ -1,7 +1,12 @@
 // Calls the service on behalf of one view.
 import { NegentropyError, RemoteSet } from '../client/negentropy.js';
 
-/** @typedef {{ name: string, size: number, bytes: number, fingerprint: string, quotaBytes?: number }} SetSummary */
+/**
+ * @typedef {{
+ *   name: string, size: number, bytes: number, fingerprint: string, quotaBytes?: number, filling?: boolean,
+ *   patternedIds?: string,
+ * }} SetSummary
+ */
 /** @typedef {{ timestamp: string, id: string, payload?: string, payloadBase64?: string }} RecordJson */
 /** @typedef {{ since: string, until: string, count: number, fingerprint: string }} Bucket */
 /** @typedef {Record<string, string | number | null | undefined>} Query */

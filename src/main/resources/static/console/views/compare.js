@@ -53,6 +53,9 @@ async function picture(api, sets, window) {
   const [a, b] = sets.map((set) => set.name);
   const span = window ?? (await spanOfBoth(api, sets));
   if (!span) return empty('Both sets are empty');
+  if (sets.some((set) => set.patternedIds)) {
+    return empty('Spans cannot be compared', 'Some ids are not hashes, so equal fingerprints would prove nothing.');
+  }
   const [above, below] = await bucketsOfEach(api, sets, { ...span, buckets: bucketCount() });
   const spans = above.map((bucket, i) => {
     const marked = bucket.fingerprint !== below[i].fingerprint;

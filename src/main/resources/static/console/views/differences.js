@@ -31,7 +31,7 @@ export function differences(api, [a, b], window) {
       const button = h('button', { type: 'button', click }, 'List the differences');
       return empty('Records not compared yet', note(`That reads both sets: ${size(a.bytes + b.bytes)}.`), button);
     }
-    const response = await api.send('POST', path('sets', a.name, 'diff') + queryString({ with: b.name }));
+    const response = await api.send('POST', path('sets', a.name, 'diff') + queryString({ with: b.name, exact: 'true' }));
     const length = Number(response.headers.get('Content-Length'));
     if (length > LONGEST_ANSWER) {
       await response.body?.cancel();

@@ -27,13 +27,14 @@ export function peerView({ api, query: { id = '' } }) {
 }
 
 /** @param {Peer} peer */
-function statusOf({ url, sets, filters, direction, interval, live, status }) {
+function statusOf({ url, sets, filters, direction, maxDelete, interval, live, status }) {
   return facts({
     Health: [healthOf(status), status.reason && ` ${status.reason}`],
     Address: url,
     Sets: sets?.join(', '),
     Filters: filters?.map((filter) => h('code', { class: 'payload' }, JSON.stringify(filter))),
     Direction: direction,
+    'Deletes at most': maxDelete,
     Interval: interval,
     'Live link': live && `${status.following ? 'Open' : 'Closed'}, lost ${count(status.reconnects, 'time')}`,
     'Last success': lastSuccessOf(status),

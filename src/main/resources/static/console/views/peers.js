@@ -16,6 +16,7 @@ import { badge, empty, heading, note, table } from '../widgets.js';
 /**
  * @typedef {{
  *   id: string, url: string, sets?: string[], filters?: object[], direction: string, interval: string,
+ *   maxDelete?: string,
  *   live: boolean, enabled: boolean, status: PeerStatus,
  * }} Peer
  */

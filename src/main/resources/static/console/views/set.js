@@ -24,12 +24,16 @@ export function setView({ api, query: { name = '', since, until } }) {
     loading(async () => {
       /** @type {import('../api.js').SetSummary} */
       const set = await api.get(path('sets', name));
-      const summary = figures({
-        Records: number(set.size),
-        Size: size(set.bytes),
-        Quota: set.quotaBytes === undefined ? 'None' : size(set.quotaBytes),
-        Fingerprint: clipped(set.fingerprint),
-      });
+      const summary = [
+        figures({
+          Records: number(set.size),
+          Size: size(set.bytes),
+          Quota: set.quotaBytes === undefined ? 'None' : size(set.quotaBytes),
+          Fingerprint: clipped(set.fingerprint),
+        }),
+        set.filling && note('This set is still being filled for the first time. Its mirrors delete nothing meanwhile.'),
+        set.patternedIds && note(set.patternedIds),
+      ];
       if (set.size === 0) return [summary, h('div', { class: 'card' }, empty('This set has no records'))];
       return [
         summary,
