@@ -26,12 +26,16 @@ public final class JarProcess implements AutoCloseable {
 
     /** Arguments that start with {@code -X} go to the JVM. */
     public JarProcess(Path folder, String... arguments) throws IOException {
+        this(Path.of("target/negentropy.jar"), folder, arguments);
+    }
+
+    /** Runs another jar than the one built here. */
+    public JarProcess(Path jar, Path folder, String... arguments) throws IOException {
         List<String> command = new ArrayList<>();
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.add("-XX:TieredStopAtLevel=1");
         Stream.of(arguments).filter(argument -> argument.startsWith("-X")).forEach(command::add);
-        command.addAll(List.of(
-                "-jar", Path.of("target/negentropy.jar").toAbsolutePath().toString()));
+        command.addAll(List.of("-jar", jar.toAbsolutePath().toString()));
         if (Stream.of(arguments).noneMatch(argument -> argument.startsWith("--server.port="))) {
             command.add("--server.port=0");
         }

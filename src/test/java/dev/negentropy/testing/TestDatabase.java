@@ -58,7 +58,11 @@ public record TestDatabase(int port, String name) {
     }
 
     public Connection connect() throws SQLException {
-        return DriverManager.getConnection("jdbc:postgresql://127.0.0.1:" + port + "/" + name, "postgres", "");
+        return DriverManager.getConnection(jdbcUrl(), "postgres", "");
+    }
+
+    public String jdbcUrl() {
+        return "jdbc:postgresql://127.0.0.1:" + port + "/" + name;
     }
 
     /** Returns the items in a set's table rows, past the service and its index. */
