@@ -59,6 +59,20 @@ describe('keys and grants', () => {
     assert.equal(await holder.evaluate(() => sessionStorage.length), 0);
   });
 
+  it('grants replicate on a filter, never on a set', async (t) => {
+    const { id, name } = await rest('POST', 'admin/keys', { name: newName('replica') });
+    const page = await openConsole(t, 'access');
+
+    await page.getByLabel('Who').selectOption(id);
+    await page.getByLabel('May').selectOption('replicate');
+    assert.equal(await page.getByLabel('Set or prefix').count(), 0);
+    await page.getByLabel('Filter').fill('{}');
+    await page.keyboard.press('Enter');
+
+    await rowWith(region(page, 'Grants'), name).waitFor();
+    assert.deepEqual(await grantsOf(id), [['replicate', {}]]);
+  });
+
   it('grants events by filter and admin, and revokes only when confirmed', async (t) => {
     const { id, name } = await rest('POST', 'admin/keys', { name: newName('worker') });
     const page = await openConsole(t, 'access', { viewport: { width: 320, height: 640 } });

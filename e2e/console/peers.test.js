@@ -1,6 +1,10 @@
-// Each peer is the service itself, reached over a wire that can rename a set or fall silent.
+// Most peers are the service itself, reached over a wire that can rename a set or fall silent.
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { describe, it } from 'node:test';
+import { WebSocketServer } from 'ws';
+import { author } from '../support/author.js';
 import { assertFitsTheScreen, cellsOf, openConsole, region, rowWith } from '../support/console.js';
 import { ADMIN_TOKEN, newName, newSet, rest, SERVICE_URL } from '../support/rest.js';
 import { numbered } from '../support/vectors.js';
@@ -14,6 +18,21 @@ async function newPeer(t, set, wireOptions, settings) {
   await rest('PUT', `admin/peers/${id}`, { url: wire.url, sets: [set], ...fixed, ...settings });
   t.after(() => rest('DELETE', `admin/peers/${id}`).finally(wire.cut));
   return id;
+}
+
+/** Starts a relay that holds nothing and takes nothing, and returns its URL. */
+async function startRefusingRelay(t) {
+  const server = createServer((_request, response) => response.end('{"supported_nips":[1]}'));
+  new WebSocketServer({ server }).on('connection', (socket) => {
+    socket.on('message', (data) => {
+      const [verb, subject] = JSON.parse(data);
+      if (verb === 'REQ') socket.send(JSON.stringify(['EOSE', subject]));
+      if (verb === 'EVENT') socket.send(JSON.stringify(['OK', subject.id, false, 'restricted: members only']));
+    });
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  t.after(() => server.close());
+  return `ws://127.0.0.1:${server.address().port}`;
 }
 
 describe('a peer', () => {
@@ -48,6 +67,19 @@ describe('a peer', () => {
     await page.getByRole('button', { name: 'Stop' }).click();
     await page.getByRole('dialog').getByRole('button', { name: 'Stop' }).click();
     await region(page, 'Status').getByText('stopped', { exact: true }).waitFor();
+  });
+
+  it('that refuses our events has its run shown as incomplete, with the reason', async (t) => {
+    const writer = author(newName('writer'));
+    await rest('POST', 'events', writer.sign({ kind: 1, created_at: 1, content: '' }));
+    const id = newName('peer');
+    const fields = { direction: 'push', filters: [{ authors: [writer.pubkey] }], tls: { mode: 'plaintext' } };
+    await rest('PUT', `admin/peers/${id}`, { url: await startRefusingRelay(t), interval: '1h', ...fields });
+    t.after(() => rest('DELETE', `admin/peers/${id}`));
+    const page = await openConsole(t, `peer?id=${id}`);
+
+    await region(page, 'Status').getByText('failing', { exact: true }).waitFor();
+    await rowWith(region(page, 'Runs'), 'incomplete').getByText('restricted: members only').waitFor();
   });
 
   it('that never answers has its run aborted from the page', async (t) => {
