@@ -986,7 +986,8 @@ paths:
           type:
           - string
           - "null"
-      - in: query
+      - description: Whether a record with no payload differs from one that has one.
+        in: query
         name: exact
         required: false
         schema:

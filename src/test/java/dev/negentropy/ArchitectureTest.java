@@ -2,67 +2,113 @@ package dev.negentropy;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
+/** Each list of layers runs from the top down. A package may use only those in the layers below its own. */
 class ArchitectureTest {
 
-    /** From the top down. */
-    private static final List<List<String>> ROWS = List.of(
-            List.of("web", "cli"),
-            List.of("peers"),
-            List.of("sets", "relay"),
-            List.of("session", "records.io"),
-            List.of("access"),
-            List.of("database", "nostr", "client"),
-            List.of("client.http", "sync"),
-            List.of("records"),
-            List.of("index"),
-            List.of("protocol"));
+    private static final List<String> LAYERS = List.of(
+            "web.. cli..",
+            "peers..",
+            "sets relay.. tables",
+            "session records.io",
+            "access..",
+            "database.. nostr client..",
+            "sync",
+            "records",
+            "index",
+            "protocol");
+
+    private static final List<List<String>> LAYERS_WITHIN = List.of(
+            List.of("web.sets web.relay web.admin", "web.socket", "web.http"),
+            List.of("cli", "cli.sides", "cli.terminal"),
+            List.of("peers", "peers.sets", "peers.events", "peers.transport", "peers.runs", "peers.definition"),
+            List.of("relay.connection", "relay.live", "relay.store"),
+            List.of(
+                    "access.enforcement access.auth access.moderation",
+                    "access.acl",
+                    "access.rules access.limits",
+                    "access"),
+            List.of("database.embedded", "database"),
+            List.of("client", "client.http"));
+
+    private static final int MOST_FILES_IN_A_PACKAGE = 26;
 
     private static final JavaClasses SOURCE = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.negentropy");
 
-    @Test
-    void aPackageUsesOnlyThoseInRowsBelowItsOwn() {
+    static Stream<List<String>> layerings() {
+        return Stream.concat(Stream.of(LAYERS), LAYERS_WITHIN.stream());
+    }
+
+    @ParameterizedTest
+    @MethodSource("layerings")
+    void aPackageUsesOnlyThoseInLayersBelowItsOwn(List<String> layers) {
         List<String> notBelow = new ArrayList<>();
-        for (List<String> row : ROWS) {
-            notBelow.addAll(row);
-            for (String name : row) {
+        for (String layer : layers) {
+            notBelow.addAll(List.of(packages(layer)));
+            for (String name : packages(layer)) {
                 noClasses()
                         .that()
-                        .resideInAnyPackage(packages(Stream.of(name)))
+                        .resideInAPackage(name)
                         .should()
                         .dependOnClassesThat()
-                        .resideInAnyPackage(packages(notBelow.stream().filter(other -> !other.equals(name))))
+                        .resideInAnyPackage(notBelow.stream()
+                                .filter(other -> !other.equals(name))
+                                .toArray(String[]::new))
                         .check(SOURCE);
             }
         }
     }
 
     @Test
-    void everyPackageHasARow() {
+    void everyPackageHasALayer() {
+        String all = layerings()
+                .flatMap(List::stream)
+                .collect(Collectors.joining(" "))
+                .replaceAll("\\S+\\.\\. ?", "");
+
         classes()
                 .that()
                 .resideOutsideOfPackage("dev.negentropy")
                 .should()
-                .resideInAnyPackage(packages(ROWS.stream().flatMap(List::stream)))
+                .resideInAnyPackage(packages(all))
                 .check(SOURCE);
     }
 
     @Test
+    void everyPackageIsSmallAndSaysWhatItIsFor() throws IOException {
+        try (Stream<Path> files = Files.walk(Path.of("src/main/java"))) {
+            files.filter(Files::isRegularFile)
+                    .collect(Collectors.groupingBy(Path::getParent))
+                    .forEach((folder, sources) -> assertThat(sources)
+                            .hasSizeLessThanOrEqualTo(MOST_FILES_IN_A_PACKAGE)
+                            .contains(folder.resolve("package-info.java")));
+        }
+    }
+
+    @Test
     void theLibraryNeedsNothingButTheJdk() {
+        String library = "protocol index records sync client..";
+
         classes()
                 .that()
-                .resideInAnyPackage(
-                        packages(Stream.of("protocol", "index", "records", "sync", "client", "client.http")))
+                .resideInAnyPackage(packages(library))
                 .should()
                 .onlyDependOnClassesThat()
                 // A missing annotation class is no error at run time.
@@ -70,7 +116,9 @@ class ArchitectureTest {
                 .check(SOURCE);
     }
 
-    private static String[] packages(Stream<String> names) {
-        return names.map(name -> "dev.negentropy." + name).toArray(String[]::new);
+    private static String[] packages(String names) {
+        return Stream.of(names.split(" +"))
+                .map(name -> "dev.negentropy." + name)
+                .toArray(String[]::new);
     }
 }

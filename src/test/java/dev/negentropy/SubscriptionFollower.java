@@ -3,7 +3,6 @@ package dev.negentropy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.negentropy.protocol.Id;
-import dev.negentropy.relay.Outcome;
 import dev.negentropy.testing.Api;
 import dev.negentropy.testing.Author;
 import dev.negentropy.testing.NostrClient;

@@ -27,7 +27,7 @@ public record Principal(Type type, String name, @Nullable Instant expiresAt) {
         /** A JWT's subject. */
         SUBJECT;
 
-        String text() {
+        public String text() {
             return name().toLowerCase(Locale.ROOT);
         }
     }
@@ -45,7 +45,7 @@ public record Principal(Type type, String name, @Nullable Instant expiresAt) {
         return type == Type.ADMIN ? name : type.text() + ":" + name;
     }
 
-    boolean hasExpired(Instant now) {
+    public boolean hasExpired(Instant now) {
         return expiresAt != null && now.isAfter(expiresAt);
     }
 }

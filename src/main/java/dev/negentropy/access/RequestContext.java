@@ -53,7 +53,7 @@ public record RequestContext(
         return new RequestContext(Set.of(), caller, remoteAddress, null, null, false, metadata);
     }
 
-    RequestContext withPrincipal(Principal principal) {
+    public RequestContext withPrincipal(Principal principal) {
         Set<Principal> more = new HashSet<>(principals);
         more.add(principal);
         return new RequestContext(more, caller, remoteAddress, subscriptionId, peerId, negentropy, metadata);
@@ -75,14 +75,6 @@ public record RequestContext(
     public RequestContext grantedSet(String set) {
         return new RequestContext(
                 principals, caller, remoteAddress, subscriptionId, peerId, negentropy, Map.of(PEER_SET, set));
-    }
-
-    boolean isPeerOfSet(String set) {
-        return caller == Caller.SYNC && set.equals(metadata.get(PEER_SET));
-    }
-
-    RequestContext forNegentropy() {
-        return new RequestContext(principals, caller, remoteAddress, subscriptionId, peerId, true, metadata);
     }
 
     /** Tells whether the caller holds the admin token, or is the service itself. */

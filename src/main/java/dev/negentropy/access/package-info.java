@@ -1,4 +1,4 @@
-/** Who is asking, and whether they may: the request context, the policy stages, limits and refusals. */
+/** The supported policy interfaces, and the types that they take. */
 @NullMarked
 package dev.negentropy.access;
 

@@ -1,5 +1,7 @@
 package dev.negentropy.cli;
 
+import dev.negentropy.cli.terminal.CommandFailure;
+import dev.negentropy.cli.terminal.Terminal;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -50,7 +52,8 @@ public final class Cli {
                 .setErr(terminal.err())
                 .setExpandAtFiles(false)
                 .setParameterExceptionHandler((misuse, given) -> fail(terminal, explain(misuse)))
-                .setExecutionExceptionHandler((error, command, parsed) -> fail(terminal, Failure.explain(error)));
+                .setExecutionExceptionHandler(
+                        (error, command, parsed) -> fail(terminal, CommandFailure.explain(error)));
         try {
             int status = commands.execute(args);
             return terminal.out().checkError() && status != TROUBLE

@@ -1,5 +1,8 @@
 package dev.negentropy.cli;
 
+import dev.negentropy.cli.sides.Sides;
+import dev.negentropy.cli.sides.Traffic;
+import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.records.RecordMatch;
 import dev.negentropy.sync.Comparison;
 import dev.negentropy.sync.DeleteLimit;

@@ -2,11 +2,12 @@ package dev.negentropy.cli;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.negentropy.cli.terminal.Formatting;
 import dev.negentropy.records.Payload;
 import dev.negentropy.records.SetRecord;
 import dev.negentropy.records.io.RecordJson;
-import dev.negentropy.records.io.TableColumns;
-import dev.negentropy.records.io.TableRow;
+import dev.negentropy.tables.TableColumns;
+import dev.negentropy.tables.TableRow;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -89,14 +90,15 @@ record DriftReport(Drift drift, Optional<TableColumns> table) {
         if (cell == null) {
             return "NULL";
         }
-        return cell.matches("[\\p{L}\\p{N}._:@/+-]+") && !cell.equals("NULL") ? cell : Words.quote(cell);
+        return cell.matches("[\\p{L}\\p{N}._:@/+-]+") && !cell.equals("NULL") ? cell : Formatting.quote(cell);
     }
 
     private static String content(SetRecord record) {
         Payload payload = record.payload();
         return payload == null
                 ? time(record)
-                : time(record) + " " + payload.text().map(Words::quote).orElseGet(() -> "base64:" + payload.base64());
+                : time(record) + " "
+                        + payload.text().map(Formatting::quote).orElseGet(() -> "base64:" + payload.base64());
     }
 
     private static String time(SetRecord record) {

@@ -2,6 +2,11 @@ package dev.negentropy.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.negentropy.cli.sides.ServiceClient;
+import dev.negentropy.cli.sides.ServiceUrl;
+import dev.negentropy.cli.terminal.Formatting;
+import dev.negentropy.cli.terminal.ProgressBar;
+import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.index.VectorStorage;
 import dev.negentropy.nostr.BoundedJson;
 import dev.negentropy.nostr.Event;
@@ -26,11 +31,11 @@ final class EventExport {
 
     private static final int IDS_PER_QUERY = 500;
 
-    private final Service service;
+    private final ServiceClient service;
     private final Terminal terminal;
     private final JsonNode filter;
 
-    EventExport(Service service, Terminal terminal, String filter) {
+    EventExport(ServiceClient service, Terminal terminal, String filter) {
         this.service = service;
         this.terminal = terminal;
         this.filter = new BoundedJson(32).read(filter.getBytes(UTF_8));
@@ -50,7 +55,7 @@ final class EventExport {
             }
         }
         if (count < ids.size()) {
-            terminal.note("Left out " + Words.count(ids.size() - count, "event")
+            terminal.note("Left out " + Formatting.count(ids.size() - count, "event")
                     + " that had been deleted or replaced, or had expired, since the export began.");
         }
         return count;
@@ -76,7 +81,7 @@ final class EventExport {
 
     private List<Event> fetch(List<Id> ids) {
         return service.post(
-                        Address.EVENTS + "/query",
+                        ServiceUrl.EVENTS + "/query",
                         Map.of("ids", ids.stream().map(Id::toHex).toList()))
                 .required("events")
                 .valueStream()

@@ -3,6 +3,9 @@ package dev.negentropy.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import dev.negentropy.cli.sides.ServiceClient;
+import dev.negentropy.cli.sides.ServiceUrl;
+import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.nostr.BoundedJson;
 import dev.negentropy.nostr.EventJson;
 import dev.negentropy.nostr.InvalidInput;
@@ -16,7 +19,7 @@ final class EventImport {
 
     private static final BoundedJson JSON = new BoundedJson(32);
 
-    private final Service service;
+    private final ServiceClient service;
     private final Terminal terminal;
     private long added;
     private long duplicates;
@@ -24,7 +27,7 @@ final class EventImport {
 
     private record Line(long number, String event) {}
 
-    EventImport(Service service, Terminal terminal) {
+    EventImport(ServiceClient service, Terminal terminal) {
         this.service = service;
         this.terminal = terminal;
     }
@@ -54,7 +57,7 @@ final class EventImport {
 
     private void send(List<Line> batch) {
         String array = batch.stream().map(Line::event).collect(joining(",", "[", "]"));
-        JsonNode results = service.postJson(Address.EVENTS, array).required("results");
+        JsonNode results = service.postJson(ServiceUrl.EVENTS, array).required("results");
         for (int i = 0; i < batch.size(); i++) {
             JsonNode result = results.required(i);
             String message = result.required("message").asString();

@@ -1,5 +1,16 @@
 package dev.negentropy.cli;
 
+import dev.negentropy.cli.sides.Credentials;
+import dev.negentropy.cli.sides.FileName;
+import dev.negentropy.cli.sides.RecordWriter;
+import dev.negentropy.cli.sides.ServiceClient;
+import dev.negentropy.cli.sides.ServiceUrl;
+import dev.negentropy.cli.sides.SetSide;
+import dev.negentropy.cli.sides.Traffic;
+import dev.negentropy.cli.terminal.CommandFailure;
+import dev.negentropy.cli.terminal.Formatting;
+import dev.negentropy.cli.terminal.ProgressBar;
+import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.records.io.RecordFormat;
 import dev.negentropy.sync.RecordCursor;
 import dev.negentropy.sync.Summary;
@@ -39,15 +50,15 @@ final class ExportCommand extends Subcommand {
 
     @Override
     public Integer call() throws IOException {
-        Address address = Address.parse(url);
+        ServiceUrl address = ServiceUrl.parse(url);
         FileName name = new FileName(file);
-        Service service = new Service(address, credentials.tokenFor(address), new Traffic());
+        ServiceClient service = new ServiceClient(address, credentials.tokenFor(address), new Traffic());
         // A bar would be drawn across the records.
         Terminal shown = name.isStandard() ? terminal.withoutProgress() : terminal;
         AtomicLong count = new AtomicLong();
         if (address.isEvents()) {
             if (name.format().filter(RecordFormat.CSV::equals).isPresent()) {
-                throw new Failure("Events are written as JSON Lines, not as CSV");
+                throw new CommandFailure("Events are written as JSON Lines, not as CSV");
             }
             EventExport events = new EventExport(service, shown, filter == null ? "{}" : filter);
             name.write(terminal, out -> count.set(events.writeTo(out)));
@@ -56,12 +67,12 @@ final class ExportCommand extends Subcommand {
             SetSide set = new SetSide(address, service).required();
             name.write(terminal, out -> count.set(export(set, RecordWriter.begin(format, out), shown)));
         } else {
-            throw new Failure("--filter is for events, not for a set");
+            throw new CommandFailure("--filter is for events, not for a set");
         }
         if (json && !name.isStandard()) {
             terminal.printJson(Map.of("exported", count.get()));
         } else {
-            terminal.note(Words.count(count.get(), address.isEvents() ? "event" : "record") + " exported");
+            terminal.note(Formatting.count(count.get(), address.isEvents() ? "event" : "record") + " exported");
         }
         return Cli.SAME;
     }

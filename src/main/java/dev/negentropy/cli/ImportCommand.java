@@ -1,5 +1,14 @@
 package dev.negentropy.cli;
 
+import dev.negentropy.cli.sides.Credentials;
+import dev.negentropy.cli.sides.FileInput;
+import dev.negentropy.cli.sides.FileName;
+import dev.negentropy.cli.sides.ServiceClient;
+import dev.negentropy.cli.sides.ServiceUrl;
+import dev.negentropy.cli.sides.Traffic;
+import dev.negentropy.cli.terminal.CommandFailure;
+import dev.negentropy.cli.terminal.ProgressBar;
+import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.client.SetRoutes;
 import dev.negentropy.client.WriteResult;
 import dev.negentropy.records.SetRecord;
@@ -42,8 +51,8 @@ final class ImportCommand extends Subcommand {
     @Override
     public Integer call() {
         FileName name = new FileName(file);
-        Address address = Address.parse(url);
-        Service service = new Service(address, credentials.tokenFor(address), new Traffic());
+        ServiceUrl address = ServiceUrl.parse(url);
+        ServiceClient service = new ServiceClient(address, credentials.tokenFor(address), new Traffic());
         Result result = address.isEvents() ? importEvents(name, service) : importRecords(name, address, service.set());
         if (json) {
             terminal.printJson(result);
@@ -58,14 +67,14 @@ final class ImportCommand extends Subcommand {
         return result.refused() == 0 ? Cli.SAME : Cli.DIFFERENT;
     }
 
-    private Result importEvents(FileName name, Service service) {
+    private Result importEvents(FileName name, ServiceClient service) {
         if (files.table().isPresent()) {
-            throw new Failure("--key is for a set, not for events");
+            throw new CommandFailure("--key is for a set, not for events");
         }
         return files.text(name, new EventImport(service, terminal)::publish);
     }
 
-    private Result importRecords(FileName name, Address address, SetRoutes set) {
+    private Result importRecords(FileName name, ServiceUrl address, SetRoutes set) {
         Collection<SetRecord> records = files.records(name).records();
         AtomicLong added = new AtomicLong();
         try (ProgressBar progress = new ProgressBar(terminal, "Uploading", records.size())) {
@@ -75,7 +84,7 @@ final class ImportCommand extends Subcommand {
             });
             return new Result(total.added(), total.duplicates(), 0);
         } catch (IOException e) {
-            throw Failure.of(address, e).afterStoring(added.get());
+            throw CommandFailure.of(address, e).afterStoring(added.get());
         }
     }
 }

@@ -3,6 +3,10 @@ package dev.negentropy.cli;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.negentropy.cli.sides.FileName;
+import dev.negentropy.cli.terminal.CommandFailure;
+import dev.negentropy.cli.terminal.Formatting;
+import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.protocol.Bound;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.MessageOutline;
@@ -64,8 +68,8 @@ final class InspectCommand extends Subcommand {
         if (json) {
             terminal.printJson(new MessageJson(1, bytes.length, ranges));
         } else {
-            terminal.print(
-                    "Version 1, " + Words.count(bytes.length, "byte") + ", " + Words.count(ranges.size(), "range"));
+            terminal.print("Version 1, " + Formatting.count(bytes.length, "byte") + ", "
+                    + Formatting.count(ranges.size(), "range"));
             ranges.forEach(this::print);
         }
         return Cli.SAME;
@@ -74,7 +78,7 @@ final class InspectCommand extends Subcommand {
     private void print(RangeJson range) {
         String bound = range.timestamp() + (range.idPrefix().isEmpty() ? "" : ":" + range.idPrefix());
         String content = range.ids() != null
-                ? Words.count(range.ids().size(), "id")
+                ? Formatting.count(range.ids().size(), "id")
                 : range.fingerprint() != null ? "fingerprint " + range.fingerprint() : "skip";
         terminal.print("below %-20s %s".formatted(bound, content));
         if (range.ids() != null) {
@@ -88,13 +92,13 @@ final class InspectCommand extends Subcommand {
             String text = new String(bytes, ISO_8859_1).replaceAll("\\s", "");
             return HEX.matcher(text).matches() ? fromHex(text) : bytes;
         } catch (IOException e) {
-            throw Failure.of(name, e);
+            throw CommandFailure.of(name, e);
         }
     }
 
     private static byte[] fromHex(String text) {
         if (text.length() % 2 != 0) {
-            throw new Failure("The message has an odd number of hex digits");
+            throw new CommandFailure("The message has an odd number of hex digits");
         }
         return HexFormat.of().parseHex(text.replaceFirst("^0[xX]", ""));
     }

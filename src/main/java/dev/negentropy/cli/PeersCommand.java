@@ -2,6 +2,11 @@ package dev.negentropy.cli;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.negentropy.cli.sides.Credentials;
+import dev.negentropy.cli.sides.ServiceClient;
+import dev.negentropy.cli.sides.ServiceUrl;
+import dev.negentropy.cli.sides.Traffic;
+import dev.negentropy.cli.terminal.Terminal;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -31,8 +36,8 @@ final class PeersCommand extends Subcommand {
 
     @Override
     public Integer call() {
-        Address address = Address.parse(url);
-        JsonNode answer = new Service(address, credentials.tokenFor(address), new Traffic()).get(ROUTE);
+        ServiceUrl address = ServiceUrl.parse(url);
+        JsonNode answer = new ServiceClient(address, credentials.tokenFor(address), new Traffic()).get(ROUTE);
         List<JsonNode> peers = answer.required("peers").valueStream().toList();
         if (json) {
             terminal.printJson(answer);

@@ -1,5 +1,6 @@
 package dev.negentropy.cli;
 
+import dev.negentropy.cli.terminal.Terminal;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;

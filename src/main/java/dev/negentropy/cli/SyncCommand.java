@@ -1,5 +1,10 @@
 package dev.negentropy.cli;
 
+import dev.negentropy.cli.sides.Sides;
+import dev.negentropy.cli.sides.Traffic;
+import dev.negentropy.cli.terminal.CommandFailure;
+import dev.negentropy.cli.terminal.Formatting;
+import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.records.RecordMatch;
 import dev.negentropy.sync.DeleteLimit;
 import dev.negentropy.sync.Direction;
@@ -108,8 +113,8 @@ final class SyncCommand extends Subcommand {
             }
             preview = repair.preview();
         } catch (SyncException e) {
-            throw new Failure(e.getMessage() + advice(e.reason()));
-        } catch (Failure e) {
+            throw new CommandFailure(e.getMessage() + advice(e.reason()));
+        } catch (CommandFailure e) {
             throw e.afterStoring(progress.storedInSets());
         }
         if (!json) {
@@ -122,12 +127,12 @@ final class SyncCommand extends Subcommand {
 
     private DeleteLimit deleteLimit() {
         if (maxDelete != null && !delete) {
-            throw new Failure("--max-delete limits --delete, which was not given");
+            throw new CommandFailure("--max-delete limits --delete, which was not given");
         }
         try {
             return maxDelete == null ? DeleteLimit.NONE : DeleteLimit.parse(maxDelete);
         } catch (IllegalArgumentException e) {
-            throw new Failure("--max-delete: " + e.getMessage());
+            throw new CommandFailure("--max-delete: " + e.getMessage());
         }
     }
 
@@ -145,10 +150,11 @@ final class SyncCommand extends Subcommand {
             return;
         }
         if (result.extra() > 0) {
-            terminal.note("Kept " + Words.count(result.extra(), "record") + " that the source lacks. See --delete.");
+            terminal.note(
+                    "Kept " + Formatting.count(result.extra(), "record") + " that the source lacks. See --delete.");
         }
         if (result.conflicting() > 0) {
-            terminal.note("Not in sync: kept " + Words.count(result.conflicting(), "record")
+            terminal.note("Not in sync: kept " + Formatting.count(result.conflicting(), "record")
                     + " of which the source has another version. See --delete.");
         }
         terminal.note(String.format(

@@ -1,5 +1,8 @@
 package dev.negentropy.cli;
 
+import dev.negentropy.cli.sides.SetSide;
+import dev.negentropy.cli.terminal.ProgressBar;
+import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.sync.Side;
 import dev.negentropy.sync.SyncListener;
 import org.jspecify.annotations.Nullable;

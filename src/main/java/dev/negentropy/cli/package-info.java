@@ -1,4 +1,4 @@
-/** The command line: a client of the service that starts without Spring. */
+/** The commands of the command line. */
 @NullMarked
 package dev.negentropy.cli;
 

@@ -51,7 +51,7 @@ public class DataDirectory {
         }
     }
 
-    static void restrictToOwner(Path directory) throws IOException {
+    public static void restrictToOwner(Path directory) throws IOException {
         if (directory.getFileSystem().supportedFileAttributeViews().contains("posix")) {
             Files.setPosixFilePermissions(directory, PosixFilePermissions.fromString("rwx------"));
         }

@@ -3,7 +3,6 @@ package dev.negentropy.database;
 import io.r2dbc.postgresql.MultiHostConnectionStrategy.TargetServerType;
 import io.r2dbc.postgresql.PostgresqlConnectionFactoryProvider;
 import io.r2dbc.spi.ConnectionFactoryOptions;
-import java.io.IOException;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -12,12 +11,7 @@ import org.springframework.beans.factory.annotation.Value;
 import org.springframework.boot.r2dbc.autoconfigure.ConnectionFactoryOptionsBuilderCustomizer;
 import org.springframework.boot.r2dbc.autoconfigure.R2dbcConnectionDetails;
 import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Condition;
-import org.springframework.context.annotation.ConditionContext;
-import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
-import org.springframework.core.type.AnnotatedTypeMetadata;
-import org.springframework.util.StringUtils;
 
 @Configuration(proxyBeanMethods = false)
 class DatabaseConfiguration {
@@ -28,12 +22,6 @@ class DatabaseConfiguration {
      */
     private static final Map<String, String> SESSION_SETTINGS = Map.of(
             "enable_seqscan", "off", "enable_bitmapscan", "off", "jit", "off", "plan_cache_mode", "force_generic_plan");
-
-    @Bean
-    @Conditional(NoExternalDatabase.class)
-    EmbeddedDatabase embeddedDatabase(DataDirectory dataDirectory) throws IOException, InterruptedException {
-        return new EmbeddedDatabase(dataDirectory);
-    }
 
     @Bean
     ConnectionFactoryOptionsBuilderCustomizer driverOptions(@Value("${negentropy.database-timeout}") Duration timeout) {
@@ -66,12 +54,5 @@ class DatabaseConfiguration {
     @Bean(initMethod = "run")
     Migrations migrations(R2dbcConnectionDetails database) {
         return new Migrations(database.getConnectionFactoryOptions());
-    }
-
-    static final class NoExternalDatabase implements Condition {
-        @Override
-        public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
-            return !StringUtils.hasText(context.getEnvironment().getProperty("spring.r2dbc.url"));
-        }
     }
 }

@@ -41,13 +41,13 @@ public class Notifications implements SmartLifecycle {
     private final ConnectionFactory unpooled;
     private final Map<String, Set<Runnable>> listeners = new ConcurrentHashMap<>();
     private final List<Consumer<String>> observers = new CopyOnWriteArrayList<>();
-    private final Announcer announcer;
+    private final NotificationSender announcer;
 
     private volatile @Nullable Disposable listening;
 
     Notifications(DatabaseClient database, DatabaseWatch watch) {
         this.unpooled = watch.unpooled();
-        this.announcer = new Announcer(database);
+        this.announcer = new NotificationSender(database);
     }
 
     /** Wakes the topic's listeners here and on other replicas. Call it after the commit. */
@@ -127,10 +127,10 @@ public class Notifications implements SmartLifecycle {
                 .mapNotNull(notification -> announcer.topicIfForeign(notification.getParameter()))
                 .doOnNext(this::wake)
                 .cast(Object.class);
-        Mono<Object> subscribed = postgres.createStatement("LISTEN " + Announcer.CHANNEL)
+        Mono<Object> subscribed = postgres.createStatement("LISTEN " + NotificationSender.CHANNEL)
                 .execute()
                 .flatMap(result -> result.getRowsUpdated())
-                .then(Mono.<Object>just(Announcer.CHANNEL))
+                .then(Mono.<Object>just(NotificationSender.CHANNEL))
                 .doOnNext(channel -> listeners.keySet().forEach(this::wake));
         return Flux.merge(notifications, subscribed);
     }

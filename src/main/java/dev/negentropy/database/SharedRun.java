@@ -8,7 +8,7 @@ import reactor.util.context.Context;
 public final class SharedRun<T> {
 
     private final Mono<T> work;
-    private final Turnstile turns = new Turnstile(1);
+    private final AsyncSemaphore turns = new AsyncSemaphore(1);
     private @Nullable Mono<T> next;
 
     public SharedRun(Mono<T> work) {

@@ -1,4 +1,4 @@
-/** PostgreSQL: the embedded server, connections, migrations, transactions and notifications. */
+/** Connections to PostgreSQL: migrations, transactions, notifications and outages. */
 @NullMarked
 package dev.negentropy.database;
 

@@ -1,6 +1,12 @@
 package dev.negentropy.peers;
 
 import dev.negentropy.database.Outages;
+import dev.negentropy.peers.events.LiveRelay;
+import dev.negentropy.peers.runs.PeerFailure;
+import dev.negentropy.peers.runs.RunContext;
+import dev.negentropy.peers.runs.TimedSpan;
+import dev.negentropy.peers.sets.LiveSets;
+import dev.negentropy.peers.transport.PeerHttpClient;
 import io.github.resilience4j.core.IntervalFunction;
 import java.net.http.HttpClient;
 import java.time.Duration;
@@ -15,16 +21,16 @@ final class Follower implements Runnable {
     private static final Duration SOUND = Duration.ofSeconds(10);
 
     private final Workshop workshop;
-    private final Job job;
-    private final Wire wire;
+    private final RunContext job;
+    private final PeerHttpClient wire;
     private final PeerMeters meters;
     private final Runnable requestRun;
     private int failures;
 
-    Follower(Workshop workshop, Job job, HttpClient http, PeerMeters meters, Runnable requestRun) {
+    Follower(Workshop workshop, RunContext job, HttpClient http, PeerMeters meters, Runnable requestRun) {
         this.workshop = workshop;
         this.job = job;
-        this.wire = new Wire(job, http);
+        this.wire = new PeerHttpClient(job, http);
         this.meters = meters;
         this.requestRun = requestRun;
     }
@@ -35,7 +41,7 @@ final class Follower implements Runnable {
                 IntervalFunction.ofExponentialRandomBackoff(workshop.settings.backoff(), 2, workshop.settings.rest());
         try {
             while (true) {
-                Span link = new Span("live", job.peer());
+                TimedSpan link = new TimedSpan("live", job.peer());
                 PeerFailure failure = followUntilLost();
                 job.checkNotStopped();
                 link.end(Level.INFO, failure.reason());

@@ -1,10 +1,14 @@
 package dev.negentropy.peers;
 
 import dev.negentropy.access.Refusal;
-import dev.negentropy.access.Registry;
-import dev.negentropy.access.RelaySettings;
 import dev.negentropy.access.RequestContext;
-import dev.negentropy.access.RuleStore;
+import dev.negentropy.access.limits.RelaySettings;
+import dev.negentropy.access.rules.RuleRegistry;
+import dev.negentropy.access.rules.RuleStore;
+import dev.negentropy.peers.definition.ConfiguredPeers;
+import dev.negentropy.peers.definition.Peer;
+import dev.negentropy.peers.definition.PeerJson;
+import dev.negentropy.peers.runs.PeerStatus;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -18,10 +22,10 @@ import tools.jackson.databind.json.JsonMapper;
 class PeerDirectory {
 
     private final Map<String, Peer> configured;
-    private final Registry<Peer> defined;
+    private final RuleRegistry<Peer> defined;
 
     /** Starts and stops, which override a definition's {@code enabled}. */
-    private final Registry<Boolean> switches;
+    private final RuleRegistry<Boolean> switches;
 
     private final RuleStore rules;
     private final RelaySettings relay;

@@ -2,6 +2,9 @@ package dev.negentropy.peers;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.negentropy.peers.runs.PeerStatus;
+import dev.negentropy.peers.runs.RunCounter;
+import dev.negentropy.peers.runs.RunOutcome;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -19,7 +22,7 @@ final class PeerMeters implements AutoCloseable {
 
     private final MeterRegistry registry;
     private final String peer;
-    private final Map<Count, Counter> counters = new EnumMap<>(Count.class);
+    private final Map<RunCounter, Counter> counters = new EnumMap<>(RunCounter.class);
     private final Map<RunOutcome.Type, Timer> runs = new EnumMap<>(RunOutcome.Type.class);
     private final Counter reconnects;
     private volatile PeerStatus status = PeerStatus.NEW;
@@ -27,7 +30,7 @@ final class PeerMeters implements AutoCloseable {
     PeerMeters(MeterRegistry registry, String peer) {
         this.registry = registry;
         this.peer = peer;
-        for (Count count : Count.values()) {
+        for (RunCounter count : RunCounter.values()) {
             counters.put(
                     count,
                     switch (count) {
@@ -52,7 +55,7 @@ final class PeerMeters implements AutoCloseable {
         gauge("negentropy.peer.last.error.seconds", () -> epochSeconds(status.lastErrorAt()));
     }
 
-    void count(Count count, long amount) {
+    void count(RunCounter count, long amount) {
         requireNonNull(counters.get(count)).increment((double) amount);
     }
 

@@ -1,11 +1,17 @@
 package dev.negentropy.peers;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
-import dev.negentropy.access.AuditLog;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.rules.AuditLog;
 import dev.negentropy.database.Notifications;
 import dev.negentropy.database.Transactions;
+import dev.negentropy.peers.definition.Peer;
+import dev.negentropy.peers.definition.PeerJson;
+import dev.negentropy.peers.runs.PeerStatus;
+import dev.negentropy.peers.runs.Run;
+import dev.negentropy.peers.runs.RunTable;
+import dev.negentropy.peers.runs.StatusTable;
 import io.swagger.v3.oas.annotations.media.Schema;
 import java.util.List;
 import java.util.Map;
@@ -16,9 +22,6 @@ import reactor.core.publisher.Mono;
 /** What admins can ask about peers and of them. Any replica answers, whichever one runs the worker. */
 @Service
 public class Peers {
-
-    /** Such entries of the audit log change no rule. */
-    static final String AUDIT_KIND_OF_RUNS = "peer-run";
 
     private final PeerDirectory directory;
     private final RunTable runs;
@@ -96,7 +99,7 @@ public class Peers {
                 .require(id)
                 .then(transactions.write(runs.request(id, Run.Trigger.MANUAL)
                         .delayUntil(
-                                run -> audit.record(actor, "run", AUDIT_KIND_OF_RUNS, id, Map.of("run", run.id())))))
+                                run -> audit.record(actor, "run", RunTable.AUDIT_KIND, id, Map.of("run", run.id())))))
                 .doOnNext(run -> wakeWorkers());
     }
 
@@ -116,7 +119,8 @@ public class Peers {
     public Mono<Run> abort(RequestContext actor, String id, long run) {
         return run(id, run)
                 .then(transactions.write(runs.abort(id, Optional.of(run))
-                        .then(audit.record(actor, "abort", AUDIT_KIND_OF_RUNS, id, Map.of("run", Long.toString(run))))))
+                        .then(audit.record(
+                                actor, "abort", RunTable.AUDIT_KIND, id, Map.of("run", Long.toString(run))))))
                 .doOnSuccess(done -> wakeWorkers())
                 .then(run(id, run));
     }

@@ -1,6 +1,7 @@
 package dev.negentropy.peers;
 
 import dev.negentropy.database.Outages;
+import dev.negentropy.peers.runs.PeerStatus;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;

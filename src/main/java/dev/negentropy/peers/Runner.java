@@ -1,5 +1,13 @@
 package dev.negentropy.peers;
 
+import dev.negentropy.peers.events.EventSync;
+import dev.negentropy.peers.runs.PeerFailure;
+import dev.negentropy.peers.runs.RunContext;
+import dev.negentropy.peers.runs.RunOutcome;
+import dev.negentropy.peers.runs.SyncSettings;
+import dev.negentropy.peers.runs.TimedSpan;
+import dev.negentropy.peers.sets.SetSync;
+import dev.negentropy.peers.transport.PeerHttpClient;
 import io.github.resilience4j.core.IntervalFunction;
 import io.github.resilience4j.retry.Retry;
 import io.github.resilience4j.retry.RetryConfig;
@@ -15,13 +23,13 @@ import reactor.core.publisher.Mono;
 final class Runner {
 
     private final Workshop workshop;
-    private final Job job;
-    private final Wire wire;
+    private final RunContext job;
+    private final PeerHttpClient wire;
 
-    Runner(Workshop workshop, Job job, HttpClient http) {
+    Runner(Workshop workshop, RunContext job, HttpClient http) {
         this.workshop = workshop;
         this.job = job;
-        this.wire = new Wire(job, http);
+        this.wire = new PeerHttpClient(job, http);
     }
 
     RunOutcome run() {
@@ -60,7 +68,7 @@ final class Runner {
     }
 
     private void attempt(int number) {
-        Span span = new Span("peer", job.peer());
+        TimedSpan span = new TimedSpan("peer", job.peer());
         job.forgetMissing();
         try {
             if (job.peer().isRelay()) {

@@ -3,6 +3,9 @@ package dev.negentropy.peers;
 import static java.util.Objects.requireNonNull;
 
 import dev.negentropy.database.Notifications;
+import dev.negentropy.peers.definition.Peer;
+import dev.negentropy.peers.runs.PeerFailure;
+import dev.negentropy.peers.runs.PeerStatus;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
 import java.util.HashMap;

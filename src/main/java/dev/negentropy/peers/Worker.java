@@ -1,5 +1,13 @@
 package dev.negentropy.peers;
 
+import dev.negentropy.peers.definition.Peer;
+import dev.negentropy.peers.runs.PeerFailure;
+import dev.negentropy.peers.runs.Run;
+import dev.negentropy.peers.runs.RunContext;
+import dev.negentropy.peers.runs.RunCounts;
+import dev.negentropy.peers.runs.RunOutcome;
+import dev.negentropy.peers.runs.TimedSpan;
+import dev.negentropy.peers.transport.PeerHttpClient;
 import io.github.resilience4j.circuitbreaker.CircuitBreaker;
 import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
 import java.net.http.HttpClient;
@@ -36,21 +44,21 @@ final class Worker {
     private final CircuitBreaker breaker;
 
     /** Stands for the worker's own waiting, and for its live link. */
-    private final Job life;
+    private final RunContext life;
 
     private final List<Thread> threads = new ArrayList<>();
     private final Semaphore wakeUps = new Semaphore(0);
     private final AtomicBoolean liveRunWanted = new AtomicBoolean();
     private volatile @Nullable Current current;
 
-    record Current(Run run, Job job) {}
+    record Current(Run run, RunContext job) {}
 
     Worker(Peer peer, boolean enabled, Workshop workshop, PeerMeters meters) {
         this.peer = peer;
         this.enabled = enabled;
         this.workshop = workshop;
         this.meters = meters;
-        this.http = Wire.clientFor(peer);
+        this.http = PeerHttpClient.clientFor(peer);
         this.life = workshop.newJob(peer, meters);
         this.breaker = CircuitBreaker.of(
                 peer.id(),
@@ -135,7 +143,7 @@ final class Worker {
                 // The last run may not have been settled, and what it was to bring is still wanted.
                 tidy = false;
                 due = System.nanoTime();
-                new Span("worker", peer)
+                new TimedSpan("worker", peer)
                         .end(
                                 life.isStopped() ? Level.DEBUG : Level.WARN,
                                 PeerFailure.of(e).reason());
@@ -165,8 +173,8 @@ final class Worker {
     }
 
     private void carryOut(Run run) {
-        Span span = new Span("sync", peer);
-        Job job = workshop.newJob(peer, meters);
+        TimedSpan span = new TimedSpan("sync", peer);
+        RunContext job = workshop.newJob(peer, meters);
         current = new Current(run, job);
         if (life.isStopped()) {
             job.stop(PeerFailure.stopped("Its worker was stopped"));
@@ -198,7 +206,7 @@ final class Worker {
     }
 
     private static Level levelOf(RunOutcome outcome) {
-        Counts counts = outcome.counts();
+        RunCounts counts = outcome.counts();
         boolean quiet = outcome.type() == RunOutcome.Type.SUCCEEDED
                 && counts.received() + counts.sent() + counts.deleted() == 0;
         return outcome.type() == RunOutcome.Type.FAILED || outcome.incomplete()

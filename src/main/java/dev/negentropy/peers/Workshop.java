@@ -1,5 +1,11 @@
 package dev.negentropy.peers;
 
+import dev.negentropy.peers.definition.Peer;
+import dev.negentropy.peers.events.Local;
+import dev.negentropy.peers.runs.RunContext;
+import dev.negentropy.peers.runs.RunTable;
+import dev.negentropy.peers.runs.StatusTable;
+import dev.negentropy.peers.runs.SyncSettings;
 import io.github.resilience4j.bulkhead.Bulkhead;
 import io.github.resilience4j.bulkhead.BulkheadConfig;
 import io.github.resilience4j.timelimiter.TimeLimiter;
@@ -36,7 +42,7 @@ final class Workshop {
                         .build());
     }
 
-    Job newJob(Peer peer, PeerMeters meters) {
-        return new Job(peer, TimeLimiter.of(settings.timeout()), database, meters::count);
+    RunContext newJob(Peer peer, PeerMeters meters) {
+        return new RunContext(peer, TimeLimiter.of(settings.timeout()), database, meters::count);
     }
 }

@@ -1,4 +1,4 @@
-/** Keeps in step with peers: one outbound worker for each, its runs, its TLS, and its health. */
+/** The workers that run peers on a schedule, and what admins can ask of them. */
 @NullMarked
 package dev.negentropy.peers;
 

@@ -2,9 +2,9 @@ package dev.negentropy.session;
 
 import static java.util.Objects.requireNonNullElseGet;
 
-import dev.negentropy.access.Limit;
-import dev.negentropy.access.Limits;
-import dev.negentropy.database.Turnstile;
+import dev.negentropy.access.limits.Limit;
+import dev.negentropy.access.limits.Limits;
+import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.protocol.Storage;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -35,7 +35,7 @@ public class IndexCache {
     /** Each load holds a connection to the database, and most of those are left for other work. */
     private static final int CONCURRENT_LOADS = 6;
 
-    private final Turnstile loading = new Turnstile(CONCURRENT_LOADS);
+    private final AsyncSemaphore loading = new AsyncSemaphore(CONCURRENT_LOADS);
     private final MemoryBudget budget;
     private final Counter loads;
     private final Counter evictions;

@@ -1,7 +1,7 @@
 package dev.negentropy.session;
 
-import dev.negentropy.access.Limit;
 import dev.negentropy.access.Refusal;
+import dev.negentropy.access.limits.Limit;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Counts the memory that indexes use or have claimed. Changed only under the cache's lock. */

@@ -2,8 +2,8 @@ package dev.negentropy.session;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.negentropy.access.Limits;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.limits.Limits;
 import dev.negentropy.database.Outages;
 import dev.negentropy.database.Rows;
 import java.time.Clock;

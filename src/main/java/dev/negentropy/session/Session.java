@@ -3,10 +3,10 @@ package dev.negentropy.session;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
-import dev.negentropy.access.Permit;
 import dev.negentropy.access.Principal;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.enforcement.Authorization;
 import dev.negentropy.index.LiveIndex;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Negentropy;
@@ -28,7 +28,7 @@ public final class Session {
     private final String id = UUID.randomUUID().toString();
     private final RequestContext owner;
     private final String subject;
-    private final Permit permit;
+    private final Authorization permit;
     private final int frameSizeLimit;
     private final int size;
     private final Lease lease;
@@ -104,7 +104,7 @@ public final class Session {
                         owner.describe(), Duration.between(openedAt, now).toMillis(), size, rounds, bytesIn, bytesOut);
     }
 
-    Permit permit() {
+    Authorization permit() {
         return permit;
     }
 

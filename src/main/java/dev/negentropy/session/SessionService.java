@@ -1,9 +1,9 @@
 package dev.negentropy.session;
 
-import dev.negentropy.access.Limit;
-import dev.negentropy.access.Limits;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.limits.Limit;
+import dev.negentropy.access.limits.Limits;
 import dev.negentropy.protocol.Negentropy;
 import dev.negentropy.protocol.NegentropyException;
 import io.micrometer.core.instrument.Counter;

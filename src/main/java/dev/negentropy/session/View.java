@@ -1,6 +1,6 @@
 package dev.negentropy.session;
 
-import dev.negentropy.access.Permit;
+import dev.negentropy.access.enforcement.Authorization;
 import dev.negentropy.protocol.Storage;
 import java.util.function.UnaryOperator;
 
@@ -11,4 +11,4 @@ import java.util.function.UnaryOperator;
  * @param narrowing picks a part of the source's index, so that many views can share it
  * @param permit the caller's leave to read them
  */
-public record View(String subject, IndexSource source, UnaryOperator<Storage> narrowing, Permit permit) {}
+public record View(String subject, IndexSource source, UnaryOperator<Storage> narrowing, Authorization permit) {}

@@ -2,12 +2,12 @@ package dev.negentropy.sets;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.negentropy.access.Permit;
-import dev.negentropy.access.Permits;
-import dev.negentropy.access.Policies;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Selection;
+import dev.negentropy.access.enforcement.Authorization;
+import dev.negentropy.access.enforcement.Authorizations;
+import dev.negentropy.access.enforcement.Policies;
 import dev.negentropy.database.Notifications;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -25,9 +25,9 @@ public class ChangeFeed {
     private final SetLog log;
     private final Notifications notifications;
     private final Policies policies;
-    private final Permits permits;
+    private final Authorizations permits;
 
-    ChangeFeed(SetCatalog catalog, SetLog log, Notifications notifications, Policies policies, Permits permits) {
+    ChangeFeed(SetCatalog catalog, SetLog log, Notifications notifications, Policies policies, Authorizations permits) {
         this.permits = permits;
         this.policies = policies;
         this.catalog = catalog;
@@ -37,7 +37,7 @@ public class ChangeFeed {
 
     /** Starts after the given position, or at the present if it is null. */
     public Flux<FeedEvent> follow(RequestContext context, SetName name, @Nullable FeedPosition resume) {
-        Permit permit =
+        Authorization permit =
                 permits.issue(context, () -> policies.checkSubscription(context, new Selection.OfSet(name.text())));
         return catalog.readable(context, name).flatMapMany(set -> {
             FeedPosition start = resume == null ? new FeedPosition(set.id(), set.position()) : resume;

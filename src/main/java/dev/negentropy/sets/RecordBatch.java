@@ -1,7 +1,7 @@
 package dev.negentropy.sets;
 
 import dev.negentropy.database.ByteaArray;
-import dev.negentropy.database.Packed;
+import dev.negentropy.database.PackedItems;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.records.SetRecord;
 import dev.negentropy.records.io.RecordReader;
@@ -78,7 +78,7 @@ public final class RecordBatch {
                 .bind(
                         "timestamps",
                         all.stream()
-                                .map(each -> Packed.flip(each.item().timestamp()))
+                                .map(each -> PackedItems.flip(each.item().timestamp()))
                                 .toArray(Long[]::new))
                 .bind("ids", ByteaArray.ofIds(ids()))
                 .bind(

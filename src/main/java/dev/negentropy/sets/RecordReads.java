@@ -2,7 +2,7 @@ package dev.negentropy.sets;
 
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.database.ByteaArray;
-import dev.negentropy.database.Packed;
+import dev.negentropy.database.PackedItems;
 import dev.negentropy.database.Page;
 import dev.negentropy.database.Rows;
 import dev.negentropy.index.TimeWindow;
@@ -128,7 +128,7 @@ public class RecordReads {
 
     private Mono<Page<SetRecord>> page(long setId, TimeWindow window, @Nullable Item after, int limit) {
         return Rows.page(RecordRows.after(database.sql(IN_ORDER), setId, after, window.since())
-                        .bind("until", Packed.flip(window.until()))
+                        .bind("until", PackedItems.flip(window.until()))
                         .bind("limit", limit + 1)
                         .map(RecordRows::record))
                 .map(found -> found.size() <= limit && RecordRows.fillPage(found)

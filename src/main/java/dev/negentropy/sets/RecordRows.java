@@ -1,6 +1,6 @@
 package dev.negentropy.sets;
 
-import dev.negentropy.database.Packed;
+import dev.negentropy.database.PackedItems;
 import dev.negentropy.database.Rows;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.Payload;
@@ -41,7 +41,7 @@ final class RecordRows {
             DatabaseClient.GenericExecuteSpec query, long setId, @Nullable Item item, long since) {
         Item last = item != null && Long.compareUnsigned(item.timestamp(), since) >= 0 ? item : null;
         return query.bind("set", setId)
-                .bind("afterTs", Packed.flip(last == null ? since : last.timestamp()))
+                .bind("afterTs", PackedItems.flip(last == null ? since : last.timestamp()))
                 .bind("afterId", last == null ? new byte[0] : last.id().toBytes());
     }
 
@@ -49,7 +49,7 @@ final class RecordRows {
     static Mono<List<Item>> items(DatabaseClient database, long setId, @Nullable Item after, int limit) {
         return after(database.sql(ITEMS), setId, after, 0)
                 .bind("limit", limit)
-                .map(row -> Packed.items(Rows.bytes(row, "items")))
+                .map(row -> PackedItems.items(Rows.bytes(row, "items")))
                 .one();
     }
 
@@ -66,7 +66,7 @@ final class RecordRows {
 
     static SetRecord record(Readable row) {
         byte[] payload = row.get("payload", byte[].class);
-        Item item = new Item(Packed.flip(Rows.number(row, "ts")), Rows.id(row));
+        Item item = new Item(PackedItems.flip(Rows.number(row, "ts")), Rows.id(row));
         return new SetRecord(item, payload == null ? null : new Payload(payload));
     }
 

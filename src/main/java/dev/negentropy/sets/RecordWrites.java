@@ -2,13 +2,13 @@ package dev.negentropy.sets;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.negentropy.access.Limit;
-import dev.negentropy.access.Policies;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Write;
+import dev.negentropy.access.enforcement.Policies;
+import dev.negentropy.access.limits.Limit;
 import dev.negentropy.database.ByteaArray;
-import dev.negentropy.database.Packed;
+import dev.negentropy.database.PackedItems;
 import dev.negentropy.database.Rows;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
@@ -193,7 +193,7 @@ public class RecordWrites {
                 .bind("ids", ByteaArray.ofIds(ids))
                 .map(row -> new Change(
                         false,
-                        Packed.items(Rows.bytes(row, "items")),
+                        PackedItems.items(Rows.bytes(row, "items")),
                         Checksum.ofHashes(Rows.bytes(row, "hashes")),
                         Rows.number(row, "bytes")))
                 .one();
@@ -203,7 +203,7 @@ public class RecordWrites {
     private Mono<Void> refuseConflict(long setId, RecordBatch batch) {
         return batch.bind(database.sql(FIRST_CONFLICT))
                 .bind("set", setId)
-                .map(row -> conflict(batch.row(Rows.number(row, "n")), Packed.flip(Rows.number(row, "ts"))))
+                .map(row -> conflict(batch.row(Rows.number(row, "n")), PackedItems.flip(Rows.number(row, "ts"))))
                 .one()
                 .flatMap(Mono::error);
     }

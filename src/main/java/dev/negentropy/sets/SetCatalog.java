@@ -1,11 +1,11 @@
 package dev.negentropy.sets;
 
-import dev.negentropy.access.Acl;
-import dev.negentropy.access.AuditLog;
-import dev.negentropy.access.Policies;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Selection;
 import dev.negentropy.access.Write;
+import dev.negentropy.access.acl.Acl;
+import dev.negentropy.access.enforcement.Policies;
+import dev.negentropy.access.rules.AuditLog;
 import dev.negentropy.database.Page;
 import java.util.Collections;
 import java.util.Map;

@@ -2,10 +2,10 @@ package dev.negentropy.sets;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
+import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.database.LogPosition;
 import dev.negentropy.database.Notifications;
 import dev.negentropy.database.Transactions;
-import dev.negentropy.database.Turnstile;
 import java.util.function.Function;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
@@ -19,8 +19,8 @@ class SetLocks {
     private final Notifications notifications;
 
     /** Writers of a busy set wait here. Waiting for its row, they could take every connection in the pool. */
-    private final LoadingCache<SetName, Turnstile> queues =
-            Caffeine.newBuilder().weakValues().executor(Runnable::run).build(name -> new Turnstile(1));
+    private final LoadingCache<SetName, AsyncSemaphore> queues =
+            Caffeine.newBuilder().weakValues().executor(Runnable::run).build(name -> new AsyncSemaphore(1));
 
     /** A set whose row this transaction holds, and whether it made it. */
     record Locked(SetRow row, boolean created) {}

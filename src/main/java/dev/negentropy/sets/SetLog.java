@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.negentropy.database.ChangeLogSettings;
 import dev.negentropy.database.LogPosition;
 import dev.negentropy.database.Outages;
-import dev.negentropy.database.Packed;
+import dev.negentropy.database.PackedItems;
 import dev.negentropy.database.Rows;
 import dev.negentropy.protocol.Item;
 import java.util.ArrayList;
@@ -81,7 +81,7 @@ class SetLog {
                 .bind("previousMark", before.mark())
                 .bind("mark", after.mark())
                 .bind("added", change.added())
-                .bind("items", Packed.bytes(change.items()))
+                .bind("items", PackedItems.bytes(change.items()))
                 .then();
     }
 
@@ -126,7 +126,7 @@ class SetLog {
                                 row.get("previous_mark", Long.class),
                                 row.get("mark", Long.class),
                                 Rows.flag(row, "added"),
-                                Packed.items(Rows.bytes(row, "items")))))
+                                PackedItems.items(Rows.bytes(row, "items")))))
                 .map(rows -> continuing(rows, after));
     }
 

@@ -2,11 +2,11 @@ package dev.negentropy.sets;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.negentropy.access.Permit;
-import dev.negentropy.access.Permits;
-import dev.negentropy.access.Policies;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Selection;
+import dev.negentropy.access.enforcement.Authorization;
+import dev.negentropy.access.enforcement.Authorizations;
+import dev.negentropy.access.enforcement.Policies;
 import dev.negentropy.database.Notifications;
 import dev.negentropy.index.TimeWindow;
 import dev.negentropy.protocol.Item;
@@ -24,9 +24,14 @@ public class SetViews {
     private final SetIndexing indexing;
     private final IndexCache cache;
     private final Policies policies;
-    private final Permits permits;
+    private final Authorizations permits;
 
-    SetViews(SetIndexing indexing, IndexCache cache, Policies policies, Permits permits, Notifications notifications) {
+    SetViews(
+            SetIndexing indexing,
+            IndexCache cache,
+            Policies policies,
+            Authorizations permits,
+            Notifications notifications) {
         this.permits = permits;
         this.indexing = indexing;
         this.cache = cache;
@@ -37,13 +42,13 @@ public class SetViews {
 
     /** Returns a view of the set, if the caller may reconcile with it. Whether it exists shows when the view is used. */
     public View view(RequestContext context, SetName name, TimeWindow window) {
-        Permit permit =
+        Authorization permit =
                 permits.issue(context, () -> policies.checkReconciliation(context, new Selection.OfSet(name.text())));
         return new View(name.text(), indexing.source(name), window::of, permit);
     }
 
     /** Cuts a span of time into buckets. An end that is null is that of the set's records. */
-    public Mono<List<Bucket>> buckets(
+    public Mono<List<TimeBucket>> buckets(
             RequestContext context, SetName name, @Nullable Long since, @Nullable Long until, int count) {
         TimeWindow window =
                 new TimeWindow(requireNonNullElse(since, 0L), requireNonNullElse(until, Item.MAX_TIMESTAMP));
@@ -53,7 +58,7 @@ public class SetViews {
             }
             long first = since != null ? since : items.itemAt(0).timestamp();
             long last = until != null ? until : items.itemAt(items.size() - 1).timestamp();
-            return Bucket.cut(items, new TimeWindow(first, last), count);
+            return TimeBucket.cut(items, new TimeWindow(first, last), count);
         });
     }
 }

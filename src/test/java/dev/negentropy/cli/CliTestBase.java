@@ -3,6 +3,7 @@ package dev.negentropy.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.testing.Api;
 import dev.negentropy.testing.TestService;
 import java.io.ByteArrayInputStream;

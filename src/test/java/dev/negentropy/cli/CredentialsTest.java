@@ -3,6 +3,9 @@ package dev.negentropy.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.negentropy.cli.sides.Credentials;
+import dev.negentropy.cli.sides.ServiceUrl;
+import dev.negentropy.cli.terminal.Terminal;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintWriter;
@@ -40,9 +43,9 @@ class CredentialsTest extends CliTestBase {
                 Map.of("NEGENTROPY_DATA_DIR", folder.toString()),
                 false));
 
-        assertThat(credentials.tokenFor(Address.parse("localhost:8080/v1/sets/a")))
+        assertThat(credentials.tokenFor(ServiceUrl.parse("localhost:8080/v1/sets/a")))
                 .isEqualTo("local");
-        assertThatThrownBy(() -> credentials.tokenFor(Address.parse("https://" + host + "/v1/sets/a")))
+        assertThatThrownBy(() -> credentials.tokenFor(ServiceUrl.parse("https://" + host + "/v1/sets/a")))
                 .hasMessageContaining("needs a token");
     }
 

@@ -5,15 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.negentropy.access.Credential;
-import dev.negentropy.access.Policies;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.enforcement.Policies;
 import dev.negentropy.index.TimeWindow;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.Signer;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Items;
-import dev.negentropy.relay.EventQueries;
+import dev.negentropy.relay.store.EventQueries;
 import dev.negentropy.sets.ChangeFeed;
 import dev.negentropy.sets.FeedPosition;
 import dev.negentropy.sets.RecordReads;

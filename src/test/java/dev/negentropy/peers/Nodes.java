@@ -10,18 +10,18 @@ import java.time.Duration;
 import java.util.Collection;
 
 /** The two services that tests of peers share. They give up on a peer sooner than by default. */
-final class Nodes {
+public final class Nodes {
 
     static final String[] IMPATIENT = {
         "negentropy.sync.timeout=5s", "negentropy.sync.backoff=20ms", "negentropy.sync.history=20"
     };
 
-    static final TestService HERE = TestService.start(IMPATIENT);
-    static final TestService THERE = TestService.shared();
+    public static final TestService HERE = TestService.start(IMPATIENT);
+    public static final TestService THERE = TestService.shared();
 
     private Nodes() {}
 
-    static void assertHolds(Api api, String filter, Collection<Event> events) {
+    public static void assertHolds(Api api, String filter, Collection<Event> events) {
         assertThat(api.post("/v1/events/query", filter).ok().each("/events", "/id").stream()
                         .sorted()
                         .toList())
@@ -31,7 +31,7 @@ final class Nodes {
                         .toList());
     }
 
-    static void awaitHolds(Api api, String filter, Collection<Event> events) {
+    public static void awaitHolds(Api api, String filter, Collection<Event> events) {
         await().atMost(Duration.ofMinutes(1)).untilAsserted(() -> assertHolds(api, filter, events));
     }
 }

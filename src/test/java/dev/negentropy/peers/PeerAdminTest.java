@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.negentropy.nostr.Event;
+import dev.negentropy.peers.events.ScriptedRelay;
 import dev.negentropy.testing.Api;
 import dev.negentropy.testing.Author;
 import dev.negentropy.testing.Reply;

@@ -11,12 +11,12 @@ import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** One peer of a service, through the admin API. Its schedule is stopped unless a test says otherwise. */
-record PeerApi(Api api, String id) implements AutoCloseable {
+public record PeerApi(Api api, String id) implements AutoCloseable {
 
     static final String PLAINTEXT = "\"tls\":{\"mode\":\"plaintext\"}";
 
     /** Defines a peer with the given fields. */
-    static PeerApi define(Api api, String... fields) {
+    public static PeerApi define(Api api, String... fields) {
         PeerApi peer = new PeerApi(api, "peer-" + UUID.randomUUID());
         String schedule =
                 Stream.of(fields).anyMatch(field -> field.contains("\"interval\"")) ? "" : "\"enabled\":false,";
@@ -24,18 +24,18 @@ record PeerApi(Api api, String id) implements AutoCloseable {
         return peer;
     }
 
-    static String relay(int port, String direction, String filter) {
+    public static String relay(int port, String direction, String filter) {
         return "\"url\":\"ws://127.0.0.1:%d\",\"direction\":\"%s\",\"filters\":[%s],%s"
                 .formatted(port, direction, filter, PLAINTEXT);
     }
 
-    static String sets(Api other, String direction, String set) {
+    public static String sets(Api other, String direction, String set) {
         return "\"url\":\"http://127.0.0.1:%d\",\"direction\":\"%s\",\"sets\":[\"%s\"],\"token\":\"%s\",%s"
                 .formatted(other.port(), direction, set, other.token(), PLAINTEXT);
     }
 
     /** Writes an outcome's type and its counts that are not zero, such as {@code succeeded incomplete rejected=1}. */
-    static String brief(JsonNode outcome) {
+    public static String brief(JsonNode outcome) {
         String type = outcome.get("type").asString() + (outcome.has("incomplete") ? " incomplete" : "");
         return Stream.of("received", "accepted", "duplicate", "rejected", "sent", "deleted", "missing")
                 .filter(count -> outcome.get(count).asLong() != 0)
@@ -43,17 +43,17 @@ record PeerApi(Api api, String id) implements AutoCloseable {
                 .collect(Collectors.joining("", type, ""));
     }
 
-    String path() {
+    public String path() {
         return "/v1/admin/peers/" + id;
     }
 
     /** Asks for a run, and returns its path. */
-    String start() {
+    public String start() {
         return path() + "/runs/" + api.post(path() + "/runs", "").expect(202).text("/id");
     }
 
     /** Waits for a run to end, and returns its state. */
-    JsonNode settled(String run) {
+    public JsonNode settled(String run) {
         return await().pollInterval(Duration.ofMillis(20))
                 .atMost(Duration.ofMinutes(1))
                 .until(
@@ -62,7 +62,7 @@ record PeerApi(Api api, String id) implements AutoCloseable {
     }
 
     /** Runs it now, and asserts what that comes to. */
-    JsonNode run(String expected, String... inReason) {
+    public JsonNode run(String expected, String... inReason) {
         JsonNode outcome = settled(start()).get("outcome");
         assertThat(brief(outcome)).as(outcome::toString).matches(expected);
         Stream.of(inReason)
@@ -70,12 +70,12 @@ record PeerApi(Api api, String id) implements AutoCloseable {
         return outcome;
     }
 
-    JsonNode status() {
+    public JsonNode status() {
         return api.get(path()).ok().json().get("status");
     }
 
     /** Waits until the live link is open, and the run that it asked for has ended. */
-    void awaitFollowing() {
+    public void awaitFollowing() {
         await().atMost(Duration.ofSeconds(30))
                 .until(() -> status().get("following").asBoolean() && status().has("lastSuccess"));
     }

@@ -3,8 +3,8 @@ package dev.negentropy.session;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.negentropy.access.Limit;
 import dev.negentropy.access.Refusal;
+import dev.negentropy.access.limits.Limit;
 import dev.negentropy.database.LogPosition;
 import dev.negentropy.index.LiveIndex;
 import dev.negentropy.protocol.Item;

@@ -2,7 +2,7 @@ package dev.negentropy.sets;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.negentropy.database.Packed;
+import dev.negentropy.database.PackedItems;
 import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Items;
@@ -176,7 +176,7 @@ class SetHistoryTest {
                 INSERT INTO records (set_id, ts, id)
                 SELECT %1$d, ('x' || left(item[1], 16))::bit(64)::bigint, decode(right(item[1], 64), 'hex')
                 FROM regexp_matches('%4$s', '.{80}', 'g') AS item""".formatted(
-                        setId(), items.size(), sum.toId(), HexFormat.of().formatHex(Packed.bytes(items))));
+                        setId(), items.size(), sum.toId(), HexFormat.of().formatHex(PackedItems.bytes(items))));
     }
 
     private void assertResumes(String position, List<Item> expected) {

@@ -1,10 +1,10 @@
 package dev.negentropy.sync;
 
-import dev.negentropy.cli.FileSides;
+import dev.negentropy.cli.sides.FileSides;
 import dev.negentropy.client.SetRoutes;
 import dev.negentropy.client.http.TrafficListener;
 import dev.negentropy.client.http.Transport;
-import dev.negentropy.peers.LocalSides;
+import dev.negentropy.peers.sets.LocalSides;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.records.SetRecord;
 import dev.negentropy.records.io.RecordExport;

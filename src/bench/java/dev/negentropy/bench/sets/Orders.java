@@ -3,7 +3,7 @@ package dev.negentropy.bench.sets;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.negentropy.bench.support.Timing;
-import dev.negentropy.database.Packed;
+import dev.negentropy.database.PackedItems;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.testing.Api;
@@ -58,7 +58,7 @@ public final class Orders extends AbstractList<Item> {
     /** Writes them as rows of the table {@code records}, in the text format of COPY. */
     byte[] rows(long setId) {
         return IntStream.range(from, to)
-                .mapToObj(number -> setId + "\t" + Packed.flip(timestamp(number)) + "\t\\\\x"
+                .mapToObj(number -> setId + "\t" + PackedItems.flip(timestamp(number)) + "\t\\\\x"
                         + get(number - from).id() + "\t" + payload(number) + "\n")
                 .collect(Collectors.joining())
                 .getBytes(UTF_8);

@@ -1,7 +1,7 @@
 package dev.negentropy.records.io;
 
-import dev.negentropy.access.Limit;
 import dev.negentropy.access.Refusal;
+import dev.negentropy.access.limits.Limit;
 import java.io.EOFException;
 import java.io.FilterInputStream;
 import java.io.IOException;

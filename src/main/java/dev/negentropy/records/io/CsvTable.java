@@ -24,7 +24,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the rows of a CSV file by column name, past any title, empty rows and empty columns. */
-final class CsvTable implements AutoCloseable {
+public final class CsvTable implements AutoCloseable {
 
     private static final Pattern LINE_IN_MESSAGE = Pattern.compile("line (\\d+)");
 
@@ -37,7 +37,8 @@ final class CsvTable implements AutoCloseable {
     private final boolean quotesEverything;
     private long line = 1;
 
-    CsvTable(BufferedReader text, RecordAssembler assembler, Predicate<List<String>> isHeader) throws IOException {
+    public CsvTable(BufferedReader text, RecordAssembler assembler, Predicate<List<String>> isHeader)
+            throws IOException {
         // The parser overruns a buffer whose size is not a power of two.
         int longest = Integer.highestOneBit(Math.max(assembler.longestField(), 8192)) * 2;
         this.assembler = assembler;
@@ -67,12 +68,12 @@ final class CsvTable implements AutoCloseable {
     }
 
     /** Returns the names of the columns that have one. */
-    List<String> names() {
+    public List<String> names() {
         return names.stream().filter(name -> !name.isEmpty()).toList();
     }
 
     /** Returns the line of the row last read, which at first is the header. */
-    long line() {
+    public long line() {
         return line;
     }
 
@@ -80,8 +81,7 @@ final class CsvTable implements AutoCloseable {
      * Returns the next row, or null at the end. An empty cell is left out, unless it has quotes that its writer does not
      * give to every cell: that is how databases tell empty text from NULL.
      */
-    @Nullable
-    Map<String, String> next() {
+    public @Nullable Map<String, String> next() {
         List<String> cells = nextCells();
         if (cells == null) {
             return null;

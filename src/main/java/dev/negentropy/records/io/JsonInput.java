@@ -13,13 +13,13 @@ import tools.jackson.core.exc.StreamReadException;
 import tools.jackson.core.json.JsonFactory;
 
 /** JSON read token by token, where whatever goes wrong becomes a refusal that names the line. */
-final class JsonInput implements AutoCloseable {
+public final class JsonInput implements AutoCloseable {
 
     private final JsonParser parser;
     private final Refusal.Code invalid;
 
     /** Strings are never gathered past {@code longestString} characters. */
-    JsonInput(Reader text, Refusal.Code invalid, int longestString) {
+    public JsonInput(Reader text, Refusal.Code invalid, int longestString) {
         this.invalid = invalid;
         this.parser = JsonFactory.builder()
                 .streamReadConstraints(StreamReadConstraints.builder()
@@ -43,19 +43,17 @@ final class JsonInput implements AutoCloseable {
         }
     }
 
-    @Nullable
-    JsonToken next() {
+    public @Nullable JsonToken next() {
         return parser.nextToken();
     }
 
     /** Returns the next field's name, or null at the end of the object. */
-    @Nullable
-    String nextName() {
+    public @Nullable String nextName() {
         return parser.nextName();
     }
 
     /** Returns the current token as it was written, less a string's quotes and escapes. */
-    String text() {
+    public String text() {
         return parser.getString();
     }
 

@@ -6,14 +6,14 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonToken;
 
 /** Steps through the objects of a JSON array, or of NDJSON. */
-final class JsonObjects {
+public final class JsonObjects {
 
     private final JsonInput json;
     private final Layout layout;
     private boolean started;
 
     /** Where the objects stand. */
-    enum Layout {
+    public enum Layout {
         LINES,
         /** In an array that is the whole text. */
         ARRAY,
@@ -21,14 +21,13 @@ final class JsonObjects {
         NESTED_ARRAY
     }
 
-    JsonObjects(JsonInput json, Layout layout) {
+    public JsonObjects(JsonInput json, Layout layout) {
         this.json = json;
         this.layout = layout;
     }
 
     /** Enters the next object and has it read, given its line. Returns null at the end. */
-    @Nullable
-    SourceRecord next(LongFunction<SourceRecord> reader) {
+    public @Nullable SourceRecord next(LongFunction<SourceRecord> reader) {
         return json.<@Nullable SourceRecord>read(() -> enter() ? reader.apply(json.line()) : null);
     }
 

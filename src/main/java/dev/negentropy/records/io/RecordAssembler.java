@@ -2,8 +2,8 @@ package dev.negentropy.records.io;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.negentropy.access.Limit;
 import dev.negentropy.access.Refusal;
+import dev.negentropy.access.limits.Limit;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.Payload;
@@ -13,16 +13,16 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Makes a record from the text of its fields. Every format's rules for values are here. */
-final class RecordAssembler {
+public final class RecordAssembler {
 
     private final Limit payloadLimit;
 
-    RecordAssembler(Limit payloadLimit) {
+    public RecordAssembler(Limit payloadLimit) {
         this.payloadLimit = payloadLimit;
     }
 
     /** Returns a length that no field of an acceptable record exceeds, even in Base64. */
-    int longestField() {
+    public int longestField() {
         return 2 * payloadLimit.asInt() + 1024;
     }
 
@@ -32,7 +32,7 @@ final class RecordAssembler {
                 .with("field", "payload");
     }
 
-    SourceRecord assemble(Map<RecordField, String> fields, long line) {
+    public SourceRecord assemble(Map<RecordField, String> fields, long line) {
         try {
             Payload payload = payload(fields.get(RecordField.PAYLOAD), fields.get(RecordField.PAYLOAD_BASE64));
             String timestamp = fields.get(RecordField.TIMESTAMP);

@@ -4,7 +4,7 @@ import dev.negentropy.access.Refusal;
 import java.util.stream.Stream;
 
 /** The fields of a record, under the names that JSON and CSV headers give them. */
-enum RecordField {
+public enum RecordField {
     TIMESTAMP("timestamp"),
     ID("id"),
     PAYLOAD("payload"),

@@ -1,7 +1,7 @@
 package dev.negentropy.records.io;
 
-import dev.negentropy.access.Limit;
 import dev.negentropy.access.Refusal;
+import dev.negentropy.access.limits.Limit;
 import java.io.BufferedReader;
 import java.io.IOException;
 
@@ -22,15 +22,7 @@ public enum RecordFormat {
                         jsonLayout());
     }
 
-    /** Reads any table, making a record of each {@link TableRow}. It blocks. */
-    public RecordReader tableReader(BufferedReader text, Limit payloadLimit, TableColumns columns) throws IOException {
-        RecordAssembler assembler = new RecordAssembler(payloadLimit);
-        return this == CSV
-                ? new CsvRowReader(text, assembler, columns)
-                : new JsonRowReader(text, assembler, columns, jsonLayout());
-    }
-
-    private JsonObjects.Layout jsonLayout() {
+    public JsonObjects.Layout jsonLayout() {
         return this == JSON ? JsonObjects.Layout.ARRAY : JsonObjects.Layout.LINES;
     }
 }

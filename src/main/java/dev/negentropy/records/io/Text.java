@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.negentropy.access.Limit;
 import dev.negentropy.access.Refusal;
+import dev.negentropy.access.limits.Limit;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,0 +1,189 @@
+package dev.negentropy.access.acl;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonProperty;
+import dev.negentropy.access.QueryPolicy;
+import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.ResponsePolicy;
+import dev.negentropy.access.Selection;
+import dev.negentropy.access.Visibility;
+import dev.negentropy.access.Write;
+import dev.negentropy.access.WritePolicy;
+import dev.negentropy.access.limits.AccessSettings;
+import dev.negentropy.nostr.Event;
+import dev.negentropy.nostr.Filter;
+import io.swagger.v3.oas.annotations.media.Schema;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Service;
+
+/**
+ * The access control list as a policy. Sets are closed without a grant. Events are open unless they are protected, and
+ * whether one may be read is decided for that event, never from the filter that found it.
+ */
+@Service
+public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
+
+    private final Grants grants;
+    private final ProtectedFilters guarded;
+    private final boolean strict;
+
+    /** An answer, with the reason for it. */
+    @JsonInclude(JsonInclude.Include.NON_NULL)
+    public record Decision(
+            boolean allowed,
+
+            @JsonProperty("protected")
+            @Schema(description = "Whether it takes a grant at all.", requiredMode = Schema.RequiredMode.REQUIRED)
+            boolean guarded,
+
+            String reason,
+
+            @Schema(description = "The id of the grant that allows it.") @Nullable
+            String grant) {}
+
+    Acl(Grants grants, ProtectedFilters guarded, AccessSettings settings) {
+        this.grants = grants;
+        this.guarded = guarded;
+        this.strict = settings.acl().strictFilters();
+    }
+
+    public void requireAdmin(RequestContext context) {
+        require(context, decideAdmin(context));
+    }
+
+    /** Returns the sets that a caller may read, as names, and as starts of names followed by {@code *}. */
+    public List<String> readableSets(RequestContext context) {
+        return isAdmin(context)
+                ? List.of("*")
+                : grants.held(context, Capability.SYNC_READ)
+                        .flatMap(grant -> Stream.ofNullable(grant.set()))
+                        .toList();
+    }
+
+    @Override
+    public void checkWrite(RequestContext context, Write write) {
+        if (write instanceof Write.OfEvent published) {
+            require(context, decide(context, Capability.SYNC_WRITE, published.event()));
+        } else if (write instanceof Write.Records records) {
+            require(context, decide(context, Capability.SYNC_WRITE, records.set()));
+        } else {
+            // Or a writer could lift its own quota, if only by removing the set and making it again.
+            requireAdmin(context);
+        }
+    }
+
+    @Override
+    public void checkQuery(RequestContext context, Selection selection) {
+        if (selection instanceof Selection.OfSet one) {
+            require(context, decide(context, Capability.SYNC_READ, one.set()));
+        } else if (selection instanceof Selection.OfEvents events && context.caller() != RequestContext.Caller.SYNC) {
+            // Refusing a filter only tells a client to authenticate. A worker goes on with what its peer may see.
+            events.filters().forEach(filter -> require(context, decide(context, Capability.SYNC_READ, filter)));
+        }
+    }
+
+    @Override
+    public List<Visibility.Restriction> restrictions(RequestContext context) {
+        if (guarded.all().isEmpty() || isAdmin(context)) {
+            return List.of();
+        }
+        return List.of(new Visibility.Restriction(guarded.all(), grants.matches(context, Capability.SYNC_READ)));
+    }
+
+    /** Tells whether the caller would need another grant to publish an event. */
+    public boolean lacksGrantToPublish(RequestContext context, Event event) {
+        return !decide(context, Capability.SYNC_WRITE, event).allowed()
+                || (AuthorOnlyPolicy.isOfAnotherAuthor(context, event)
+                        && !decideReplication(context, event).allowed());
+    }
+
+    Decision decideReplication(RequestContext context, Event event) {
+        return needs(
+                context,
+                Capability.REPLICATE,
+                matching(match -> match.matches(event)),
+                "This takes a replicate grant that matches the event");
+    }
+
+    Decision decideReplication(RequestContext context, Filter filter) {
+        return needs(
+                context,
+                Capability.REPLICATE,
+                matching(match -> match.covers(filter)),
+                "This takes a replicate grant that covers the filter");
+    }
+
+    Decision decideAdmin(RequestContext context) {
+        return needs(context, Capability.ADMIN, grant -> true, "This takes the admin token or an admin grant");
+    }
+
+    Decision decide(RequestContext context, Capability capability, String set) {
+        if (context.caller() == RequestContext.Caller.SYNC && context.equals(context.grantedSet(set))) {
+            return new Decision(true, true, "The peer is defined with this set", null);
+        }
+        return needs(
+                context,
+                capability,
+                grant -> grant.coversSet(set),
+                "This takes a " + capability.text() + " grant for the set " + set);
+    }
+
+    Decision decide(RequestContext context, Capability capability, Event event) {
+        if (!guarded.cover(event)) {
+            return new Decision(true, false, "The event is not protected", null);
+        }
+        return needs(
+                context,
+                capability,
+                matching(match -> match.matches(event)),
+                "The event is protected, and takes a " + capability.text() + " grant that matches it");
+    }
+
+    Decision decide(RequestContext context, Capability capability, Filter filter) {
+        if (strict ? guarded.meet(filter) : guarded.areNamedBy(filter)) {
+            return needs(
+                    context,
+                    capability,
+                    matching(match -> strict ? match.covers(filter) : match.meets(filter)),
+                    "The filter asks for protected events, and takes a " + capability.text() + " grant that "
+                            + (strict ? "covers" : "overlaps") + " it");
+        }
+        return guarded.all().stream().anyMatch(filter::overlaps)
+                ? new Decision(
+                        true,
+                        true,
+                        "The filter may match protected events, and is answered with those that a grant matches",
+                        null)
+                : new Decision(true, false, "The filter matches no protected events", null);
+    }
+
+    private boolean isAdmin(RequestContext context) {
+        return decideAdmin(context).allowed();
+    }
+
+    private Decision needs(RequestContext context, Capability capability, Predicate<Grant> applies, String otherwise) {
+        if (context.isTrusted()) {
+            return new Decision(true, true, "The caller is trusted", null);
+        }
+        Stream<Grant> asAdmin =
+                capability == Capability.REPLICATE ? Stream.empty() : grants.held(context, Capability.ADMIN);
+        return Stream.concat(grants.held(context, capability).filter(applies), asAdmin)
+                .findFirst()
+                .map(grant -> new Decision(
+                        true, true, "The principal has a " + grant.capability().text() + " grant", grant.id()))
+                .orElseGet(() -> new Decision(false, true, otherwise, null));
+    }
+
+    private static Predicate<Grant> matching(Predicate<Filter> test) {
+        return grant -> grant.match() != null && test.test(grant.match());
+    }
+
+    private static void require(RequestContext context, Decision decision) {
+        if (!decision.allowed()) {
+            throw context.denied(decision.reason());
+        }
+    }
+}

@@ -1,0 +1,45 @@
+package dev.negentropy.access.auth;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.negentropy.access.AuthenticationPolicy;
+import dev.negentropy.access.Credential;
+import dev.negentropy.access.Principal;
+import dev.negentropy.access.RequestContext;
+import dev.negentropy.database.DataDirectory;
+import java.security.MessageDigest;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.beans.factory.annotation.Value;
+import org.springframework.core.annotation.Order;
+import org.springframework.stereotype.Component;
+import reactor.core.publisher.Mono;
+
+/** Knows the configured admin token, or else the one generated into the data directory. */
+@Component
+@Order(0)
+class AdminToken implements AuthenticationPolicy {
+
+    private static final Logger log = LoggerFactory.getLogger(AdminToken.class);
+    private static final String FILE = "admin-token";
+
+    private final byte[] token;
+
+    AdminToken(@Value("${negentropy.admin-token}") String configured, DataDirectory dataDirectory) {
+        if (configured.isBlank()) {
+            token = dataDirectory.secret(FILE).getBytes(UTF_8);
+            log.info("The admin token is in {}", dataDirectory.resolve(FILE));
+        } else {
+            token = configured.strip().getBytes(UTF_8);
+        }
+    }
+
+    @Override
+    public Mono<Principal> authenticate(RequestContext context, Credential credential) {
+        // This comparison's time depends only on the length of its first argument.
+        return credential instanceof Credential.Bearer bearer
+                        && MessageDigest.isEqual(bearer.token().getBytes(UTF_8), token)
+                ? Mono.just(Principal.ADMIN)
+                : Mono.empty();
+    }
+}

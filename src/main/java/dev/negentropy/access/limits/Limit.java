@@ -1,0 +1,29 @@
+package dev.negentropy.access.limits;
+
+import dev.negentropy.access.Refusal;
+
+/**
+ * The most of something that is allowed.
+ *
+ * @param most itself still allowed
+ * @param setting what an operator changes to allow more
+ */
+public record Limit(long most, String setting) {
+
+    /** Refuses an amount over the limit as too large. {@code what} begins the sentence: "The body's size in bytes". */
+    public void check(long amount, String what) {
+        if (amount > most) {
+            throw exceeded(Refusal.Code.TOO_LARGE, what);
+        }
+    }
+
+    public Refusal exceeded(Refusal.Code code, String what) {
+        return new Refusal(code, what + " is over the limit of " + most + " (" + setting + ")")
+                .with("limit", most)
+                .with("setting", setting);
+    }
+
+    public int asInt() {
+        return Math.toIntExact(most);
+    }
+}

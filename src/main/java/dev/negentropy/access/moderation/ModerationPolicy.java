@@ -1,0 +1,96 @@
+package dev.negentropy.access.moderation;
+
+import dev.negentropy.access.AdmissionPolicy;
+import dev.negentropy.access.Refusal;
+import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.ResponsePolicy;
+import dev.negentropy.access.Visibility;
+import dev.negentropy.access.Write;
+import dev.negentropy.access.WritePolicy;
+import dev.negentropy.access.limits.AddressRanges;
+import dev.negentropy.nostr.Event;
+import dev.negentropy.nostr.Filter;
+import dev.negentropy.nostr.Kinds;
+import dev.negentropy.protocol.Id;
+import java.net.InetAddress;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.springframework.core.annotation.Order;
+import org.springframework.stereotype.Component;
+
+/** Applies the moderation lists. */
+@Component
+@Order(0)
+class ModerationPolicy implements AdmissionPolicy, WritePolicy, ResponsePolicy {
+
+    private final Moderation moderation;
+    private final Supplier<AddressRanges> blockedAddresses;
+    private final Supplier<Set<Id>> bannedKeys;
+    private final Supplier<Set<Id>> bannedEvents;
+
+    ModerationPolicy(Moderation moderation) {
+        this.moderation = moderation;
+        this.blockedAddresses =
+                moderation.registry(ModerationList.BLOCKED_ADDRESSES).derived(all -> new AddressRanges(all.keySet()));
+        this.bannedKeys = moderation.registry(ModerationList.BANNED_PUBKEYS).derived(ModerationPolicy::ids);
+        this.bannedEvents = moderation.registry(ModerationList.BANNED_EVENTS).derived(ModerationPolicy::ids);
+    }
+
+    @Override
+    public void checkAdmission(RequestContext context) {
+        InetAddress address = context.remoteAddress();
+        if (address != null && blockedAddresses.get().contain(address)) {
+            throw blocked("This address is blocked");
+        }
+        if (!Collections.disjoint(bannedKeys.get(), context.pubkeys())) {
+            throw blocked("This key is banned");
+        }
+    }
+
+    /** A request to vanish is honoured whatever its author's standing (NIP-62). */
+    @Override
+    public void checkWrite(RequestContext context, Write write) {
+        if (!(write instanceof Write.OfEvent published) || published.event().kind() == Kinds.VANISH) {
+            return;
+        }
+        Event event = published.event();
+        if (bannedKeys.get().contains(event.pubkey()) || bannedEvents.get().contains(event.id())) {
+            throw blocked("This event, or its author, is banned");
+        }
+        String kind = Integer.toString(event.kind());
+        if (moderation.registry(ModerationList.DISALLOWED_KINDS).find(kind).isPresent()
+                || !allows(ModerationList.ALLOWED_KINDS, Stream.of(kind))) {
+            throw blocked("This relay takes no events of the kind " + kind);
+        }
+        // A gift wrap's author is a throwaway key, so it is enough that the sender is allowed.
+        Stream<String> keys = Stream.concat(Stream.of(event.pubkey()), context.pubkeys().stream())
+                .map(Id::toHex);
+        if (!context.isTrusted() && !allows(ModerationList.ALLOWED_PUBKEYS, keys)) {
+            throw context.denied("This relay takes events only from keys that it has allowed");
+        }
+    }
+
+    @Override
+    public List<Visibility.Restriction> restrictions(RequestContext context) {
+        List<Filter> banned = List.of(Filter.ALL.withIds(bannedEvents.get()), Filter.ALL.withAuthors(bannedKeys.get()));
+        return List.of(new Visibility.Restriction(banned, List.of()));
+    }
+
+    private boolean allows(ModerationList list, Stream<String> values) {
+        Map<String, ?> allowed = moderation.registry(list).all();
+        return allowed.isEmpty() || values.anyMatch(allowed::containsKey);
+    }
+
+    private static Set<Id> ids(Map<String, ?> entries) {
+        return entries.keySet().stream().map(Id::fromHex).collect(Collectors.toUnmodifiableSet());
+    }
+
+    private static Refusal blocked(String reason) {
+        return new Refusal(Refusal.Code.BLOCKED, reason);
+    }
+}

@@ -1,0 +1,137 @@
+package dev.negentropy.cli.sides;
+
+import dev.negentropy.access.Refusal;
+import dev.negentropy.access.limits.Limit;
+import dev.negentropy.cli.terminal.CommandFailure;
+import dev.negentropy.cli.terminal.ProgressBar;
+import dev.negentropy.cli.terminal.Terminal;
+import dev.negentropy.protocol.Id;
+import dev.negentropy.records.SetRecord;
+import dev.negentropy.records.io.RecordFormat;
+import dev.negentropy.records.io.RecordReader;
+import dev.negentropy.records.io.SourceRecord;
+import dev.negentropy.records.io.Text;
+import dev.negentropy.tables.TableColumns;
+import dev.negentropy.tables.TableReaders;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** Reads files as the options say, with the reader that the service itself uses. */
+public final class FileInput {
+
+    /** The most that a service can be set to take. */
+    static final Limit PAYLOAD_LIMIT = new Limit(256 << 20, "negentropy.limits.payload");
+
+    private static final Limit ANY_SIZE = new Limit(Long.MAX_VALUE, "");
+    private static final int MOST_LEADING_SPACE = 4096;
+
+    private final Terminal terminal;
+
+    @Option(
+            names = "--key",
+            paramLabel = "COLUMN",
+            split = ",",
+            description = "Read files as exports of any table, whose rows these columns tell apart.")
+    private List<String> key = new ArrayList<>();
+
+    @Option(names = "--timestamp", paramLabel = "COLUMN", description = "With --key: the column that dates a row.")
+    private @Nullable String timestamp;
+
+    @Option(
+            names = "--charset",
+            paramLabel = "NAME",
+            description = "The encoding of files that have no byte-order mark, such as windows-1250.")
+    private @Nullable Charset charset;
+
+    public interface TextReader<T> {
+        T read(BufferedReader text) throws IOException;
+    }
+
+    public FileInput(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    /** Returns the columns that were named, if files are tables rather than lists of records. */
+    public Optional<TableColumns> table() {
+        if (key.isEmpty() && timestamp != null) {
+            throw new CommandFailure("--timestamp needs --key");
+        }
+        return key.isEmpty() ? Optional.empty() : Optional.of(new TableColumns(key, timestamp));
+    }
+
+    /** Reads a whole file, so that a fault on its last line stops a command before it changes anything. */
+    public FileSide records(FileName name) {
+        Optional<TableColumns> table = table();
+        return text(name, text -> {
+            RecordFormat format = formatOf(name, text);
+            try (RecordReader reader = table.isPresent()
+                    ? TableReaders.open(format, text, PAYLOAD_LIMIT, table.get())
+                    : format.reader(text, PAYLOAD_LIMIT)) {
+                return new FileSide(name, byId(reader));
+            }
+        });
+    }
+
+    public <T> T text(FileName name, TextReader<T> reader) {
+        try (ProgressBar progress = new ProgressBar(terminal, "Reading", name.size());
+                InputStream bytes = new CountedStream(name.open(terminal), progress::advance)) {
+            return reader.read(Text.open(bytes, charset, ANY_SIZE));
+        } catch (Refusal refusal) {
+            throw new CommandFailure(name + ": " + refusal.reason() + adviceFor(refusal.reason()));
+        } catch (IOException | RuntimeException e) {
+            throw CommandFailure.of(name, e);
+        }
+    }
+
+    private static String adviceFor(String reason) {
+        if (reason.endsWith("its charset")) {
+            return " with --charset";
+        }
+        return reason.contains("is not a field of a record") ? ". To read any other table, pass --key" : "";
+    }
+
+    /** Goes by the first character, since pipes have no extension and JSON Lines is often saved as .json. */
+    private static RecordFormat formatOf(FileName name, BufferedReader text) throws IOException {
+        RecordFormat named = name.format().orElse(null);
+        if (named == RecordFormat.CSV) {
+            return named;
+        }
+        text.mark(MOST_LEADING_SPACE + 1);
+        int first = text.read();
+        for (int i = 1; i < MOST_LEADING_SPACE && Character.isWhitespace(first); i++) {
+            first = text.read();
+        }
+        text.reset();
+        if (first < 0 && named != RecordFormat.NDJSON) {
+            throw new CommandFailure(name + ": It is empty, as a failed export would be");
+        }
+        if (first == '[') {
+            return RecordFormat.JSON;
+        }
+        return first == '{' || named != null ? RecordFormat.NDJSON : RecordFormat.CSV;
+    }
+
+    private static Map<Id, SetRecord> byId(RecordReader reader) {
+        Map<Id, SetRecord> records = new LinkedHashMap<>();
+        for (SourceRecord next = reader.next(); next != null; next = reader.next()) {
+            Id id = next.record().item().id();
+            SetRecord earlier = records.putIfAbsent(id, next.record());
+            if (earlier != null && !earlier.equals(next.record())) {
+                throw new Refusal(
+                                Refusal.Code.RECORD_CONFLICT,
+                                "The id " + id + " is on an earlier line, with another timestamp or payload")
+                        .onLine(next.line());
+            }
+        }
+        return records;
+    }
+}

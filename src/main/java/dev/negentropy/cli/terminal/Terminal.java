@@ -1,0 +1,61 @@
+package dev.negentropy.cli.terminal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.InputStream;
+import java.io.PrintWriter;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import picocli.CommandLine.Help.Ansi;
+import tools.jackson.databind.json.JsonMapper;
+
+/**
+ * What a command has of its process. Results go to {@code out}, and all that is said about them to {@code err}.
+ *
+ * @param interactive whether a person is watching
+ */
+public record Terminal(
+        InputStream in, PrintWriter out, PrintWriter err, Map<String, String> environment, boolean interactive) {
+
+    private static final Pattern CONTROL = Pattern.compile("\\p{Cc}");
+
+    public static Terminal ofProcess() {
+        // System.out would hide a full disk, and in an ASCII locale turn letters into question marks.
+        return new Terminal(
+                System.in,
+                new PrintWriter(new FileOutputStream(FileDescriptor.out), false, UTF_8),
+                new PrintWriter(System.err, true, UTF_8),
+                System.getenv(),
+                Ansi.AUTO.enabled());
+    }
+
+    public Terminal withoutProgress() {
+        return new Terminal(in, out, err, environment, false);
+    }
+
+    public void print(String line) {
+        out.append(harmless(line)).append('\n');
+    }
+
+    public void printJson(Object value) {
+        print(JsonMapper.shared().writeValueAsString(value));
+    }
+
+    public void note(String line) {
+        out.flush();
+        err.append(interactive ? ProgressBar.CLEAR_LINE : "")
+                .append(harmless(line))
+                .append('\n')
+                .flush();
+    }
+
+    /** Files and services must not be able to steer the terminal. The escapes are JSON's, so JSON stays valid. */
+    private static String harmless(String line) {
+        return CONTROL.matcher(line)
+                .replaceAll(control -> Matcher.quoteReplacement(
+                        "\\u%04x".formatted((int) control.group().charAt(0))));
+    }
+}

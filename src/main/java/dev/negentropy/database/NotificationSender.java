@@ -1,0 +1,66 @@
+package dev.negentropy.database;
+
+import java.util.HashSet;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.r2dbc.core.DatabaseClient;
+
+/**
+ * Sends topics to the other replicas, several to a statement when they come quickly.
+ *
+ * <p>NOTIFY is kept out of the writers' own transactions because it takes a global lock until the commit is on disk,
+ * which would make all of them commit one at a time.
+ */
+final class NotificationSender {
+
+    static final String CHANNEL = "negentropy";
+
+    private static final Logger log = LoggerFactory.getLogger(NotificationSender.class);
+
+    private final String sender = UUID.randomUUID() + " ";
+    private final DatabaseClient database;
+    private final Set<String> pending = new HashSet<>();
+    private boolean sending;
+
+    NotificationSender(DatabaseClient database) {
+        this.database = database;
+    }
+
+    void announce(String topic) {
+        synchronized (this) {
+            pending.add(sender + topic);
+            if (sending) {
+                return;
+            }
+            sending = true;
+        }
+        sendPending();
+    }
+
+    /** Returns a notification's topic, or null if we sent it ourselves. */
+    @Nullable
+    String topicIfForeign(@Nullable String payload) {
+        return payload == null || payload.startsWith(sender) ? null : payload.substring(payload.indexOf(' ') + 1);
+    }
+
+    private void sendPending() {
+        String[] payloads;
+        synchronized (this) {
+            sending = !pending.isEmpty();
+            if (!sending) {
+                return;
+            }
+            payloads = pending.toArray(String[]::new);
+            pending.clear();
+        }
+        database.sql("SELECT count(pg_notify(:channel, payload)) FROM unnest(:payloads::text[]) AS payload")
+                .bind("channel", CHANNEL)
+                .bind("payloads", payloads)
+                .then()
+                .doFinally(signal -> sendPending())
+                .subscribe(null, error -> log.debug("A notification was lost: {}", error.toString()));
+    }
+}

@@ -1,0 +1,25 @@
+package dev.negentropy.peers.runs;
+
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/** The first few distinct reasons of one sort that a run has met, in order. A peer can cause any number of them. */
+final class RunReasons {
+
+    private static final int MOST = 5;
+
+    private final Set<String> reasons = new LinkedHashSet<>();
+
+    synchronized void add(String reason) {
+        reasons.add(reasons.size() < MOST || reasons.contains(reason) ? reason : "Further reasons are not shown");
+    }
+
+    synchronized void clear() {
+        reasons.clear();
+    }
+
+    synchronized List<String> all() {
+        return List.copyOf(reasons);
+    }
+}

@@ -1,0 +1,42 @@
+package dev.negentropy.peers.runs;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonSubTypes;
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import io.swagger.v3.oas.annotations.media.DiscriminatorMapping;
+import io.swagger.v3.oas.annotations.media.Schema;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/** Where a run has got to. */
+@JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
+@JsonSubTypes({
+    @JsonSubTypes.Type(value = RunState.Pending.class, name = "pending"),
+    @JsonSubTypes.Type(value = RunState.Running.class, name = "running"),
+    @JsonSubTypes.Type(value = RunState.Settled.class, name = "settled")
+})
+@Schema(
+        discriminatorProperty = "type",
+        discriminatorMapping = {
+            @DiscriminatorMapping(value = "pending", schema = RunState.Pending.class),
+            @DiscriminatorMapping(value = "running", schema = RunState.Running.class),
+            @DiscriminatorMapping(value = "settled", schema = RunState.Settled.class)
+        })
+public sealed interface RunState {
+
+    /** It waits for the peer's worker. */
+    record Pending() implements RunState {}
+
+    /** It is under way, with counts that are at most a few seconds old. */
+    record Running(Instant startedAt, RunCounts counts) implements RunState {}
+
+    /**
+     * It has ended.
+     *
+     * @param outcome what the work really came to
+     * @param result the same, except that it is aborted whenever an abort was requested, even if the work finished
+     */
+    @JsonInclude(JsonInclude.Include.NON_NULL)
+    record Settled(@Nullable Instant startedAt, Instant settledAt, RunOutcome outcome, RunOutcome result)
+            implements RunState {}
+}

@@ -1,0 +1,81 @@
+package dev.negentropy.relay.connection;
+
+import dev.negentropy.access.acl.ProtectedFilters;
+import dev.negentropy.access.auth.ServerIdentity;
+import dev.negentropy.access.limits.RelayLimits;
+import dev.negentropy.access.limits.RelaySettings;
+import dev.negentropy.access.moderation.Moderation;
+import dev.negentropy.nostr.ClientMessageParser;
+import dev.negentropy.nostr.Hidden;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Service;
+import tools.jackson.databind.node.JsonNodeFactory;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The relay's description of itself (NIP-11), made from the settings that it really runs with. */
+@Service
+public class RelayInformation {
+
+    private static final List<Integer> NIPS = List.of(1, 9, 11, 40, 42, 45, 59, 62, 67, 70, 77, 86, 98);
+
+    private final RelaySettings settings;
+    private final ServerIdentity identity;
+    private final ProtectedFilters guarded;
+    private final Moderation moderation;
+
+    RelayInformation(RelaySettings settings, ServerIdentity identity, ProtectedFilters guarded, Moderation moderation) {
+        this.settings = settings;
+        this.identity = identity;
+        this.guarded = guarded;
+        this.moderation = moderation;
+    }
+
+    /** Tells whether clients are challenged as they connect, which is when authenticating can gain them something. */
+    boolean invitesAuthentication() {
+        return settings.alwaysChallenge()
+                || settings.requireAuthToRead()
+                || settings.requireAuthToWrite()
+                || !settings.privateKinds().isEmpty()
+                || !guarded.all().isEmpty();
+    }
+
+    public ObjectNode document() {
+        ObjectNode document = JsonNodeFactory.instance.objectNode();
+        putUnlessEmpty(document, "name", settings.name());
+        putUnlessEmpty(document, "description", settings.description());
+        putUnlessEmpty(document, "contact", settings.contact());
+        putUnlessEmpty(document, "icon", settings.icon());
+        putUnlessEmpty(document, "version", getClass().getPackage().getImplementationVersion());
+        String self = identity.signer().pubkey().toHex();
+        document.put("self", self).put("pubkey", settings.pubkey().isEmpty() ? self : settings.pubkey());
+        NIPS.stream().filter(settings::supports).forEach(document.putArray("supported_nips")::add);
+        document.putArray(Hidden.ANNOUNCED_IN).add(Hidden.VERB);
+
+        RelayLimits limits = settings.limits();
+        document.putObject("limitation")
+                .put("max_message_length", limits.message().toBytes())
+                .put("max_subscriptions", limits.subscriptions())
+                .put("max_filters", limits.filters())
+                .put("max_limit", limits.results())
+                .put("default_limit", limits.results())
+                .put("max_subid_length", ClientMessageParser.LONGEST_SUBSCRIPTION_ID)
+                .put("max_event_tags", limits.tags())
+                .put("max_content_length", limits.event().toBytes())
+                .put("created_at_upper_limit", limits.future().toSeconds())
+                .put("auth_required", settings.requireAuthToRead() && settings.requireAuthToWrite())
+                .put("payment_required", false)
+                .put(
+                        "restricted_writes",
+                        settings.requireAuthToWrite()
+                                || moderation.restrictsWrites()
+                                || !guarded.all().isEmpty());
+        return document;
+    }
+
+    private static void putUnlessEmpty(ObjectNode document, String name, @Nullable String value) {
+        if (value != null && !value.isEmpty()) {
+            document.put(name, value);
+        }
+    }
+}

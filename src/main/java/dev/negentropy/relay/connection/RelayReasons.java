@@ -1,0 +1,22 @@
+package dev.negentropy.relay.connection;
+
+import dev.negentropy.access.Refusal;
+
+/** Words refusals as NIP-01 does: a prefix for programs, then a sentence. */
+public final class RelayReasons {
+
+    private RelayReasons() {}
+
+    public static String of(Refusal refusal) {
+        String prefix = switch (refusal.code()) {
+            case INVALID_REQUEST, INVALID_MESSAGE, INVALID_EVENT, TOO_LARGE -> "invalid";
+            case UNAUTHENTICATED -> "auth-required";
+            case FORBIDDEN -> "restricted";
+            case BLOCKED, INDEX_TOO_LARGE -> "blocked";
+            case TOO_MANY_SESSIONS, RATE_LIMITED, INDEX_MEMORY_BUSY -> "rate-limited";
+            case SESSION_NOT_FOUND -> "closed";
+            default -> "error";
+        };
+        return prefix + ": " + refusal.reason();
+    }
+}

@@ -1,0 +1,228 @@
+package dev.negentropy.relay.live;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.negentropy.access.Refusal;
+import dev.negentropy.access.enforcement.Policies;
+import dev.negentropy.access.limits.RelaySettings;
+import dev.negentropy.database.LogPosition;
+import dev.negentropy.database.Notifications;
+import dev.negentropy.nostr.Event;
+import dev.negentropy.relay.store.CommitListener;
+import dev.negentropy.relay.store.EventLog;
+import dev.negentropy.relay.store.EventQueries;
+import dev.negentropy.relay.store.LoggedEvent;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.r2dbc.core.DatabaseClient;
+import org.springframework.stereotype.Component;
+import reactor.core.Disposable;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+/**
+ * Follows the log, and hands each new event to its listeners once. Our own commits are handed over straight from memory.
+ * Those of other replicas are read from the table. If the database loses a commit that this has relied on, every listener
+ * is told.
+ */
+@Component
+public class LiveEvents implements SmartLifecycle, CommitListener {
+
+    private static final Logger logger = LoggerFactory.getLogger(LiveEvents.class);
+
+    private static final String PAGE = """
+            SELECT seq, json
+            FROM (SELECT *, sum(octet_length(json)) OVER (ORDER BY seq ROWS UNBOUNDED PRECEDING) - octet_length(json) AS bytes_before
+                  FROM (SELECT * FROM (SELECT seq, json FROM events UNION ALL SELECT seq, json FROM passing_events) AS log
+                        WHERE seq > :after AND seq <= :upTo ORDER BY seq LIMIT 2000) AS found) AS measured
+            WHERE bytes_before < 1048576 ORDER BY seq""";
+
+    private final DatabaseClient database;
+    private final EventLog log;
+    private final Notifications notifications;
+    private final Policies policies;
+    private final boolean enabled;
+
+    private final SubscriberIndex listeners = new SubscriberIndex();
+
+    /** The furthest point of the log that listeners have been given, or that is being read for them. */
+    private LogPosition reliedOn = new LogPosition(0, 0);
+
+    /** The version up to which listeners have been given everything. */
+    private long delivered;
+
+    private volatile @Nullable Disposable following;
+
+    LiveEvents(
+            DatabaseClient database,
+            EventLog log,
+            Notifications notifications,
+            Policies policies,
+            RelaySettings settings) {
+        this.database = database;
+        this.log = log;
+        this.notifications = notifications;
+        this.policies = policies;
+        this.enabled = settings.enabled();
+    }
+
+    /** Starts deliveries to a listener, and returns the version after which it will miss nothing. */
+    public synchronized long add(EventSubscriber listener) {
+        listeners.add(listener);
+        return delivered;
+    }
+
+    public synchronized void remove(EventSubscriber listener) {
+        listeners.remove(listener);
+    }
+
+    @Override
+    public void committed(LogPosition before, LogPosition after, List<LoggedEvent> added) {
+        synchronized (this) {
+            if (before.equals(reliedOn) && delivered == reliedOn.version()) {
+                reliedOn = after;
+                advance(added, reliedOn.version());
+                return;
+            }
+        }
+        notifications.publish(EventLog.TOPIC);
+    }
+
+    @Override
+    public void start() {
+        startAt(requireNonNull(log.head().block()).position());
+        following = notifications.follow(EventLog.TOPIC, this::catchUp);
+    }
+
+    @Override
+    public void stop() {
+        Disposable subscription = following;
+        following = null;
+        if (subscription != null) {
+            subscription.dispose();
+        }
+    }
+
+    @Override
+    public boolean isRunning() {
+        return following != null;
+    }
+
+    @Override
+    public boolean isAutoStartup() {
+        return enabled;
+    }
+
+    /** Starts before the web server does, and stops after it. */
+    @Override
+    public int getPhase() {
+        return 0;
+    }
+
+    private Mono<Void> catchUp() {
+        LogPosition known = reliedOn();
+        return log.headAfter(known).singleOptional().flatMap(head -> {
+            if (head.isEmpty()) {
+                return log.head()
+                        .publishOn(Schedulers.parallel())
+                        .doOnNext(now -> rewind(now.position()))
+                        .then();
+            }
+            LogPosition position = head.get().position();
+            return relyOn(position, known) ? deliverUpTo(position.version()) : catchUp();
+        });
+    }
+
+    /** Returns false if a commit of ours came during the check, since the head may not follow on from that commit. */
+    private synchronized boolean relyOn(LogPosition head, LogPosition checkedAgainst) {
+        if (!reliedOn.equals(checkedAgainst)) {
+            return false;
+        }
+        reliedOn = head;
+        return true;
+    }
+
+    private Mono<Void> deliverUpTo(long version) {
+        return nextPage(version).expand(more -> nextPage(version)).then();
+    }
+
+    /** Delivers one page, and emits something unless there was nothing left to read. */
+    private Mono<Boolean> nextPage(long upTo) {
+        long after = delivered();
+        return after >= upTo
+                ? Mono.empty()
+                : database.sql(PAGE)
+                        .bind("after", after)
+                        .bind("upTo", upTo)
+                        .map(EventQueries::event)
+                        .all()
+                        .collectList()
+                        .publishOn(Schedulers.parallel())
+                        .doOnNext(events -> advance(
+                                events,
+                                events.isEmpty()
+                                        ? upTo
+                                        : events.get(events.size() - 1).seq()))
+                        .hasElement();
+    }
+
+    private synchronized LogPosition reliedOn() {
+        return reliedOn;
+    }
+
+    private synchronized long delivered() {
+        return delivered;
+    }
+
+    private synchronized void startAt(LogPosition head) {
+        reliedOn = head;
+        delivered = head.version();
+    }
+
+    private synchronized void rewind(LogPosition head) {
+        logger.warn(
+                "The database has lost its last events, as in a restore or a failover. All subscriptions are closed");
+        startAt(head);
+        Refusal lost = new Refusal(
+                Refusal.Code.CHANGES_EXPIRED,
+                "The relay's database has lost its last events in a restore or a failover. Subscribe again, and reconcile");
+        listeners.all().forEach(listener -> listener.fail(lost));
+    }
+
+    private synchronized void advance(List<LoggedEvent> events, long version) {
+        dispatch(events);
+        delivered = version;
+    }
+
+    private void dispatch(List<LoggedEvent> events) {
+        if (listeners.isEmpty()) {
+            return;
+        }
+        Map<EventSubscriber, List<LoggedEvent>> deliveries = new HashMap<>();
+        for (LoggedEvent event : events) {
+            listeners
+                    .matching(event.event())
+                    .forEach(listener -> deliveries
+                            .computeIfAbsent(listener, absent -> new ArrayList<>())
+                            .add(event));
+        }
+        deliveries.forEach((listener, matching) -> {
+            try {
+                Predicate<Event> deliverable = policies.deliverableTo(listener.context());
+                listener.deliver(matching.stream()
+                        .filter(event -> deliverable.test(event.event()))
+                        .toList());
+            } catch (RuntimeException e) {
+                // An operator's policy must not be able to fail a write that is already committed.
+                listener.fail(e);
+            }
+        });
+    }
+}

@@ -1,0 +1,198 @@
+package dev.negentropy.relay.store;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.negentropy.database.ByteaArray;
+import dev.negentropy.database.LogPosition;
+import dev.negentropy.database.Rows;
+import dev.negentropy.nostr.Kinds;
+import dev.negentropy.protocol.Id;
+import dev.negentropy.protocol.Item;
+import io.r2dbc.spi.Readable;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.springframework.r2dbc.core.DatabaseClient;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** The changes to events within one transaction, which holds the log's lock. */
+final class EventChanges {
+
+    private static final String FACTS = """
+            SELECT 'stored' AS fact, NULL::uuid AS key, 0::bigint AS time, id FROM events WHERE id = ANY (%s)
+            UNION ALL SELECT 'tombstone', key, until, NULL FROM tombstones WHERE key = ANY (%s)
+            UNION ALL SELECT 'version', address, created_at, id FROM events WHERE address = ANY (%s)""";
+
+    private static final String INSERT = """
+            WITH added AS (
+                INSERT INTO events (seq, created_at, expires_at, kind, id, pubkey, address, tags, json)
+                SELECT :version + n, created_at, nullif(expires_at, -1), kind, id, pubkey,
+                       nullif(address, '')::uuid, tags::uuid[], json
+                FROM unnest(:times::bigint[], :expiries::bigint[], :kinds::int[], :ids::bytea[], :pubkeys::bytea[],
+                            :addresses::text[], :tags::text[], :json::bytea[])
+                     WITH ORDINALITY AS batch (created_at, expires_at, kind, id, pubkey, address, tags, json, n)
+                RETURNING seq, created_at, tags)
+            INSERT INTO event_tags (tag, created_at, seq) SELECT unnest(tags), created_at, seq FROM added""";
+
+    private static final String PASS_ON = """
+            INSERT INTO passing_events (seq, json)
+            SELECT :version + n, json FROM unnest(:json::bytea[]) WITH ORDINALITY AS batch (json, n)""";
+
+    private static final String REMOVE = """
+            WITH gone AS (DELETE FROM events WHERE seq = ANY (ARRAY(%s)) RETURNING seq, created_at, id, tags),
+                 untagged AS (
+                     DELETE FROM event_tags WHERE ctid = ANY (ARRAY(
+                         SELECT (SELECT ctid FROM event_tags t
+                                 WHERE t.tag = key AND t.created_at = gone.created_at AND t.seq = gone.seq)
+                         FROM gone, unnest(gone.tags) AS key)))
+            INSERT INTO event_removals (version, created_at, id) SELECT %s, created_at, id FROM gone""";
+
+    private final DatabaseClient database;
+    private final LogPosition start;
+    private final long mark = LogPosition.newMark();
+    private final List<LoggedEvent> added = new ArrayList<>();
+    private long version;
+    private long growth;
+
+    EventChanges(DatabaseClient database, LogPosition start) {
+        this.database = database;
+        this.start = start;
+        this.version = start.version();
+    }
+
+    boolean isEmpty() {
+        return version == start.version();
+    }
+
+    LogPosition start() {
+        return start;
+    }
+
+    /** Returns where these changes take the log, if there are any. */
+    LogPosition end() {
+        return new LogPosition(version, mark);
+    }
+
+    long growth() {
+        return growth;
+    }
+
+    List<LoggedEvent> added() {
+        return added;
+    }
+
+    /** Stores those of the events that should be, and emits each one's outcome. */
+    Mono<List<WriteOutcome>> store(List<PreparedEvent> events) {
+        return plan(events).flatMap(plan -> {
+            List<WriteOutcome> outcomes = events.stream().map(plan::decide).toList();
+            return removeById(plan.replaced()).then(append(plan.inserts())).thenReturn(outcomes);
+        });
+    }
+
+    Mono<Long> removeById(List<Id> ids) {
+        return ids.isEmpty()
+                ? Mono.just(0L)
+                : remove(sql -> "SELECT seq FROM events WHERE id = ANY (" + sql.ids(ids) + ")");
+    }
+
+    /** Removes the events whose {@code seq} a query selects, and emits their number. */
+    Mono<Long> remove(Function<SqlBuilder, String> query) {
+        return Mono.defer(() -> {
+            SqlBuilder sql = new SqlBuilder();
+            return sql.on(database, REMOVE.formatted(query.apply(sql), sql.bind(version + 1)))
+                    .fetch()
+                    .rowsUpdated()
+                    .doOnNext(count -> {
+                        version += Long.signum(count);
+                        growth -= count;
+                    });
+        });
+    }
+
+    /** Keeps out for good the events that have one of these tombstones, and were created up to a time. */
+    Mono<Void> bury(Stream<UUID> keys, long until) {
+        return database.sql("""
+                        INSERT INTO tombstones (key, until) SELECT unnest(:keys::text::uuid[]), :until
+                        ON CONFLICT (key) DO UPDATE SET until = excluded.until WHERE tombstones.until < excluded.until""")
+                .bind("keys", LookupKeys.array(keys.distinct()))
+                .bind("until", until)
+                .then();
+    }
+
+    private Mono<WritePlan> plan(List<PreparedEvent> events) {
+        SqlBuilder sql = new SqlBuilder();
+        String facts = FACTS.formatted(
+                sql.ids(events.stream().map(incoming -> incoming.event.id()).toList()),
+                sql.keys(events.stream()
+                        .flatMap(incoming -> incoming.tombstones.stream())
+                        .distinct()),
+                sql.keys(events.stream().flatMap(incoming -> Stream.ofNullable(incoming.address))));
+        return sql.on(database, facts)
+                .map(EventChanges::fact)
+                .all()
+                .collect(WritePlan::new, (plan, fact) -> fact.accept(plan));
+    }
+
+    private static Consumer<WritePlan> fact(Readable row) {
+        String fact = Rows.text(row, "fact");
+        if (fact.equals("stored")) {
+            Id id = Rows.id(row);
+            return plan -> plan.knowStored(id);
+        }
+        UUID key = requireNonNull(row.get("key", UUID.class));
+        long time = Rows.number(row, "time");
+        if (fact.equals("tombstone")) {
+            return plan -> plan.knowTombstone(key, time);
+        }
+        Item version = new Item(time, Rows.id(row));
+        return plan -> plan.knowVersion(key, version);
+    }
+
+    /** Numbers the events in the order given, and puts each in its table. */
+    private Mono<Void> append(List<PreparedEvent> events) {
+        return Flux.fromIterable(events)
+                .bufferUntilChanged(incoming -> Kinds.isEphemeral(incoming.event.kind()))
+                .concatMap(alike -> {
+                    long before = version;
+                    alike.forEach(incoming -> added.add(new LoggedEvent(++version, incoming)));
+                    return Kinds.isEphemeral(alike.get(0).event.kind())
+                            ? withJson(PASS_ON, before, alike).then()
+                            : insert(before, alike);
+                })
+                .then();
+    }
+
+    private DatabaseClient.GenericExecuteSpec withJson(String sql, long before, List<PreparedEvent> events) {
+        return database.sql(sql).bind("version", before).bind("json", ByteaArray.of(events, each -> each.json));
+    }
+
+    private Mono<Void> insert(long before, List<PreparedEvent> events) {
+        growth += events.size();
+        return withJson(INSERT, before, events)
+                .bind("ids", ByteaArray.of(events, each -> each.event.id().toBytes()))
+                .bind(
+                        "pubkeys",
+                        ByteaArray.of(events, each -> each.event.pubkey().toBytes()))
+                .bind(
+                        "times",
+                        events.stream().map(each -> each.event.createdAt()).toArray(Long[]::new))
+                .bind(
+                        "expiries",
+                        events.stream()
+                                .map(each -> each.event.expiresAt().orElse(-1L))
+                                .toArray(Long[]::new))
+                .bind("kinds", events.stream().map(each -> each.event.kind()).toArray(Integer[]::new))
+                .bind(
+                        "addresses",
+                        events.stream()
+                                .map(each -> Objects.toString(each.address, ""))
+                                .toArray(String[]::new))
+                .bind("tags", events.stream().map(each -> each.tagKeys).toArray(String[]::new))
+                .then();
+    }
+}

@@ -1,0 +1,134 @@
+package dev.negentropy.relay.store;
+
+import dev.negentropy.access.Visibility;
+import dev.negentropy.database.Rows;
+import dev.negentropy.database.Transactions;
+import dev.negentropy.index.LiveIndex;
+import dev.negentropy.nostr.Filter;
+import dev.negentropy.protocol.Item;
+import dev.negentropy.session.IndexSource;
+import dev.negentropy.session.MemoryClaim;
+import dev.negentropy.session.VersionedIndex;
+import java.util.List;
+import java.util.Set;
+import java.util.function.BiFunction;
+import org.springframework.r2dbc.core.DatabaseClient;
+import org.springframework.stereotype.Component;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+/** Builds the index of any filters from the table, and keeps it current from the log. */
+@Component
+class EventIndexing {
+
+    private static final int BATCH_ITEMS = 1 << 15;
+
+    private final DatabaseClient database;
+    private final Transactions transactions;
+    private final EventLog log;
+    private final Expiry expiry;
+
+    EventIndexing(DatabaseClient database, Transactions transactions, EventLog log, Expiry expiry) {
+        this.database = database;
+        this.transactions = transactions;
+        this.log = log;
+        this.expiry = expiry;
+    }
+
+    /** The visibility is part of the source, so callers who may see different events never share an index. */
+    IndexSource source(List<Filter> filters, Visibility visibility) {
+        return new Source(this, Set.copyOf(filters), visibility);
+    }
+
+    private Mono<VersionedIndex> load(Source source, MemoryClaim memory) {
+        return expiry.headAfterSweeping().then(transactions.snapshot(log.head().flatMap(head -> {
+            SqlBuilder sql = new SqlBuilder();
+            String matching =
+                    "(" + new EventSql(sql, source.visibility(), null).selectDistinct(source.filters()) + ") AS found";
+            // Counting first keeps an index that can never fit from evicting all the others on the way.
+            Mono<Void> possible = memory.isPossible(head.size())
+                    ? Mono.empty()
+                    : sql.on(database, "SELECT count(*) FROM " + matching)
+                            .map(row -> Rows.number(row, "count"))
+                            .one()
+                            .filter(count -> !memory.isPossible(count))
+                            .doOnNext(memory::forItems)
+                            .then();
+            Flux<Item> items = sql.on(database, "SELECT created_at, id FROM " + matching)
+                    .map(EventLog::item)
+                    .all();
+            return edit(LiveIndex.emptyOfHashes(), possible.thenMany(items), (index, batch) -> {
+                        LiveIndex grown = index.with(batch);
+                        memory.forItems(grown.size() - index.size());
+                        return grown;
+                    })
+                    .map(index -> new VersionedIndex(index, head.position()));
+        })));
+    }
+
+    private Mono<VersionedIndex> catchUp(Source source, VersionedIndex known, MemoryClaim memory) {
+        return expiry.headAfterSweeping().flatMap(head -> {
+            if (head.position().equals(known.position())) {
+                return Mono.just(known);
+            }
+            // Under a limit, a removal lets in an older event that no change mentions.
+            boolean limited = source.filters().stream().anyMatch(filter -> filter.limit() != Filter.NO_LIMIT);
+            return limited
+                    ? Mono.empty()
+                    : transactions.snapshot(
+                            log.headAfter(known.position()).flatMap(now -> replay(source, known, now, memory)));
+        });
+    }
+
+    private Mono<VersionedIndex> replay(Source source, VersionedIndex known, EventLog.Head head, MemoryClaim memory) {
+        long behind = head.position().version() - known.version();
+        // Replaying reads every change, matching or not. Far enough behind, reading only what matches is less work.
+        boolean worthwhile = behind <= known.index().size() + (long) BATCH_ITEMS;
+        if (known.version() < head.trimmedVersion() || !worthwhile) {
+            return Mono.empty();
+        }
+        SqlBuilder sql = new SqlBuilder();
+        Flux<Item> added = sql.on(
+                        database,
+                        "SELECT created_at, id FROM events e WHERE seq > " + sql.bind(known.version()) + " AND "
+                                + new EventSql(sql, source.visibility(), null).condition(source.filters()))
+                .map(EventLog::item)
+                .all();
+        // Removals go first: an event that was removed and then stored again is among the added.
+        return edit(known.index(), log.removedAfter(known.version()), claiming(memory, LiveIndex::without))
+                .flatMap(index -> edit(index, added, claiming(memory, LiveIndex::with)))
+                .map(index -> new VersionedIndex(index, head.position()));
+    }
+
+    private static BiFunction<LiveIndex, List<Item>, LiveIndex> claiming(
+            MemoryClaim memory, BiFunction<LiveIndex, List<Item>, LiveIndex> operation) {
+        return (index, batch) -> {
+            memory.forEdits(index, batch.size());
+            return operation.apply(index, batch);
+        };
+    }
+
+    private static Mono<LiveIndex> edit(
+            LiveIndex start, Flux<Item> items, BiFunction<LiveIndex, List<Item>, LiveIndex> operation) {
+        return items.buffer(BATCH_ITEMS).publishOn(Schedulers.parallel(), 1).reduce(start, operation);
+    }
+
+    private record Source(EventIndexing indexing, Set<Filter> filters, Visibility visibility) implements IndexSource {
+
+        @Override
+        public Mono<VersionedIndex> load(MemoryClaim memory) {
+            return indexing.load(this, memory);
+        }
+
+        @Override
+        public Mono<VersionedIndex> catchUp(VersionedIndex known, MemoryClaim memory) {
+            return indexing.catchUp(this, known, memory);
+        }
+
+        @Override
+        public long bytes() {
+            return Filter.bytes(filters);
+        }
+    }
+}

@@ -1,0 +1,62 @@
+package dev.negentropy.relay.store;
+
+import dev.negentropy.database.AsyncSemaphore;
+import dev.negentropy.database.Notifications;
+import dev.negentropy.database.Transactions;
+import java.util.function.Function;
+import org.springframework.r2dbc.core.DatabaseClient;
+import org.springframework.stereotype.Component;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+/** Runs every change to events: under the log's lock, and told to subscribers once it is committed. */
+@Component
+class EventTransactions {
+
+    private final DatabaseClient database;
+    private final Transactions transactions;
+    private final EventLog log;
+    private final CommitListener listener;
+    private final Notifications notifications;
+
+    /** Writers wait here, where they hold no connection, and their commits reach subscribers in order. */
+    private final AsyncSemaphore turns = new AsyncSemaphore(1);
+
+    private record Done<T>(EventChanges changes, T result) {}
+
+    EventTransactions(
+            DatabaseClient database,
+            Transactions transactions,
+            EventLog log,
+            CommitListener listener,
+            Notifications notifications) {
+        this.database = database;
+        this.transactions = transactions;
+        this.log = log;
+        this.listener = listener;
+        this.notifications = notifications;
+    }
+
+    /** Emits the work's result, which must not be empty, after the commit. */
+    <T> Mono<T> run(Function<EventChanges, Mono<T>> work) {
+        Mono<Done<T>> transaction = log.lock()
+                .map(start -> new EventChanges(database, start))
+                .flatMap(changes -> work.apply(changes)
+                        .single()
+                        .delayUntil(result -> changes.isEmpty()
+                                ? Mono.empty()
+                                : log.advance(changes.start(), changes.end(), changes.growth()))
+                        .map(result -> new Done<>(changes, result)));
+        return turns.pass(transactions
+                .write(transaction)
+                .publishOn(Schedulers.parallel())
+                .map(done -> {
+                    if (!done.changes().isEmpty()) {
+                        EventChanges changes = done.changes();
+                        listener.committed(changes.start(), changes.end(), changes.added());
+                        notifications.publishToOthers(EventLog.TOPIC);
+                    }
+                    return done.result();
+                }));
+    }
+}

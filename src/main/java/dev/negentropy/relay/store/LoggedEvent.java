@@ -1,0 +1,55 @@
+package dev.negentropy.relay.store;
+
+import dev.negentropy.access.RequestContext;
+import dev.negentropy.nostr.Event;
+import dev.negentropy.nostr.EventJson;
+import dev.negentropy.protocol.Id;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** An event with its place in the log, in the form in which it is sent. */
+public final class LoggedEvent {
+
+    private final long seq;
+    private final byte[] json;
+    private final @Nullable RequestContext sender;
+    private @Nullable Event event;
+
+    /** Makes one that has been read from the table. */
+    LoggedEvent(long seq, byte[] json) {
+        this.seq = seq;
+        this.json = json;
+        this.sender = null;
+    }
+
+    LoggedEvent(long seq, PreparedEvent incoming) {
+        this.seq = seq;
+        this.json = incoming.json;
+        this.event = incoming.event;
+        this.sender = incoming.sender;
+    }
+
+    /** Tells whether this replica had it from a peer's worker, or from a client that holds the peer's key. */
+    public boolean cameFrom(String peerId, Optional<Id> peerKey) {
+        return sender != null
+                && (peerId.equals(sender.peerId())
+                        || peerKey.filter(sender.pubkeys()::contains).isPresent());
+    }
+
+    public long seq() {
+        return seq;
+    }
+
+    /** Returns the array itself, which must not be changed. */
+    public byte[] json() {
+        return json;
+    }
+
+    /** Parses the event if need be. Most that are read from the table are sent without that. */
+    public Event event() {
+        if (event == null) {
+            event = EventJson.read(json);
+        }
+        return event;
+    }
+}

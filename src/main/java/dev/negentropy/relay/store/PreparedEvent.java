@@ -1,0 +1,49 @@
+package dev.negentropy.relay.store;
+
+import dev.negentropy.access.RequestContext;
+import dev.negentropy.nostr.Event;
+import dev.negentropy.nostr.Kinds;
+import dev.negentropy.protocol.Id;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A verified event on its way to the table, with the hashes worked out before the write lock is taken. */
+final class PreparedEvent {
+
+    final RequestContext sender;
+    final Event event;
+    final byte[] json;
+    final @Nullable UUID address;
+    final String tagKeys;
+
+    /** The tombstones of which any one would keep it out. */
+    final List<UUID> tombstones = new ArrayList<>();
+
+    PreparedEvent(RequestContext sender, Event event, byte[] json) {
+        this.sender = sender;
+        this.event = event;
+        this.json = json;
+        this.address = event.address().map(LookupKeys::address).orElse(null);
+        this.tagKeys = LookupKeys.array(event.indexedTags().map(LookupKeys::tag).distinct());
+
+        // A gift wrap's author is a throwaway key, so its recipients may delete it too (NIP-59).
+        Stream<Id> recipients = event.kind() == Kinds.GIFT_WRAP ? event.ids("p") : Stream.empty();
+        Stream.concat(Stream.of(event.pubkey()), recipients).forEach(owner -> {
+            tombstones.add(LookupKeys.vanishing(owner));
+            if (!isRequestToDelete()) {
+                tombstones.add(LookupKeys.deletion(event.id(), owner));
+            }
+        });
+        if (address != null) {
+            tombstones.add(address);
+        }
+    }
+
+    /** Such a request cannot itself be deleted (NIP-09, NIP-62). */
+    boolean isRequestToDelete() {
+        return event.kind() == Kinds.DELETION || event.kind() == Kinds.VANISH;
+    }
+}

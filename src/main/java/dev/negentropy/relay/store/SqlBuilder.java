@@ -1,0 +1,43 @@
+package dev.negentropy.relay.store;
+
+import dev.negentropy.database.ByteaArray;
+import dev.negentropy.protocol.Id;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.springframework.r2dbc.core.DatabaseClient;
+
+/** A statement that is put together from parts. Values only ever enter it as parameters. */
+final class SqlBuilder {
+
+    private final Map<String, Object> values = new LinkedHashMap<>();
+
+    /** Returns the placeholder that stands for a value. */
+    String bind(Object value) {
+        String name = "p" + values.size();
+        values.put(name, value);
+        return ":" + name;
+    }
+
+    /** Returns an expression of the type {@code bytea[]}. */
+    String ids(Collection<Id> ids) {
+        return bind(ByteaArray.ofIds(ids)) + "::bytea[]";
+    }
+
+    /** Returns an expression of the type {@code uuid[]}. */
+    String keys(Stream<UUID> keys) {
+        return bind(LookupKeys.array(keys)) + "::text::uuid[]";
+    }
+
+    /** Returns an expression of the type {@code int[]}. */
+    String kinds(Set<Integer> kinds) {
+        return bind(kinds.toArray(Integer[]::new)) + "::int[]";
+    }
+
+    DatabaseClient.GenericExecuteSpec on(DatabaseClient database, String text) {
+        return database.sql(text).bindValues(values);
+    }
+}

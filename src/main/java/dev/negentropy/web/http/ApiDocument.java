@@ -1,0 +1,109 @@
+package dev.negentropy.web.http;
+
+import dev.negentropy.access.RequestContext;
+import io.swagger.v3.core.converter.ModelConverters;
+import io.swagger.v3.oas.models.Components;
+import io.swagger.v3.oas.models.OpenAPI;
+import io.swagger.v3.oas.models.Operation;
+import io.swagger.v3.oas.models.info.Info;
+import io.swagger.v3.oas.models.media.Content;
+import io.swagger.v3.oas.models.media.MediaType;
+import io.swagger.v3.oas.models.media.Schema;
+import io.swagger.v3.oas.models.responses.ApiResponse;
+import io.swagger.v3.oas.models.security.SecurityRequirement;
+import io.swagger.v3.oas.models.security.SecurityScheme;
+import io.swagger.v3.oas.models.servers.Server;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.springdoc.core.customizers.OpenApiCustomizer;
+import org.springdoc.core.utils.SpringDocUtils;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.web.server.WebFilter;
+import org.springframework.web.util.pattern.PathPattern;
+import org.springframework.web.util.pattern.PathPatternParser;
+import reactor.core.scheduler.Schedulers;
+
+/** What the API document says of all routes alike. */
+@Configuration(proxyBeanMethods = false)
+class ApiDocument {
+
+    static final List<PathPattern> PATHS = Stream.of(
+                    "/swagger-ui.html", "/swagger-ui/**", "/v3/api-docs/**", "/v3/api-docs.yaml")
+            .map(PathPatternParser.defaultInstance::parse)
+            .toList();
+
+    private static final Map<String, String> PARAMETERS = Map.of(
+            "set",
+            "The set's name.",
+            "since",
+            Parameters.SINCE,
+            "until",
+            Parameters.UNTIL,
+            "frameSizeLimit",
+            Parameters.FRAME_SIZE_LIMIT,
+            "after",
+            "The field next of the page before.",
+            "exact",
+            "Whether a record with no payload differs from one that has one.",
+            "with",
+            "Another set, in place of a body.");
+
+    static {
+        SpringDocUtils.getConfig().addRequestWrapperToIgnore(RequestContext.class);
+    }
+
+    @Bean
+    OpenAPI api() {
+        return new OpenAPI()
+                .info(new Info()
+                        .title("negentropy-service")
+                        .version("1")
+                        .description("Tells two parties exactly how their copies of a large set differ."))
+                .addServersItem(new Server().url("/"))
+                .addSecurityItem(new SecurityRequirement().addList("token"))
+                .components(new Components()
+                        .addSecuritySchemes(
+                                "token",
+                                new SecurityScheme()
+                                        .type(SecurityScheme.Type.HTTP)
+                                        .scheme("bearer"))
+                        .addResponses(
+                                "Problem",
+                                new ApiResponse()
+                                        .description("A refusal")
+                                        .content(new Content()
+                                                .addMediaType(
+                                                        "application/problem+json",
+                                                        new MediaType().schema(new Schema<>().$ref("Problem"))))));
+    }
+
+    @Bean
+    OpenApiCustomizer sharedParts() {
+        return api -> {
+            ModelConverters.getInstance(true).read(Problem.class).forEach(api.getComponents()::addSchemas);
+            api.getPaths().values().forEach(path -> path.readOperations().forEach(ApiDocument::complete));
+            api.setTags(null);
+        };
+    }
+
+    /** Springdoc scans the class path for its document, and reads the explorer's pages from the jar. */
+    @Bean
+    WebFilter offTheEventLoop() {
+        return (exchange, chain) -> PATHS.stream()
+                        .anyMatch(pattern ->
+                                pattern.matches(exchange.getRequest().getPath().pathWithinApplication()))
+                ? chain.filter(exchange).subscribeOn(Schedulers.boundedElastic())
+                : chain.filter(exchange);
+    }
+
+    private static void complete(Operation operation) {
+        operation.getResponses().addApiResponse("default", new ApiResponse().$ref("Problem"));
+        if (operation.getParameters() != null) {
+            operation
+                    .getParameters()
+                    .forEach(parameter -> parameter.setDescription(PARAMETERS.get(parameter.getName())));
+        }
+    }
+}

@@ -1,0 +1,104 @@
+package dev.negentropy.web.http;
+
+import dev.negentropy.access.limits.Limits;
+import java.io.ByteArrayOutputStream;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.ToIntFunction;
+import org.springframework.http.MediaType;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.stereotype.Component;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+import tools.jackson.core.JsonGenerator;
+import tools.jackson.databind.json.JsonMapper;
+
+/**
+ * Answers with a JSON object of lists that may be too long to hold in memory. The answer is complete before its first
+ * byte is sent, so a failure on the way is a problem with its own status, never a list that is cut short.
+ */
+@Component
+public class ListResponses {
+
+    private final JsonMapper json;
+    private final Limits limits;
+
+    ListResponses(JsonMapper json, Limits limits) {
+        this.json = json;
+        this.limits = limits;
+    }
+
+    /** Runs work that fills the named lists, one after another, and then sends them. */
+    public Mono<Void> send(ServerHttpResponse response, List<String> names, Function<Lists, Mono<Void>> work) {
+        return Spool.using(limits.responseBodyLimit(), "The answer's size in bytes", spool -> {
+            Lists lists = new Lists(spool, names);
+            return work.apply(lists).then(Mono.defer(lists::finish)).then(Mono.defer(() -> {
+                response.getHeaders().setContentType(MediaType.APPLICATION_JSON);
+                response.getHeaders().setContentLength(spool.size());
+                return response.writeWith(spool.stream(response.bufferFactory()));
+            }));
+        });
+    }
+
+    /** The answer while it is being written. */
+    public final class Lists {
+
+        private final Spool spool;
+        private final List<String> names;
+        private final ByteArrayOutputStream page = new ByteArrayOutputStream();
+        private final JsonGenerator generator = json.createGenerator(page);
+        private final Map<String, Boolean> flags = new LinkedHashMap<>();
+        private int current = -1;
+
+        private Lists(Spool spool, List<String> names) {
+            this.spool = spool;
+            this.names = names;
+            generator.writeStartObject();
+        }
+
+        /** Writes entries to the list whose index {@code listOf} gives, which must never go down. */
+        public <T> Mono<Void> write(Flux<List<T>> pages, ToIntFunction<T> listOf, Function<T, Object> toJson) {
+            return pages.publishOn(Schedulers.parallel(), 1)
+                    .concatMap(entries -> {
+                        for (T entry : entries) {
+                            moveTo(listOf.applyAsInt(entry));
+                            generator.writePOJO(toJson.apply(entry));
+                        }
+                        return flush();
+                    })
+                    .then();
+        }
+
+        /** Adds a field after the lists. */
+        public void endWith(String name, boolean flag) {
+            flags.put(name, flag);
+        }
+
+        private Mono<Void> finish() {
+            moveTo(names.size() - 1);
+            generator.writeEndArray();
+            flags.forEach(generator::writeBooleanProperty);
+            generator.writeEndObject();
+            generator.close();
+            return flush();
+        }
+
+        private void moveTo(int list) {
+            while (current < list) {
+                if (current >= 0) {
+                    generator.writeEndArray();
+                }
+                generator.writeArrayPropertyStart(names.get(++current));
+            }
+        }
+
+        private Mono<Void> flush() {
+            byte[] bytes = page.toByteArray();
+            page.reset();
+            return spool.append(bytes);
+        }
+    }
+}

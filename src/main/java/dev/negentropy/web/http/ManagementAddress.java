@@ -1,0 +1,25 @@
+package dev.negentropy.web.http;
+
+import java.util.Map;
+import org.springframework.boot.EnvironmentPostProcessor;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.actuate.autoconfigure.web.server.ManagementPortType;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.MapPropertySource;
+
+/**
+ * Makes a management port listen where the main one does. Spring would open it on every interface, and it takes no
+ * token. This cannot be a plain default, since Spring refuses the setting when there is no such port.
+ */
+final class ManagementAddress implements EnvironmentPostProcessor {
+
+    @Override
+    public void postProcessEnvironment(ConfigurableEnvironment environment, SpringApplication application) {
+        if (ManagementPortType.get(environment) == ManagementPortType.DIFFERENT) {
+            environment
+                    .getPropertySources()
+                    .addLast(new MapPropertySource(
+                            "managementAddress", Map.of("management.server.address", "${server.address}")));
+        }
+    }
+}

@@ -1,0 +1,73 @@
+package dev.negentropy.web.http;
+
+import dev.negentropy.access.Credential;
+import dev.negentropy.access.Refusal;
+import dev.negentropy.nostr.BoundedJson;
+import dev.negentropy.nostr.EventJson;
+import dev.negentropy.nostr.InvalidInput;
+import dev.negentropy.protocol.Id;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.security.DigestInputStream;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.Base64;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.server.ServerWebExchange;
+import reactor.core.publisher.Mono;
+
+/** A request that carries a NIP-98 proof. Its body is set aside while it is hashed, and handed on from there. */
+final class SignedRequest {
+
+    private static final int PROOF_DEPTH = 4;
+
+    private final ServerWebExchange exchange;
+    private final Spool body;
+    private final RequestBodies bodies;
+
+    SignedRequest(ServerWebExchange exchange, Spool body, RequestBodies bodies) {
+        this.exchange = exchange;
+        this.body = body;
+        this.bodies = bodies;
+    }
+
+    Credential proof(String base64) {
+        ServerHttpRequest request = exchange.getRequest();
+        String query = request.getURI().getRawQuery();
+        // A request to upgrade has no body, and asking for one would use up the socket's input.
+        Mono<Void> receiving =
+                request.getHeaders().getUpgrade() != null && request.getMethod().equals(HttpMethod.GET)
+                        ? Mono.empty()
+                        : bodies.fill(request, body);
+        try {
+            return new Credential.HttpProof(
+                    EventJson.read(new BoundedJson(PROOF_DEPTH)
+                            .read(Base64.getDecoder().decode(base64))),
+                    request.getMethod().name(),
+                    request.getPath().pathWithinApplication().value() + (query == null ? "" : "?" + query),
+                    receiving.then(Mono.defer(() -> body.read(SignedRequest::sha256))));
+        } catch (IllegalArgumentException | InvalidInput e) {
+            throw new Refusal(
+                    Refusal.Code.UNAUTHENTICATED, "Authorization: Nostr must be followed by an event, in Base64");
+        }
+    }
+
+    /** Returns the exchange with the body that was hashed. */
+    ServerWebExchange verified() {
+        return exchange.mutate()
+                .request(new SpooledRequest(exchange.getRequest(), body))
+                .build();
+    }
+
+    private static Id sha256(InputStream contents) throws IOException {
+        try {
+            DigestInputStream digesting = new DigestInputStream(contents, MessageDigest.getInstance("SHA-256"));
+            digesting.transferTo(OutputStream.nullOutputStream());
+            return Id.of(digesting.getMessageDigest().digest());
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("Every JDK must provide SHA-256", e);
+        }
+    }
+}

@@ -1,0 +1,140 @@
+package dev.negentropy.web.http;
+
+import dev.negentropy.access.limits.Limit;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.StandardOpenOption;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.core.io.buffer.DataBufferFactory;
+import org.springframework.core.io.buffer.DataBufferUtils;
+import org.springframework.util.StreamUtils;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+/**
+ * Holds a body between a client and the database: in memory while it is small, then in a temporary file. That way a slow
+ * client never holds a connection to the database, and a large body never fills the heap.
+ */
+public final class Spool extends OutputStream {
+
+    private static final Logger log = LoggerFactory.getLogger(Spool.class);
+    private static final int MEMORY_BYTES = 256 * 1024;
+
+    private final Limit limit;
+    private final String subject;
+    private final ByteArrayOutputStream memory = new ByteArrayOutputStream();
+    private volatile @Nullable FileChannel file;
+    private volatile boolean released;
+    private long size;
+
+    private Spool(Limit limit, String subject) {
+        this.limit = limit;
+        this.subject = subject;
+    }
+
+    /** Lends a spool for as long as the work runs. {@code subject} begins the refusal of a body over the limit. */
+    static <T> Mono<T> using(Limit limit, String subject, Function<Spool, Mono<T>> work) {
+        return Mono.using(() -> new Spool(limit, subject), work, Spool::release);
+    }
+
+    public long size() {
+        return size;
+    }
+
+    boolean isLarge() {
+        return size > MEMORY_BYTES;
+    }
+
+    /** Writes without blocking the calling thread. */
+    Mono<Void> append(byte[] bytes) {
+        Mono<Void> writing = Mono.fromCallable(() -> {
+            write(bytes, 0, bytes.length);
+            return null;
+        });
+        return size + bytes.length > MEMORY_BYTES ? writing.subscribeOn(Schedulers.boundedElastic()) : writing;
+    }
+
+    @Override
+    public void write(int oneByte) throws IOException {
+        write(new byte[] {(byte) oneByte}, 0, 1);
+    }
+
+    /** Blocks once the spool is large. */
+    @Override
+    public void write(byte[] bytes, int offset, int length) throws IOException {
+        limit.check(size + length, subject);
+        size += length;
+        if (isLarge()) {
+            Channels.newOutputStream(spill()).write(bytes, offset, length);
+        } else {
+            memory.write(bytes, offset, length);
+        }
+    }
+
+    /** Returns the contents from the start. Reading blocks if the spool is large. */
+    public InputStream open() throws IOException {
+        FileChannel spilled = file;
+        return spilled == null
+                ? new ByteArrayInputStream(memory.toByteArray())
+                : StreamUtils.nonClosing(Channels.newInputStream(spilled.position(0)));
+    }
+
+    /** Computes something from the contents, on a thread that may block if it has to. */
+    public <T> Mono<T> read(Parser<T> parser) {
+        Mono<T> reading = Mono.fromCallable(() -> parser.parse(open()));
+        return isLarge() ? reading.subscribeOn(Schedulers.boundedElastic()) : reading;
+    }
+
+    Flux<DataBuffer> stream(DataBufferFactory buffers) {
+        return isLarge()
+                ? DataBufferUtils.readInputStream(this::open, buffers, ResponseChunks.BYTES)
+                        .subscribeOn(Schedulers.boundedElastic())
+                : Flux.just(buffers.wrap(memory.toByteArray()));
+    }
+
+    private FileChannel spill() throws IOException {
+        FileChannel spilled = file;
+        if (spilled == null) {
+            spilled = FileChannel.open(
+                    Files.createTempFile("negentropy", ".body"),
+                    StandardOpenOption.READ,
+                    StandardOpenOption.WRITE,
+                    StandardOpenOption.DELETE_ON_CLOSE);
+            file = spilled;
+            if (released) {
+                spilled.close();
+            }
+            memory.writeTo(Channels.newOutputStream(spilled));
+        }
+        return spilled;
+    }
+
+    private void release() {
+        released = true;
+        FileChannel spilled = file;
+        if (spilled != null) {
+            Schedulers.boundedElastic().schedule(() -> {
+                try {
+                    spilled.close();
+                } catch (IOException e) {
+                    log.warn("A temporary file could not be removed", e);
+                }
+            });
+        }
+    }
+
+    public interface Parser<T> {
+        T parse(InputStream contents) throws IOException;
+    }
+}

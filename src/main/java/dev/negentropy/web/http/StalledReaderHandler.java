@@ -1,0 +1,24 @@
+package dev.negentropy.web.http;
+
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.handler.timeout.IdleStateEvent;
+import io.netty.handler.timeout.IdleStateHandler;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+
+/** Disconnects a client that has stopped reading what we have queued for it. One that reads slowly is left alone. */
+final class StalledReaderHandler extends IdleStateHandler {
+
+    StalledReaderHandler(Duration stall) {
+        // The first idle event ignores progress within one large write, so it takes two of half the time.
+        super(true, 0, stall.toNanos() / 2, 0, TimeUnit.NANOSECONDS);
+    }
+
+    @Override
+    protected void channelIdle(ChannelHandlerContext context, IdleStateEvent event) {
+        if (!event.isFirst() && !context.channel().isWritable()) {
+            context.close().addListener(ChannelFutureListener.FIRE_EXCEPTION_ON_FAILURE);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+package dev.negentropy.web.socket;
+
+import dev.negentropy.relay.connection.Outbox;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+import reactor.core.scheduler.Schedulers;
+
+/** Queues text messages from any thread, and writes all that have gathered with one flush. */
+final class SocketOutbox implements Outbox {
+
+    /** What a queued message costs besides its text. */
+    private static final int OVERHEAD_BYTES = 128;
+
+    private final Channel channel;
+    private final SocketMemory.Share memory;
+    private final long limit;
+
+    /** Senders that can wait do so above this, which leaves most of the limit to live events, which cannot. */
+    private final long comfortable;
+
+    private List<byte[]> queue = new ArrayList<>();
+    private Sinks.@Nullable Empty<Void> roomMade;
+    private long unsent;
+    private long held;
+
+    SocketOutbox(Channel channel, SocketMemory.Share memory, long limit) {
+        this.memory = memory;
+        this.channel = channel;
+        this.limit = limit;
+        this.comfortable = limit / 16;
+    }
+
+    @Override
+    public synchronized void post(byte[] message) {
+        unsent += cost(message);
+        count(cost(message));
+        // Once a message has been dropped no later one may be sent, or the client would not know that it missed one.
+        if (memory.isConnected()) {
+            queue.add(message);
+            if (queue.size() == 1) {
+                channel.eventLoop().execute(this::drain);
+            }
+        }
+    }
+
+    @Override
+    public synchronized void hold(long bytes) {
+        held += bytes;
+        count(bytes);
+    }
+
+    @Override
+    public void keep(long bytes) {
+        memory.add(bytes);
+    }
+
+    @Override
+    public synchronized Mono<Void> room() {
+        if (unsent <= comfortable) {
+            return Mono.empty();
+        }
+        if (roomMade == null) {
+            roomMade = Sinks.empty();
+        }
+        return roomMade.asMono().publishOn(Schedulers.parallel());
+    }
+
+    private void count(long bytes) {
+        memory.add(bytes);
+        if (unsent + held > limit && memory.isConnected()) {
+            memory.disconnect();
+        }
+    }
+
+    private void drain() {
+        List<byte[]> messages;
+        synchronized (this) {
+            messages = queue;
+            queue = new ArrayList<>();
+        }
+        long bytes = messages.stream().mapToLong(SocketOutbox::cost).sum();
+        ChannelFuture last = channel.newSucceededFuture();
+        for (byte[] message : messages) {
+            last = channel.write(new TextWebSocketFrame(Unpooled.wrappedBuffer(message)));
+        }
+        last.addListener(written -> sent(bytes));
+        channel.flush();
+    }
+
+    private void sent(long bytes) {
+        memory.add(-bytes);
+        Sinks.Empty<Void> waiting;
+        synchronized (this) {
+            unsent -= bytes;
+            if (roomMade == null || unsent > comfortable) {
+                return;
+            }
+            waiting = roomMade;
+            roomMade = null;
+        }
+        waiting.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
+    }
+
+    private static long cost(byte[] message) {
+        return (long) message.length + OVERHEAD_BYTES;
+    }
+}

@@ -1,0 +1,75 @@
+package dev.negentropy.web.socket;
+
+import dev.negentropy.access.Refusal;
+import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.enforcement.Authorization;
+import dev.negentropy.access.enforcement.Authorizations;
+import dev.negentropy.access.limits.Limit;
+import dev.negentropy.access.limits.Limits;
+import dev.negentropy.access.limits.RateLimits;
+import dev.negentropy.web.http.AdmissionFilter;
+import dev.negentropy.web.http.GracefulShutdown;
+import java.time.Duration;
+import java.util.function.Function;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
+import org.springframework.stereotype.Component;
+import org.springframework.web.server.ServerWebExchange;
+import reactor.core.publisher.Mono;
+import reactor.netty.http.server.HttpServerResponse;
+import reactor.netty.http.server.WebsocketServerSpec;
+
+/** Upgrades requests to WebSockets, and sees to it that each one is closed with a reason. */
+@Component
+public class SocketUpgrades {
+
+    /** How long a conversation has to answer what it has read, once the service is stopping. */
+    private static final Duration DRAIN_TIME = Duration.ofSeconds(20);
+
+    private final GracefulShutdown shutdown;
+    private final Limits limits;
+    private final RateLimits rates;
+    private final Authorizations permits;
+    private final SocketMemory memory;
+
+    SocketUpgrades(GracefulShutdown shutdown, Limits limits, RateLimits rates, Authorizations permits) {
+        this.rates = rates;
+        this.permits = permits;
+        this.limits = limits;
+        this.shutdown = shutdown;
+        this.memory = new SocketMemory(limits.socketMemoryBytes());
+    }
+
+    /** Holds a conversation until it ends, fails, or the service stops. */
+    public Mono<Void> upgrade(
+            ServerWebExchange exchange, Limit messageLimit, Function<MessageSocket, Mono<Void>> conversation) {
+        HttpHeaders headers = exchange.getRequest().getHeaders();
+        if (!"websocket".equalsIgnoreCase(headers.getUpgrade()) || !headers.containsHeader("Sec-WebSocket-Key")) {
+            throw new Refusal(Refusal.Code.INVALID_REQUEST, "This path takes only WebSocket connections");
+        }
+        RequestContext context = exchange.getRequiredAttribute(AdmissionFilter.CONTEXT);
+        rates.countConnection(context);
+        Authorization admitted = permits.issue(context, () -> {});
+        WebsocketServerSpec spec = WebsocketServerSpec.builder()
+                .maxFramePayloadLength(messageLimit.asInt())
+                .build();
+        HttpServerResponse response = ServerHttpResponseDecorator.getNativeResponse(exchange.getResponse());
+        return exchange.getResponse()
+                .setComplete()
+                .then(Mono.defer(() -> response.sendWebsocket(
+                        (inbound, outbound) -> {
+                            MessageSocket socket = new MessageSocket(
+                                    inbound, outbound, memory, messageLimit, limits, shutdown.begun());
+                            return Mono.defer(() -> conversation.apply(socket))
+                                    .or(socket.watch())
+                                    .or(admitted.withdrawal())
+                                    .or(shutdown.begun()
+                                            .then(Mono.delay(DRAIN_TIME))
+                                            .then())
+                                    .then(Mono.defer(
+                                            () -> shutdown.isRunning() ? Mono.empty() : socket.closeForRestart()))
+                                    .onErrorResume(socket::closeFor);
+                        },
+                        spec)));
+    }
+}

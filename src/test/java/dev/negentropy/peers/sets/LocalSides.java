@@ -1,0 +1,31 @@
+package dev.negentropy.peers.sets;
+
+import dev.negentropy.peers.PeerApi;
+import dev.negentropy.peers.definition.Peer;
+import dev.negentropy.peers.definition.PeerJson;
+import dev.negentropy.peers.events.Local;
+import dev.negentropy.peers.runs.RunContext;
+import dev.negentropy.sets.SetName;
+import dev.negentropy.sync.Side;
+import dev.negentropy.testing.Api;
+import dev.negentropy.testing.TestService;
+import io.github.resilience4j.bulkhead.Bulkhead;
+import io.github.resilience4j.timelimiter.TimeLimiter;
+import tools.jackson.databind.json.JsonMapper;
+
+/** Opens a service's own sets as a peer's run does, for tests of the engine. */
+public final class LocalSides {
+
+    private static final Peer PEER = Peer.of(
+            "test",
+            JsonMapper.shared()
+                    .readValue("{" + PeerApi.sets(new Api(1, "unused"), "both", "unused") + "}", PeerJson.class));
+
+    private LocalSides() {}
+
+    public static Side open(TestService service, String set) {
+        RunContext job =
+                new RunContext(PEER, TimeLimiter.ofDefaults(), Bulkhead.ofDefaults("test"), (count, amount) -> {});
+        return new LocalSetSide(job, service.bean(Local.class), new SetName(set));
+    }
+}
