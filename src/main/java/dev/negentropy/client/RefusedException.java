@@ -6,13 +6,29 @@ import java.net.http.WebSocketHandshakeException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The service declined a request, or to go on with one. */
+/**
+ * The service refused a request, or ended one that was in progress. The message is for people, and {@link #code} for
+ * programs.
+ *
+ * <pre>{@code
+ * try {
+ *     orders.reconcile(local);
+ * } catch (RefusedException e) {
+ *     if (!e.code().equals("set_not_found")) {
+ *         throw e;
+ *     }
+ *     orders.add(localRecords);
+ * }
+ * }</pre>
+ */
 public final class RefusedException extends IOException {
 
     private static final Pattern CLOSE_REASON = Pattern.compile("([a-z_]+): (.*)", Pattern.DOTALL);
 
+    /** The service's name for the cause. */
     private final String code;
 
+    /** The HTTP status, or the WebSocket close status. */
     private final int status;
 
     private RefusedException(int status, String code, String detail) {
@@ -21,7 +37,7 @@ public final class RefusedException extends IOException {
         this.code = code;
     }
 
-    /** Returns the service's stable name for the cause, such as {@code set_not_found} or {@code unauthenticated}. */
+    /** {@return the service's stable name for the cause, such as {@code set_not_found} or {@code unauthenticated}} */
     public String code() {
         return code;
     }

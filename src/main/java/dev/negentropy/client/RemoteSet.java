@@ -64,11 +64,12 @@ public final class RemoteSet {
     }
 
     /**
-     * Names a set, without connecting yet.
+     * Creates a client of one set, without connecting yet.
      *
-     * @param url such as {@code https://sync.example/v1/sets/orders}
-     * @param token sent as a bearer token
-     * @throws IllegalArgumentException if either is malformed. The message repeats neither
+     * @param url the set's URL, such as {@code https://sync.example/v1/sets/orders}
+     * @param token an API key, a JWT or the admin token, which is sent as a bearer token
+     * @return a client with the default timeout and no window
+     * @throws IllegalArgumentException if the URL or the token is malformed. The message contains neither
      */
     public static RemoteSet at(URI url, String token) {
         if (!SET_URL.matcher(url.toString()).matches()) {
@@ -80,12 +81,23 @@ public final class RemoteSet {
         return new RemoteSet(url, token, SHARED_HTTP, DEFAULT_TIMEOUT, TimeWindow.ALL);
     }
 
-    /** Returns a copy that connects through this client, with its TLS settings, proxy and executor. */
+    /**
+     * Chooses the HTTP client. By default all instances share one that has the JDK's settings.
+     *
+     * @param http the client whose TLS settings, proxy and executor to use
+     * @return a copy that connects through it
+     */
     public RemoteSet withHttpClient(HttpClient http) {
         return new RemoteSet(url, token, http, timeout, window);
     }
 
-    /** Returns a copy that waits this long to connect, and for each reply. The default is two minutes. */
+    /**
+     * Sets how long to wait to connect, and for each reply.
+     *
+     * @param timeout two minutes by default
+     * @return a copy with that timeout
+     * @throws IllegalArgumentException if the timeout is zero or negative
+     */
     public RemoteSet withTimeout(Duration timeout) {
         if (timeout.isNegative() || timeout.isZero()) {
             throw new IllegalArgumentException("A timeout must be positive, not " + timeout);
@@ -93,16 +105,31 @@ public final class RemoteSet {
         return new RemoteSet(url, token, http, timeout, window);
     }
 
-    /** Returns a copy that reconciles only the items within a window, on both sides. It cannot sync. */
+    /**
+     * Restricts {@link #reconcile} and {@link #reconcileAsync} to a span of timestamps, on both sides.
+     *
+     * @param window {@link TimeWindow#ALL} by default. With any other, {@code sync} throws
+     *     {@link IllegalStateException}
+     * @return a copy with that window
+     */
     public RemoteSet withWindow(TimeWindow window) {
         return new RemoteSet(url, token, http, timeout, window);
     }
 
     /**
-     * Finds all the ids in which a storage differs from one snapshot of the set. There is never a partial result.
+     * Finds all the ids in which a storage differs from one snapshot of the set. It changes neither side, does not
+     * compare payloads, and never gives a partial result.
      *
-     * @throws RefusedException if the service declines
-     * @throws IOException if the connection fails, a reply is late, or a reply is malformed
+     * <pre>{@code
+     * Difference difference = orders.reconcile(VectorStorage.of(localItems));
+     * List<SetRecord> missingHere = orders.fetch(difference.need());
+     * }</pre>
+     *
+     * @param local the caller's items, which must not change during the call
+     * @return the ids that only one side has
+     * @throws RefusedException if the service refuses the request
+     * @throws IOException if the connection fails, a reply times out, or a reply is malformed
+     * @throws InterruptedException if the thread is interrupted, which also closes the connection
      */
     public Difference reconcile(Storage local) throws IOException, InterruptedException {
         CompletableFuture<Difference> result = reconcileAsync(local);
@@ -119,7 +146,11 @@ public final class RemoteSet {
     }
 
     /**
-     * Does what {@link #reconcile} does without waiting for the network. The storage is read on this thread and then on the HTTP client's, one at a time, and must not change until the end. Cancelling the result closes the connection.
+     * Does what {@link #reconcile} does without blocking on the network.
+     *
+     * @param local the caller's items, which must not change until the result is complete. They are read on this thread
+     *     and then on the HTTP client's, never concurrently
+     * @return the difference, or the exception that {@code reconcile} would throw. Cancelling it closes the connection
      */
     public CompletableFuture<Difference> reconcileAsync(Storage local) {
         return new Reconciliation(window.of(local)).over(routes().openSocket(window));
