@@ -121,7 +121,7 @@ negentropy:
     # How long a peer may take over any one answer, and a whole run.
     timeout: 20s
     run-limit: 1h
-    # Tries in one run after passing failures, and the wait before the second, which then doubles.
+    # Tries in one run after transient failures, and the wait before the second, which then doubles.
     attempts: 3
     backoff: 1s
     # After five failed runs in a row, a peer is left alone for this long between tries.

@@ -36,7 +36,7 @@ class ArchitectureTest {
     private static final List<List<String>> LAYERS_WITHIN = List.of(
             List.of("web.sets web.relay web.admin", "web.socket", "web.http"),
             List.of("cli", "cli.sides", "cli.terminal"),
-            List.of("peers", "peers.sets", "peers.events", "peers.transport", "peers.runs", "peers.definition"),
+            List.of("peers", "peers.sets peers.events", "peers.transport", "peers.runs", "peers.definition"),
             List.of("relay.connection", "relay.live", "relay.store"),
             List.of(
                     "access.enforcement access.auth access.moderation",

@@ -25,7 +25,7 @@ class PeerDirectory {
     private final RuleRegistry<Peer> defined;
 
     /** Starts and stops, which override a definition's {@code enabled}. */
-    private final RuleRegistry<Boolean> switches;
+    private final RuleRegistry<Boolean> enabledOverrides;
 
     private final RuleStore rules;
     private final RelaySettings relay;
@@ -40,7 +40,7 @@ class PeerDirectory {
             Stored stored = JsonMapper.shared().treeToValue(json, Stored.class);
             return Peer.of(stored.id(), stored.peer());
         });
-        this.switches = rules.registry("peer-switch", JsonNode::booleanValue);
+        this.enabledOverrides = rules.registry("peer-switch", JsonNode::booleanValue);
     }
 
     SortedMap<String, Peer> all() {
@@ -61,7 +61,7 @@ class PeerDirectory {
     }
 
     boolean isEnabled(Peer peer) {
-        return switches.find(peer.id()).orElse(peer.enabled());
+        return enabledOverrides.find(peer.id()).orElse(peer.enabled());
     }
 
     PeerStatus statusOf(Peer peer, Map<String, PeerStatus> statuses) {
@@ -85,20 +85,20 @@ class PeerDirectory {
                                 actor,
                                 peer.id(),
                                 new Stored(peer.id(), peer.json()),
-                                peer.json().shown(peer.enabled()))
-                        .then(switches.remove(actor, peer.id())));
+                                peer.json().redacted(peer.enabled()))
+                        .then(enabledOverrides.remove(actor, peer.id())));
     }
 
     Mono<Void> remove(RequestContext actor, String id) {
         refuseIfConfigured(id);
         return require(id)
                 .then(defined.remove(actor, id))
-                .then(switches.remove(actor, id))
+                .then(enabledOverrides.remove(actor, id))
                 .then();
     }
 
     Mono<Peer> setEnabled(RequestContext actor, String id, boolean enabled) {
-        return require(id).delayUntil(peer -> switches.put(actor, id, enabled, Map.of("enabled", enabled)));
+        return require(id).delayUntil(peer -> enabledOverrides.put(actor, id, enabled, Map.of("enabled", enabled)));
     }
 
     private void refuseIfConfigured(String id) {

@@ -17,7 +17,7 @@ import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** One peer's metrics. Counters are kept by the replica that works for it. Gauges are true on every replica. */
+/** One peer's metrics. Counters are kept by the replica that runs its worker. Gauges are current on every replica. */
 final class PeerMeters implements AutoCloseable {
 
     private final MeterRegistry registry;
@@ -59,7 +59,7 @@ final class PeerMeters implements AutoCloseable {
         requireNonNull(counters.get(count)).increment((double) amount);
     }
 
-    void ran(RunOutcome.Type outcome, Duration time) {
+    void recordRun(RunOutcome.Type outcome, Duration time) {
         requireNonNull(runs.get(outcome)).record(time);
     }
 
@@ -67,7 +67,7 @@ final class PeerMeters implements AutoCloseable {
         reconnects.increment();
     }
 
-    void show(PeerStatus current) {
+    void setStatus(PeerStatus current) {
         status = current;
     }
 

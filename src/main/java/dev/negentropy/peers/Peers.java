@@ -19,7 +19,7 @@ import java.util.Optional;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
 
-/** What admins can ask about peers and of them. Any replica answers, whichever one runs the worker. */
+/** The admin operations on peers. Any replica answers, whichever one runs the worker. */
 @Service
 public class Peers {
 
@@ -30,7 +30,7 @@ public class Peers {
     private final Transactions transactions;
     private final Notifications notifications;
 
-    /** A peer's definition, less its token, and how it is doing. */
+    /** A peer's definition, without its token, and its status. */
     @Schema(name = "Peer")
     public record Overview(
             String id,
@@ -79,12 +79,12 @@ public class Peers {
                 .flatMap(created -> describe(id).map(peer -> new Saved(peer, created)));
     }
 
-    /** Removes the peer and its history. What it has brought stays. */
+    /** Removes the peer and its history. The data that it transferred stays. */
     public Mono<Void> remove(RequestContext actor, String id) {
-        return directory.remove(actor, id).then(statuses.forget(id)).doOnSuccess(done -> wakeWorkers());
+        return directory.remove(actor, id).then(statuses.delete(id)).doOnSuccess(done -> wakeWorkers());
     }
 
-    /** Stopping also aborts the runs that are waiting or under way. */
+    /** Stopping also aborts the runs that are waiting or in progress. */
     public Mono<Overview> setEnabled(RequestContext actor, String id, boolean enabled) {
         return directory
                 .setEnabled(actor, id, enabled)
@@ -93,7 +93,7 @@ public class Peers {
                 .then(describe(id));
     }
 
-    /** Asks for a run, even of a peer that is stopped or resting. */
+    /** Asks for a run, even of a peer that is stopped, or whose circuit breaker is open. */
     public Mono<Run> syncNow(RequestContext actor, String id) {
         return directory
                 .require(id)
@@ -129,11 +129,11 @@ public class Peers {
         return new Overview(
                 peer.id(),
                 directory.isConfigured(peer.id()),
-                peer.json().shown(directory.isEnabled(peer)),
+                peer.json().redacted(directory.isEnabled(peer)),
                 directory.statusOf(peer, all));
     }
 
     private void wakeWorkers() {
-        notifications.publish(Supervisor.TOPIC);
+        notifications.publish(WorkerSupervisor.TOPIC);
     }
 }

@@ -12,7 +12,7 @@ import org.springframework.boot.health.contributor.ReactiveHealthIndicator;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 
-/** Shows peers to Actuator. A failing peer degrades us, but is in neither probe: restarting us would not mend it. */
+/** Shows peers to Actuator. A failing peer makes the status DEGRADED, but fails neither probe, since a restart would not fix it. */
 @Component("peersHealthIndicator")
 @Endpoint(id = "peers")
 public class PeersHealth implements ReactiveHealthIndicator {

@@ -1,4 +1,4 @@
-/** The workers that run peers on a schedule, and what admins can ask of them. */
+/** The workers that sync with peers on a schedule, and the admin operations on them. */
 @NullMarked
 package dev.negentropy.peers;
 

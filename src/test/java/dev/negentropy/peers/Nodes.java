@@ -9,14 +9,14 @@ import dev.negentropy.testing.TestService;
 import java.time.Duration;
 import java.util.Collection;
 
-/** The two services that tests of peers share. They give up on a peer sooner than by default. */
+/** The two services that tests of peers share. They have shorter timeouts than the defaults. */
 public final class Nodes {
 
-    static final String[] IMPATIENT = {
+    static final String[] SHORT_TIMEOUTS = {
         "negentropy.sync.timeout=5s", "negentropy.sync.backoff=20ms", "negentropy.sync.history=20"
     };
 
-    public static final TestService HERE = TestService.start(IMPATIENT);
+    public static final TestService HERE = TestService.start(SHORT_TIMEOUTS);
     public static final TestService THERE = TestService.shared();
 
     private Nodes() {}

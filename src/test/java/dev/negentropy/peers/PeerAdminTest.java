@@ -44,7 +44,7 @@ class PeerAdminTest {
     }
 
     @Test
-    void aPeerThatKeepsFailingIsLeftAloneUntilAnAdminAsksAndHistoryIsBounded() {
+    void aPeerThatKeepsFailingIsNotCalledUntilAnAdminAsksAndHistoryIsBounded() {
         try (ScriptedRelay relay = new ScriptedRelay(List.of());
                 PeerApi peer = PeerApi.define(
                         here, PeerApi.relay(relay.port(), "pull", alice.filter()), "\"interval\":\"1s\"")) {

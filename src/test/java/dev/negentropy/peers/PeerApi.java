@@ -61,7 +61,7 @@ public record PeerApi(Api api, String id) implements AutoCloseable {
                         state -> state.get("type").asString().equals("settled"));
     }
 
-    /** Runs it now, and asserts what that comes to. */
+    /** Runs it now, and asserts its outcome. */
     public JsonNode run(String expected, String... inReason) {
         JsonNode outcome = settled(start()).get("outcome");
         assertThat(brief(outcome)).as(outcome::toString).matches(expected);

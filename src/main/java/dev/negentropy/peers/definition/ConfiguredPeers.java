@@ -24,7 +24,7 @@ import tools.jackson.databind.node.StringNode;
 @ConfigurationProperties("negentropy")
 public record ConfiguredPeers(@DefaultValue Map<String, Entry> peers) {
 
-    /** Spring hands over a list of unknown type as a map from its indexes. Each filter is a JSON string, or a map. */
+    /** Spring binds a list of unknown type as a map from its indexes. Each filter is a JSON string, or a map. */
     record Entry(
             @Nullable String url,
             @DefaultValue Map<String, Object> filters,

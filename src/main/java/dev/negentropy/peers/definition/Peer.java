@@ -29,7 +29,7 @@ import tools.jackson.databind.node.NullNode;
 /**
  * A peer's definition, known to be valid. It has either filters or sets.
  *
- * @param json the same, with the defaults filled in
+ * @param json the definition as it is stored, with the defaults filled in
  */
 public record Peer(
         String id,
@@ -46,8 +46,8 @@ public record Peer(
         PeerJson json) {
 
     private static final Pattern ID = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
-    private static final Duration SHORTEST_INTERVAL = Duration.ofSeconds(1);
-    private static final Duration LONGEST_INTERVAL = Duration.ofDays(365);
+    private static final Duration MIN_INTERVAL = Duration.ofSeconds(1);
+    private static final Duration MAX_INTERVAL = Duration.ofDays(365);
 
     public static Peer of(String id, PeerJson given) {
         if (!ID.matcher(id).matches()) {
@@ -101,7 +101,7 @@ public record Peer(
         return !filters.isEmpty();
     }
 
-    /** Returns who the peer is to the policies. */
+    /** Returns the peer's identity, as the policies see it. */
     public RequestContext context() {
         return new RequestContext(
                 authPubkey.stream().map(Principal::of).collect(Collectors.toSet()),
@@ -177,7 +177,7 @@ public record Peer(
         Filter filter = FilterJson.read(requireNonNullElse(json, NullNode.getInstance()));
         if (filter.limit() != Filter.NO_LIMIT) {
             throw Refusal.invalid(
-                    "filters", "A peer's filter cannot have a limit, since each side would take another newest few");
+                    "filters", "A peer's filter cannot have a limit, since each side would select different events");
         }
         return filter;
     }
@@ -186,7 +186,7 @@ public record Peer(
         Refusal invalid = Refusal.invalid("interval", "interval must be from 1s to 365d, such as 30s or 5m");
         try {
             Duration interval = DurationStyle.detectAndParse(text);
-            if (interval.compareTo(SHORTEST_INTERVAL) < 0 || interval.compareTo(LONGEST_INTERVAL) > 0) {
+            if (interval.compareTo(MIN_INTERVAL) < 0 || interval.compareTo(MAX_INTERVAL) > 0) {
                 throw invalid;
             }
             return interval;

@@ -32,7 +32,7 @@ public enum PeerDirection {
         return this == PUSH || this == BOTH;
     }
 
-    public dev.negentropy.sync.Direction ofSets() {
+    public dev.negentropy.sync.Direction forSets() {
         return dev.negentropy.sync.Direction.valueOf(name());
     }
 }

@@ -49,7 +49,7 @@ public record PeerJson(
         @Schema(defaultValue = "true") @Nullable Boolean enabled,
         @Nullable Tls tls) {
 
-    /** How the peer's certificate is judged. */
+    /** How the peer's certificate is verified. */
     @Schema(name = "PeerTls")
     @JsonInclude(JsonInclude.Include.NON_NULL)
     public record Tls(
@@ -62,7 +62,8 @@ public record PeerJson(
             @Schema(description = "Base64 of the SHA-256 of a certificate's public key (SPKI).") @Nullable
             List<String> pins) {}
 
-    public PeerJson shown(boolean isEnabled) {
+    /** Returns the definition as admins are shown it: without the token, and with the current value of {@code enabled}. */
+    public PeerJson redacted(boolean isEnabled) {
         return new PeerJson(url, filters, sets, authPubkey, null, direction, maxDelete, interval, live, isEnabled, tls);
     }
 

@@ -8,7 +8,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** How a peer proves that it is the one meant: by a pinned key, by the system's authorities, or not at all. */
+/** How a peer is authenticated: by a pinned key, by the system's certificate authorities, or not at all. */
 public record PeerTrust(String mode, List<String> pins) {
 
     private static final String PINNED = "pinned";

@@ -3,6 +3,7 @@ package dev.negentropy.peers.events;
 import dev.negentropy.database.ByteaArray;
 import dev.negentropy.database.Outages;
 import dev.negentropy.database.Rows;
+import dev.negentropy.peers.runs.DatabaseBulkhead;
 import dev.negentropy.peers.runs.RunTable;
 import dev.negentropy.protocol.Id;
 import io.r2dbc.spi.Readable;
@@ -17,9 +18,10 @@ import reactor.core.publisher.Mono;
 
 /** The table {@code peer_declined}: events that a peer holds and we will not store, so as not to fetch them on every run. */
 @Component
-public class DeclinedEvents {
+class DeclinedEvents {
 
     private final DatabaseClient database;
+    private final DatabaseBulkhead bulkhead;
 
     /** Why an event is not stored. */
     enum Cause {
@@ -31,16 +33,20 @@ public class DeclinedEvents {
         NO_GRANT
     }
 
-    /** Why and how long an event is left alone, and the rules whose change cuts that short. */
-    record Term(Cause cause, Duration time, long rulesSeq) {}
+    /** Why an event is not fetched, and for how long. A rule change after {@code rulesSeq} ends the delay early. */
+    record RetryRule(Cause cause, Duration delay, long rulesSeq) {
 
-    DeclinedEvents(DatabaseClient database) {
+        static final RetryRule GONE = new RetryRule(Cause.GONE, Duration.ofDays(365), 0);
+    }
+
+    DeclinedEvents(DatabaseClient database, DatabaseBulkhead bulkhead) {
+        this.bulkhead = bulkhead;
         this.database = database;
     }
 
-    /** Emits those of the ids that are not to be fetched, each with the cause. */
-    Mono<Map<Id, Cause>> among(String peer, Collection<Id> ids) {
-        return database.sql("""
+    /** Returns those of the ids that are not to be fetched, each with the cause. */
+    Map<Id, Cause> among(String peer, Collection<Id> ids) {
+        return bulkhead.get(database.sql("""
                         SELECT id, rules_seq IS NOT NULL AS refused, needs_grant FROM peer_declined
                         WHERE peer = :peer AND id = ANY (:ids::bytea[]) AND (retry_at > now()) IS TRUE
                           AND (rules_seq IS NULL OR rules_seq >= (SELECT coalesce(max(seq), 0) FROM audit_log WHERE kind <> :runs))""")
@@ -49,12 +55,12 @@ public class DeclinedEvents {
                 .bind("ids", ByteaArray.ofIds(ids))
                 .map(row -> Map.entry(Rows.id(row), cause(row)))
                 .all()
-                .collectMap(Map.Entry::getKey, Map.Entry::getValue);
+                .collectMap(Map.Entry::getKey, Map.Entry::getValue));
     }
 
     /** Remembers events for a time. Unless they are gone, they are tried again as soon as a rule changes. */
-    Mono<Void> remember(String peer, Collection<Id> ids, Term term) {
-        return database.sql("""
+    void remember(String peer, Collection<Id> ids, RetryRule rule) {
+        bulkhead.run(database.sql("""
                         INSERT INTO peer_declined (peer, id, retry_at, rules_seq, needs_grant)
                         SELECT DISTINCT :peer, id, now() + make_interval(secs => :seconds), nullif(:rules, -1), :needsGrant
                         FROM unnest(:ids::bytea[]) AS id
@@ -62,21 +68,20 @@ public class DeclinedEvents {
                         SET retry_at = excluded.retry_at, rules_seq = excluded.rules_seq, needs_grant = excluded.needs_grant""")
                 .bind("peer", peer)
                 .bind("ids", ByteaArray.ofIds(ids))
-                .bind("seconds", term.time().toSeconds())
-                .bind("rules", term.cause() == Cause.GONE ? -1L : term.rulesSeq())
-                .bind("needsGrant", term.cause() == Cause.NO_GRANT)
-                .then();
+                .bind("seconds", rule.delay().toSeconds())
+                .bind("rules", rule.cause() == Cause.GONE ? -1L : rule.rulesSeq())
+                .bind("needsGrant", rule.cause() == Cause.NO_GRANT)
+                .then());
     }
 
-    /** A new worker may run under other settings, which may take what the last one's refused. */
-    public Mono<Void> forgetRefusals(String peer) {
+    Mono<Void> forgetRefusals(String peer) {
         return database.sql("DELETE FROM peer_declined WHERE peer = :peer AND rules_seq IS NOT NULL")
                 .bind("peer", peer)
                 .then();
     }
 
     @Scheduled(initialDelay = 1, fixedDelay = 1, timeUnit = TimeUnit.HOURS)
-    Mono<Void> forgetOld() {
+    Mono<Void> deleteExpired() {
         return database.sql("DELETE FROM peer_declined WHERE retry_at < now()")
                 .then()
                 .onErrorComplete(Outages::caused);

@@ -11,31 +11,31 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * Fetches events from a relay by their ids. A few requests stay under way while the reconciliation goes on and earlier
+ * Fetches events from a relay by their ids. A few requests stay in flight while the reconciliation continues and earlier
  * events are stored, so neither side waits for the other.
  */
 final class EventDownloads {
-    private final RunContext job;
-    private final Local local;
+    private final RunContext run;
+    private final LocalEvents localEvents;
     private final RelayLink link;
     private final EventIntake intake;
-    private final Deque<Request> underWay = new ArrayDeque<>();
+    private final Deque<Request> inFlight = new ArrayDeque<>();
 
-    /** @param wanted those of the ids asked for that have not come yet */
-    private record Request(RelaySubscription subscription, int asked, Set<Id> wanted) {}
+    /** @param wanted those of the ids asked for that have not arrived yet */
+    private record Request(RelaySubscription subscription, int size, Set<Id> wanted) {}
 
-    EventDownloads(RunContext job, Local local, RelayLink link, EventIntake intake) {
-        this.job = job;
-        this.local = local;
+    EventDownloads(RunContext run, LocalEvents localEvents, RelayLink link, EventIntake intake) {
+        this.run = run;
+        this.localEvents = localEvents;
         this.link = link;
         this.intake = intake;
     }
 
     /** Starts to fetch a batch. It is stored, or counted as missing, by {@link #finish} at the latest. */
     void pull(List<Id> ids) {
-        Set<Id> wanted = worthFetching(ids);
+        Set<Id> wanted = neitherHeldNorDeclined(ids);
         if (!wanted.isEmpty()) {
-            while (underWay.size() >= link.description().mostRequests()) {
+            while (inFlight.size() >= link.description().maxRequests()) {
                 finishOldest();
             }
             request(wanted);
@@ -43,21 +43,17 @@ final class EventDownloads {
     }
 
     void finish() {
-        while (!underWay.isEmpty()) {
+        while (!inFlight.isEmpty()) {
             finishOldest();
         }
         intake.flush();
     }
 
-    /** Returns those of the ids that we neither hold nor have declined. */
-    private Set<Id> worthFetching(List<Id> ids) {
+    private Set<Id> neitherHeldNorDeclined(List<Id> ids) {
         Set<Id> wanted = new HashSet<>(ids);
         // The index that was compared shows only what the peer may read, and we may hold more.
-        wanted.removeAll(job.local(local.eventQueries().held(wanted)));
-        job.local(local.declined().among(job.peer().id(), wanted)).forEach((id, cause) -> {
-            wanted.remove(id);
-            intake.skip(cause);
-        });
+        wanted.removeAll(localEvents.held(wanted));
+        intake.removeDeclined(wanted);
         return wanted;
     }
 
@@ -67,18 +63,18 @@ final class EventDownloads {
             if (EventIntake.idOf(event).filter(wanted::remove).isPresent()) {
                 intake.offer(event);
             } else {
-                intake.rejectUnasked();
+                intake.rejectUnrequested();
             }
         });
-        underWay.add(new Request(subscription, filter.limit(), wanted));
+        inFlight.add(new Request(subscription, filter.limit(), wanted));
     }
 
     /** Asks again for what is left as long as some arrives, since relays cap their answers. */
     private void finishOldest() {
-        Request oldest = underWay.remove();
+        Request oldest = inFlight.remove();
         oldest.subscription().finish();
-        if (oldest.wanted().size() == oldest.asked()) {
-            job.count(RunCounter.MISSING, oldest.asked());
+        if (oldest.wanted().size() == oldest.size()) {
+            run.report().count(RunCounter.MISSING, oldest.size());
         } else if (!oldest.wanted().isEmpty()) {
             request(oldest.wanted());
         }

@@ -1,13 +1,12 @@
 package dev.negentropy.peers.events;
 
-import dev.negentropy.access.Refusal;
-import dev.negentropy.access.RequestContext;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.EventJson;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.Hex;
 import dev.negentropy.nostr.InvalidInput;
 import dev.negentropy.nostr.Kinds;
+import dev.negentropy.peers.runs.DatabaseBulkhead;
 import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.peers.runs.RunCounter;
 import dev.negentropy.protocol.Id;
@@ -16,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
@@ -23,27 +23,27 @@ import tools.jackson.databind.JsonNode;
 
 /**
  * Passes the events that a peer sends to the ordinary write path. A few batches are verified and stored on other threads
- * while the next is received, and past that the caller waits.
+ * while the next is received, and beyond that the caller blocks.
  */
 final class EventIntake {
-    private static final int FULL_EVENTS = 1000;
-    private static final int FULL_CHARS = 4 << 20;
+    private static final int BATCH_EVENTS = 1000;
+    private static final int BATCH_CHARS = 4 << 20;
 
     /** Enough that a full transaction's worth is verified and waiting whenever the one before it commits. */
-    private static final int MOST_BATCHES = 4;
+    private static final int MAX_PENDING_BATCHES = 4;
 
-    private final RunContext job;
-    private final Local local;
-    private final IntakeLedger ledger;
+    private final RunContext run;
+    private final EventPublisher publisher;
+    private final IntakeResults results;
     private final Deque<CompletableFuture<List<CompletableFuture<IntakeOutcome>>>> storing = new ArrayDeque<>();
     private List<Event> batch = new ArrayList<>();
     private int offered;
     private long chars;
 
-    EventIntake(RunContext job, Local local) {
-        this.job = job;
-        this.local = local;
-        this.ledger = new IntakeLedger(job, local);
+    EventIntake(RunContext run, EventPublisher publisher, DeclinedEvents declined) {
+        this.run = run;
+        this.publisher = publisher;
+        this.results = new IntakeResults(run, publisher, declined);
     }
 
     /** Returns the id that an event claims, which may be false. */
@@ -53,28 +53,29 @@ final class EventIntake {
 
     /** Takes an event if it is valid in form and matches one of the peer's filters. It is stored by {@link #flush} at the latest. */
     void offer(JsonNode json) {
-        job.count(RunCounter.RECEIVED, 1);
+        run.report().count(RunCounter.RECEIVED, 1);
         try {
             add(EventJson.read(json));
         } catch (InvalidInput e) {
-            ledger.rejectUnfit(idOf(json), e.reason());
+            results.rejectInvalid(idOf(json), e.reason());
         }
-        if (++offered >= FULL_EVENTS || chars >= FULL_CHARS) {
+        if (++offered >= BATCH_EVENTS || chars >= BATCH_CHARS) {
             startStoring();
-            awaitAllBut(MOST_BATCHES);
+            awaitAllBut(MAX_PENDING_BATCHES);
         }
     }
 
-    void skip(DeclinedEvents.Cause cause) {
-        ledger.countSkipped(cause);
+    /** Removes the ids of events that were declined before, and counts them. */
+    void removeDeclined(Set<Id> ids) {
+        results.removeDeclined(ids);
     }
 
-    void rejectUnasked() {
-        job.count(RunCounter.RECEIVED, 1);
-        ledger.rejectUnfit(Optional.empty(), "It was not asked for");
+    void rejectUnrequested() {
+        run.report().count(RunCounter.RECEIVED, 1);
+        results.rejectInvalid(Optional.empty(), "It was not asked for");
     }
 
-    /** Returns once all that was offered is stored or refused. It must follow a failure too, or the counts fall short. */
+    /** Returns once all that was offered is stored or refused. Call it after a failure too, or the counts will be too low. */
     void flush() {
         startStoring();
         awaitAllBut(0);
@@ -82,7 +83,7 @@ final class EventIntake {
 
     private void add(Event event) {
         // An ephemeral event is never known to have been seen, so in a ring of peers it would circle for ever.
-        if (!Filter.anyMatches(job.peer().filters(), event) || Kinds.isEphemeral(event.kind())) {
+        if (!Filter.anyMatches(run.peer().filters(), event) || Kinds.isEphemeral(event.kind())) {
             throw new InvalidInput("It does not match the filter, or is ephemeral");
         }
         batch.add(event);
@@ -93,11 +94,11 @@ final class EventIntake {
                         .sum();
     }
 
-    /** It takes no share of the peers' database calls, since the events of all senders are committed on one connection. */
+    /** It bypasses the {@link DatabaseBulkhead}, since the events of all senders are committed on one connection. */
     private void startStoring() {
         if (!batch.isEmpty()) {
             List<Event> events = batch;
-            storing.add(Mono.fromSupplier(() -> publish(events))
+            storing.add(Mono.fromSupplier(() -> publisher.publish(run.peer(), events))
                     .subscribeOn(Schedulers.boundedElastic())
                     .toFuture());
         }
@@ -106,26 +107,10 @@ final class EventIntake {
         chars = 0;
     }
 
-    /** Verifies and queues each in turn. Reactor's flatMap would scan the whole batch each time that one is committed. */
-    private List<CompletableFuture<IntakeOutcome>> publish(List<Event> events) {
-        RequestContext context = job.peer().context();
-        long rulesSeq = local.rules().seq();
-        return events.stream()
-                .map(event -> publish(context, event, rulesSeq).toFuture())
-                .toList();
-    }
-
-    private Mono<IntakeOutcome> publish(RequestContext context, Event event, long rulesSeq) {
-        return local.eventWrites()
-                .publish(context, event)
-                .<IntakeOutcome>map(outcome -> new IntakeOutcome.Admitted(event.id(), outcome))
-                .onErrorResume(error -> Mono.just(new IntakeOutcome.Refused(event, Refusal.of(error), rulesSeq)));
-    }
-
     private void awaitAllBut(int batches) {
         while (storing.size() > batches) {
-            storing.remove().join().forEach(verdict -> ledger.count(verdict.join()));
+            storing.remove().join().forEach(outcome -> results.count(outcome.join()));
         }
-        ledger.settle();
+        results.flush();
     }
 }

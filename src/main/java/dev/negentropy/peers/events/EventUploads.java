@@ -3,12 +3,9 @@ package dev.negentropy.peers.events;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.negentropy.database.Page;
-import dev.negentropy.nostr.Filter;
 import dev.negentropy.peers.runs.PeerFailure;
 import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.peers.runs.RunCounter;
-import dev.negentropy.protocol.Id;
 import dev.negentropy.relay.store.LoggedEvent;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -16,68 +13,55 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
-/** Sends events to a relay, and keeps account of those that it refuses. */
+/** Sends events to a relay, and counts those that it refuses. */
 final class EventUploads {
-    private static final byte[] OPENING = "[\"EVENT\",".getBytes(UTF_8);
-    private static final int FRAMING_BYTES = OPENING.length + 1;
-    private static final int BYTES_IN_FLIGHT = 1 << 20;
+    private static final byte[] PREFIX = "[\"EVENT\",".getBytes(UTF_8);
+    private static final int FRAMING_BYTES = PREFIX.length + 1;
+
+    /** How much to send before waiting for the OKs. */
+    static final int BYTES_IN_FLIGHT = 1 << 20;
 
     /** The peer has the event, a newer version of it, or its author's request to delete it. */
     private static final Pattern NOT_NEEDED =
             Pattern.compile("(?i)(duplicate|replaced|deleted):|blocked: (this )?event (was|has been) deleted");
 
-    private final RunContext job;
-    private final Local local;
+    private final RunContext run;
+
     private final RelayLink link;
-    private @Nullable PeerFailure unsent;
+    private @Nullable PeerFailure transientFailure;
 
-    EventUploads(RunContext job, Local local, RelayLink link) {
-        this.job = job;
-        this.local = local;
+    EventUploads(RunContext run, RelayLink link) {
+        this.run = run;
+
         this.link = link;
-    }
-
-    /** Reads the events as the peer would, so that it is sent only those that it may see. */
-    void push(List<Id> ids) {
-        List<Filter> filter = List.of(Filter.ALL.withIds(Set.copyOf(ids)));
-        AtomicLong bytes = new AtomicLong();
-        job.eachLocal(
-                local.eventQueries()
-                        .query(job.peer().context(), filter)
-                        .concatMapIterable(Page::entries, 1)
-                        .bufferUntil(event ->
-                                bytes.updateAndGet(sum -> (sum >= BYTES_IN_FLIGHT ? 0 : sum) + event.json().length)
-                                        >= BYTES_IN_FLIGHT),
-                this::send);
     }
 
     /** Returns once the relay has answered for each. */
     void send(List<LoggedEvent> events) {
-        List<LoggedEvent> fitting = new ArrayList<>();
+        List<LoggedEvent> withinLimit = new ArrayList<>();
         for (LoggedEvent event : events) {
             // A relay may close the connection over one that is too large, and so never get the rest.
-            if (event.json().length > link.description().longestMessage() - FRAMING_BYTES) {
-                job.count(RunCounter.REJECTED, 1);
-                job.incomplete(
-                        "An event is larger than the peer takes. Raise its max_message_length, or narrow the filters");
+            if (event.json().length > link.description().maxMessageLength() - FRAMING_BYTES) {
+                run.report().count(RunCounter.REJECTED, 1);
+                run.report()
+                        .incomplete(
+                                "An event is larger than the peer takes. Raise its max_message_length, or narrow the filters");
             } else {
-                fitting.add(event);
+                withinLimit.add(event);
             }
         }
-        job.count(RunCounter.SENT, fitting.size());
-        publish(fitting);
+        run.report().count(RunCounter.SENT, withinLimit.size());
+        publish(withinLimit);
     }
 
-    /** Fails if the peer refused an event for a reason that will pass. All else has been sent by then. */
+    /** Fails if the peer refused an event for a transient reason. All else has been sent by then. */
     void checkAllSent() {
-        if (unsent != null) {
-            throw unsent;
+        if (transientFailure != null) {
+            throw transientFailure;
         }
     }
 
@@ -85,7 +69,7 @@ final class EventUploads {
         boolean sentAnonymously = link.isAnonymous();
         Map<LoggedEvent, String> refusals = exchange(events);
         List<LoggedEvent> needingAuth = refusals.entrySet().stream()
-                .filter(refusal -> RelayLink.asksForAuth(refusal.getValue()))
+                .filter(refusal -> RelayLink.isAuthRequired(refusal.getValue()))
                 .map(Map.Entry::getKey)
                 .toList();
         if (!needingAuth.isEmpty() && sentAnonymously && link.authenticate()) {
@@ -101,7 +85,7 @@ final class EventUploads {
         for (LoggedEvent event : events) {
             unanswered.put(event.event().id().toHex(), event);
             link.sendJson(ByteBuffer.allocate(event.json().length + FRAMING_BYTES)
-                    .put(OPENING)
+                    .put(PREFIX)
                     .put(event.json())
                     .put((byte) ']')
                     .array());
@@ -114,7 +98,7 @@ final class EventUploads {
                             && unanswered.containsKey(message.path(1).asString("")));
             LoggedEvent event = requireNonNull(unanswered.remove(ok.path(1).asString("")));
             if (!ok.path(2).asBoolean(false)) {
-                refusals.put(event, PeerFailure.printable(ok.path(3).asString("")));
+                refusals.put(event, PeerFailure.sanitize(ok.path(3).asString("")));
             }
         }
         return refusals;
@@ -122,21 +106,20 @@ final class EventUploads {
 
     private void countRefusal(String reason) {
         PeerFailure refused = RelayLink.refused("an event", reason);
-        job.count(RunCounter.REJECTED, 1);
-        if (refused.kind() == PeerFailure.Kind.PASSING) {
-            job.note(refused.reason());
-            unsent = refused;
+        run.report().count(RunCounter.REJECTED, 1);
+        if (refused.kind() == PeerFailure.Kind.TRANSIENT) {
+            run.report().note(refused.reason());
+            transientFailure = refused;
         } else if (NOT_NEEDED.matcher(reason).lookingAt()) {
-            job.note(refused.reason());
+            run.report().note(refused.reason());
         } else {
-            job.incomplete(refused.reason() + ". Narrow the filters, or " + cure(reason));
+            run.report().incomplete(refused.reason() + ". Narrow the filters, or " + advice(reason));
         }
     }
 
-    private String cure(String reason) {
-        return reason.startsWith("restricted:") || RelayLink.asksForAuth(reason)
-                ? "let our key " + local.identity().signer().pubkey()
-                        + " publish there, with a replicate grant if the peer has those"
+    private String advice(String reason) {
+        return reason.startsWith("restricted:") || RelayLink.isAuthRequired(reason)
+                ? "let our key " + link.ourKey() + " publish there, with a replicate grant if the peer has those"
                 : "change the peer's rules or limits";
     }
 }

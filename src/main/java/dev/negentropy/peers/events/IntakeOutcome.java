@@ -5,7 +5,7 @@ import dev.negentropy.nostr.Event;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.relay.store.WriteOutcome;
 
-/** What our write path made of an event from a peer. */
+/** The result of publishing an event from a peer. */
 sealed interface IntakeOutcome {
     /** It passed the policies. */
     record Admitted(Id id, WriteOutcome outcome) implements IntakeOutcome {}

@@ -6,9 +6,9 @@ import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.Kinds;
 import dev.negentropy.peers.definition.Peer;
 import dev.negentropy.peers.runs.RunContext;
-import dev.negentropy.peers.transport.PeerHttpClient;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.relay.live.EventSubscriber;
+import dev.negentropy.relay.live.LiveEvents;
 import dev.negentropy.relay.store.LoggedEvent;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -18,20 +18,20 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import tools.jackson.databind.JsonNode;
 
-/** Follows a relay between runs: stores its new events, and sends it ours. Whatever it cannot carry, a run makes up for. */
-public final class LiveRelay implements EventSubscriber {
+/** Follows a relay between runs: stores its new events, and sends it ours. A run transfers whatever it drops. */
+final class LiveRelay implements EventSubscriber {
 
     private static final Duration HEARTBEAT = Duration.ofSeconds(20);
     private static final int QUEUE_BYTES = 8 << 20;
     private static final int REMEMBERED_IDS = 20_000;
 
-    private final RunContext job;
-    private final Local local;
+    private final RunContext run;
+    private final RelayLink link;
     private final Runnable requestRun;
     private final EventIntake intake;
 
-    /** What has crossed this link either way, and so must not cross it again. */
-    private final Set<Id> crossed = Collections.newSetFromMap(Caffeine.newBuilder()
+    /** Events that were sent or received on this link, and so must not be transferred again. */
+    private final Set<Id> transferred = Collections.newSetFromMap(Caffeine.newBuilder()
             .maximumSize(REMEMBERED_IDS)
             .executor(Runnable::run)
             .<Id, Boolean>build()
@@ -39,51 +39,49 @@ public final class LiveRelay implements EventSubscriber {
 
     private List<LoggedEvent> outgoing = new ArrayList<>();
     private long outgoingBytes;
-    private long nextGapRun = System.nanoTime();
+    private long nextExtraRun = System.nanoTime();
     private CompletableFuture<Boolean> queued = new CompletableFuture<>();
 
-    public LiveRelay(RunContext job, Local local, Runnable requestRun) {
-        this.job = job;
-        this.local = local;
+    LiveRelay(RunContext run, RelayLink link, EventIntake intake, Runnable requestRun) {
+        this.run = run;
+        this.link = link;
+        this.intake = intake;
         this.requestRun = requestRun;
-        this.intake = new EventIntake(job, local);
     }
 
-    /** Ends only by failing. Once both ways are open it says so, and a run that starts after that leaves no gap. */
-    public void follow(PeerHttpClient wire, Runnable opened) {
-        Peer peer = job.peer();
-        try (RelayLink link = RelayLink.open(job, local, wire)) {
+    /** Calls {@code opened} once both directions are subscribed, and returns only by throwing. */
+    void follow(LiveEvents liveEvents, Runnable opened) {
+        Peer peer = run.peer();
+        try {
             link.authenticate();
-
             if (peer.direction().pushes()) {
-                local.liveEvents().add(this);
+                liveEvents.add(this);
             }
             if (peer.direction().pulls()) {
-                RelaySubscription.follow(link, peer.filters(), this::take);
+                RelaySubscription.follow(link, peer.filters(), this::accept);
             }
             opened.run();
-            relay(link);
+            forwardEvents();
         } finally {
-            local.liveEvents().remove(this);
-            intake.flush();
+            liveEvents.remove(this);
         }
     }
 
     @Override
     public List<Filter> filters() {
-        return job.peer().filters();
+        return run.peer().filters();
     }
 
     @Override
     public RequestContext context() {
-        return job.peer().context();
+        return run.peer().context();
     }
 
     @Override
     public synchronized void deliver(List<LoggedEvent> events) {
         for (LoggedEvent event : events) {
             if (Kinds.isEphemeral(event.event().kind())
-                    || event.cameFrom(job.peer().id(), job.peer().authPubkey())) {
+                    || event.cameFrom(run.peer().id(), run.peer().authPubkey())) {
                 continue;
             }
             if (outgoingBytes > QUEUE_BYTES) {
@@ -101,38 +99,39 @@ public final class LiveRelay implements EventSubscriber {
         requestRun.run();
     }
 
-    private void relay(RelayLink link) {
-        EventUploads uploads = new EventUploads(job, local, link);
-        long lastProof = System.nanoTime();
+    private void forwardEvents() {
+        EventUploads uploads = new EventUploads(run, link);
+        long lastHeartbeat = System.nanoTime();
         while (true) {
-            job.pause(CompletableFuture.anyOf(link.readable(), queued()), HEARTBEAT);
-            link.drain(Initiator.BATCH_IDS);
+            run.cancellation().awaitAtMost(CompletableFuture.anyOf(link.readable(), queued()), HEARTBEAT);
+            link.drain(RelayInitiator.BATCH_IDS);
             List<LoggedEvent> events = takeOutgoing().stream()
-                    .filter(event -> crossed.add(event.event().id()))
+                    .filter(event -> transferred.add(event.event().id()))
                     .toList();
-            Initiator.inBatches(events, uploads::send);
+            RelayInitiator.inBatches(events, uploads::send);
             intake.flush();
             uploads.checkAllSent();
-            passOnGaps();
-            if (System.nanoTime() - lastProof >= HEARTBEAT.toNanos()) {
+            requestRunIfIncomplete();
+            if (System.nanoTime() - lastHeartbeat >= HEARTBEAT.toNanos()) {
                 link.roundTrip();
                 intake.flush();
-                lastProof = System.nanoTime();
+                lastHeartbeat = System.nanoTime();
             }
         }
     }
 
     /** Only a run changes the peer's health. A peer that refuses every event gets one extra run an interval, at most. */
-    private void passOnGaps() {
-        if (!job.gaps().isEmpty() && System.nanoTime() - nextGapRun >= 0) {
-            job.forgetMissing();
-            nextGapRun = System.nanoTime() + job.peer().interval().toNanos();
+    private void requestRunIfIncomplete() {
+        if (run.report().isIncomplete() && System.nanoTime() - nextExtraRun >= 0) {
+            run.report().clearOmissions();
+            nextExtraRun = System.nanoTime() + run.peer().interval().toNanos();
             requestRun.run();
         }
     }
 
-    private void take(JsonNode event) {
-        boolean echo = EventIntake.idOf(event).filter(id -> !crossed.add(id)).isPresent();
+    private void accept(JsonNode event) {
+        boolean echo =
+                EventIntake.idOf(event).filter(id -> !transferred.add(id)).isPresent();
         if (!echo && !Kinds.isEphemeral(event.path("kind").asInt(0))) {
             intake.offer(event);
         }

@@ -19,7 +19,7 @@ import tools.jackson.databind.JsonNode;
 /** Syncs one filter with a relay that cannot reconcile, by reading all that it has. */
 final class PagedSync implements RelayPager.Receiver {
 
-    private final RunContext job;
+    private final RunContext run;
     private final EventIntake intake;
     private final Consumer<List<Id>> push;
     private final Filter filter;
@@ -31,8 +31,8 @@ final class PagedSync implements RelayPager.Receiver {
     /** The newest second that is not yet synced. */
     private long until;
 
-    PagedSync(RunContext job, EventIntake intake, Consumer<List<Id>> push, Filter filter, Storage ours) {
-        this.job = job;
+    PagedSync(RunContext run, EventIntake intake, Consumer<List<Id>> push, Filter filter, Storage ours) {
+        this.run = run;
         this.intake = intake;
         this.push = push;
         this.filter = filter;
@@ -41,25 +41,25 @@ final class PagedSync implements RelayPager.Receiver {
     }
 
     @Override
-    public void take(JsonNode event) {
+    public void accept(JsonNode event) {
         long createdAt = RelayPage.timeOf(event);
         Optional<Id> id = EventIntake.idOf(event);
         if (id.isEmpty() || createdAt < 0) {
-            intake.rejectUnasked();
+            intake.rejectUnrequested();
         } else if (createdAt >= filter.since()
                 && createdAt <= until
                 && listed.put(id.get(), createdAt) == null
-                && job.peer().direction().pulls()) {
+                && run.peer().direction().pulls()) {
             offer(event, new Item(createdAt, id.get()));
         }
     }
 
     @Override
-    public void readBackTo(long second) {
+    public void completeSince(long second) {
         if (second > until) {
             return;
         }
-        if (job.peer().direction().pushes()) {
+        if (run.peer().direction().pushes()) {
             pushUnlisted(new TimeWindow(second, until).of(ours));
         }
         until = second - 1;
@@ -67,21 +67,21 @@ final class PagedSync implements RelayPager.Receiver {
     }
 
     private void offer(JsonNode event, Item item) {
-        int place = ours.lowerBound(0, ours.size(), Bound.at(item));
-        if (place < ours.size() && ours.itemAt(place).equals(item)) {
-            job.count(RunCounter.RECEIVED, 1);
-            job.count(RunCounter.DUPLICATE, 1);
+        int index = ours.lowerBound(0, ours.size(), Bound.at(item));
+        if (index < ours.size() && ours.itemAt(index).equals(item)) {
+            run.report().count(RunCounter.RECEIVED, 1);
+            run.report().count(RunCounter.DUPLICATE, 1);
         } else {
             intake.offer(event);
         }
     }
 
-    private void pushUnlisted(Storage span) {
-        for (int from = 0; from < span.size(); from += Initiator.BATCH_IDS) {
+    private void pushUnlisted(Storage range) {
+        for (int from = 0; from < range.size(); from += RelayInitiator.BATCH_IDS) {
             List<Id> ids = new ArrayList<>();
-            span.forEach(from, Math.min(span.size(), from + Initiator.BATCH_IDS), item -> ids.add(item.id()));
+            range.forEach(from, Math.min(range.size(), from + RelayInitiator.BATCH_IDS), item -> ids.add(item.id()));
             ids.removeIf(listed::containsKey);
-            Initiator.inBatches(ids, push);
+            RelayInitiator.inBatches(ids, push);
         }
     }
 }

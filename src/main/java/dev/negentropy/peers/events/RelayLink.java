@@ -4,7 +4,6 @@ import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.FilterJson;
 import dev.negentropy.nostr.InvalidInput;
-import dev.negentropy.nostr.Kinds;
 import dev.negentropy.peers.runs.PeerFailure;
 import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.peers.transport.PeerHttpClient;
@@ -25,18 +24,17 @@ import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.MissingNode;
 
 /**
- * A connection to a relay, as its client: it authenticates, and gives each message to whoever waits for it. Whatever is
- * asked is answered within the time limit, however much else the relay sends.
+ * A connection to a relay, as its client: it authenticates, and dispatches each message to its handler. A request times out however many unrelated messages the relay sends.
  */
 final class RelayLink implements AutoCloseable {
     /** strfry puts a word of its own before the prefix of a CLOSED. */
     private static final Pattern AUTH_REQUIRED = Pattern.compile("(ERROR: )?auth-required:");
 
-    private final RunContext job;
-    private final Local local;
+    private final RunContext run;
+    private final AuthSigner signer;
     private final RelayDescription description;
     private final PeerSocket socket;
-    private final Map<String, Recipient> recipients = new HashMap<>();
+    private final Map<String, MessageHandler> handlers = new HashMap<>();
     private @Nullable String challenge;
     private String lastNotice = "";
     private boolean challengedOnConnecting;
@@ -45,23 +43,23 @@ final class RelayLink implements AutoCloseable {
     private int lastId;
 
     /** Takes the messages of one subscription, during any wait on the link. So it must not itself wait on the link. */
-    interface Recipient {
-        /** Tells whether the message was part of an answer that is owed, and so restarts the time limit. */
-        boolean take(JsonNode message);
+    interface MessageHandler {
+        /** Tells whether the message was part of a pending response, and so restarts the timeout. */
+        boolean accept(JsonNode message);
     }
 
-    private RelayLink(RunContext job, Local local, PeerHttpClient wire) {
-        this.job = job;
-        this.local = local;
-        this.description = RelayDescription.fetch(wire, job.peer());
-        this.socket = wire.socket("");
+    private RelayLink(RunContext run, PeerHttpClient client, AuthSigner signer) {
+        this.run = run;
+        this.signer = signer;
+        this.description = RelayDescription.fetch(client, run.peer());
+        this.socket = client.openSocket();
     }
 
     /** Connects, and leaves it to the caller to {@link #authenticate}. */
-    static RelayLink open(RunContext job, Local local, PeerHttpClient wire) {
-        RelayLink link = new RelayLink(job, local, wire);
+    static RelayLink open(RunContext run, PeerHttpClient client, AuthSigner signer) {
+        RelayLink link = new RelayLink(run, client, signer);
         try {
-            // A relay may answer with less than it has and not say so, so a challenge must not go unnoticed.
+            // A relay may silently hide events from anonymous clients, so wait for its challenge, if it sends one.
             link.roundTrip();
             link.challengedOnConnecting = link.challenge != null;
             return link;
@@ -71,36 +69,40 @@ final class RelayLink implements AutoCloseable {
         }
     }
 
-    static boolean is(JsonNode message, String id, String... verbs) {
+    static boolean matches(JsonNode message, String id, String... verbs) {
         return message.path(1).asString("").equals(id)
                 && List.of(verbs).contains(message.path(0).asString(""));
     }
 
-    static boolean asksForAuth(String reason) {
+    static boolean isAuthRequired(String reason) {
         return AUTH_REQUIRED.matcher(reason).lookingAt();
     }
 
     static PeerFailure refused(String what, String reason) {
-        String text = "The peer refused " + what + ": " + PeerFailure.printable(reason);
+        String text = "The peer refused " + what + ": " + PeerFailure.sanitize(reason);
         return reason.matches("(?s)(rate-limited|error|closed):.*")
-                ? PeerFailure.passing(text)
-                : PeerFailure.lasting(text);
+                ? PeerFailure.transientFailure(text)
+                : PeerFailure.permanent(text);
     }
 
     RelayDescription description() {
         return description;
     }
 
+    Id ourKey() {
+        return signer.pubkey();
+    }
+
     String newId() {
         return "s" + ++lastId;
     }
 
-    void addRecipient(String id, Recipient recipient) {
-        recipients.put(id, recipient);
+    void addHandler(String id, MessageHandler handler) {
+        handlers.put(id, handler);
     }
 
-    void removeRecipient(String id) {
-        recipients.remove(id);
+    void removeHandler(String id) {
+        handlers.remove(id);
     }
 
     void send(Object... message) {
@@ -118,7 +120,7 @@ final class RelayLink implements AutoCloseable {
     JsonNode await(String what, Predicate<JsonNode> wanted) {
         Supplier<String> waitingFor = () -> what + (lastNotice.isEmpty() ? "" : ". Its last NOTICE: " + lastNotice);
         long since = System.nanoTime();
-        while (System.nanoTime() - since < job.timeout().toNanos()) {
+        while (System.nanoTime() - since < run.timeout().toNanos()) {
             JsonNode message = parse(socket.receive(waitingFor));
             if (handle(message)) {
                 since = System.nanoTime();
@@ -127,22 +129,22 @@ final class RelayLink implements AutoCloseable {
                 return message;
             }
         }
-        throw job.timedOut(waitingFor.get());
+        throw PeerFailure.timedOut(run.timeout(), waitingFor.get());
     }
 
     CompletableFuture<?> readable() {
         return socket.readable();
     }
 
-    /** Handles up to a number of messages that have already come. */
-    void drain(int most) {
+    /** Handles up to a number of messages that have already arrived. */
+    void drain(int max) {
         byte[] text;
-        for (int i = 0; i < most && (text = socket.poll()) != null; i++) {
+        for (int i = 0; i < max && (text = socket.poll()) != null; i++) {
             handle(parse(text));
         }
     }
 
-    /** Asks for nothing, and returns once the relay has said so. */
+    /** Sends a REQ that matches nothing, and waits for its end. */
     void roundTrip() {
         requiresAuthFor(Filter.ALL);
     }
@@ -151,9 +153,9 @@ final class RelayLink implements AutoCloseable {
     boolean requiresAuthFor(Filter filter) {
         String id = newId();
         send("REQ", id, FilterJson.write(filter.withIds(Set.of(Id.ZERO))));
-        JsonNode answer = await("a first REQ", message -> is(message, id, "EOSE", "CLOSED"));
+        JsonNode answer = await("a first REQ", message -> matches(message, id, "EOSE", "CLOSED"));
         send("CLOSE", id);
-        return is(answer, id, "CLOSED") && asksForAuth(answer.path(2).asString(""));
+        return matches(answer, id, "CLOSED") && isAuthRequired(answer.path(2).asString(""));
     }
 
     boolean wasChallengedOnConnecting() {
@@ -179,32 +181,30 @@ final class RelayLink implements AutoCloseable {
     }
 
     private boolean answer(String given) {
-        List<List<String>> tags = List.of(List.of("relay", job.peer().url().toString()), List.of("challenge", given));
-        Event proof =
-                local.identity().signer().sign(local.clock().instant().getEpochSecond(), Kinds.CLIENT_AUTH, tags, "");
+        Event proof = signer.sign(run.peer().url(), given);
         send("AUTH", PeerHttpClient.JSON.read(proof.toJson()));
-        JsonNode ok = await("AUTH", message -> is(message, proof.id().toHex(), "OK"));
+        JsonNode ok = await("AUTH", message -> matches(message, proof.id().toHex(), "OK"));
         if (ok.path(2).asBoolean(false)) {
             return true;
         }
         PeerFailure refused = refused("our AUTH", ok.path(3).asString(""));
-        // A peer that we know by its key is one from which we expect more than anyone gets.
-        if (challengedOnConnecting && job.peer().authPubkey().isPresent()) {
+        // With an authPubkey, the admin expects more than anonymous access.
+        if (challengedOnConnecting && run.peer().authPubkey().isPresent()) {
             throw refused;
         }
-        job.note(refused.reason());
+        run.report().note(refused.reason());
         return false;
     }
 
-    /** Tells whether the message was part of an answer that a recipient is owed. */
+    /** Tells whether the message was part of a pending response. */
     private boolean handle(JsonNode message) {
         String subject = message.path(1).asString("");
         switch (message.path(0).asString("")) {
             case "AUTH" -> challenge = subject;
-            case "NOTICE" -> lastNotice = PeerFailure.printable(subject);
+            case "NOTICE" -> lastNotice = PeerFailure.sanitize(subject);
             default -> {
-                Recipient recipient = recipients.get(subject);
-                return recipient != null && recipient.take(message);
+                MessageHandler handler = handlers.get(subject);
+                return handler != null && handler.accept(message);
             }
         }
         return false;
@@ -215,7 +215,7 @@ final class RelayLink implements AutoCloseable {
         try {
             return PeerHttpClient.JSON.read(text);
         } catch (InvalidInput notJson) {
-            job.note("The peer sent a message that cannot be read: " + PeerFailure.printable(notJson.reason()));
+            run.report().note("The peer sent a message that cannot be read: " + PeerFailure.sanitize(notJson.reason()));
             return MissingNode.getInstance();
         }
     }

@@ -21,7 +21,7 @@ record RelayPage(Map<Id, Long> times, Set<String> hints) {
 
     static final RelayPage NONE = new RelayPage(Map.of(), Set.of());
 
-    /** Sends the REQ, and hands over each event as it comes. */
+    /** Sends the REQ, and passes on each event as it comes. */
     static RelayPage read(RelayLink link, Filter filter, Consumer<JsonNode> events) {
         Map<Id, Long> times = new HashMap<>();
         Set<String> hints = RelaySubscription.query(link, filter, event -> {

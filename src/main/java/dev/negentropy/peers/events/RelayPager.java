@@ -21,10 +21,10 @@ import tools.jackson.databind.JsonNode;
  */
 final class RelayPager {
 
-    /** No relay is taken to cap its answers below this, unless it says so or shows it. */
-    private static final int LEAST_CAP = 20;
+    /** No relay is assumed to cap its answers below this, unless it says so or shows it. */
+    private static final int MIN_ASSUMED_CAP = 20;
 
-    private final RunContext job;
+    private final RunContext run;
     private final RelayLink link;
     private final Filter filter;
     private final Receiver receiver;
@@ -43,25 +43,25 @@ final class RelayPager {
     private boolean sendsOnlyNewest;
 
     /** A second of which the relay may have more events than it sent. */
-    private OptionalLong crowded = OptionalLong.empty();
+    private OptionalLong truncatedSecond = OptionalLong.empty();
 
-    /** Takes what the pages hold. */
+    /** Receives the pages' events. */
     interface Receiver {
 
         /** An event may come several times, and may lie outside the filter. */
-        void take(JsonNode event);
+        void accept(JsonNode event);
 
         /** Says that the relay will send no other event dated from this second on. */
-        void readBackTo(long second);
+        void completeSince(long second);
     }
 
-    RelayPager(RunContext job, RelayLink link, Filter filter, Receiver receiver) {
-        this.job = job;
+    RelayPager(RunContext run, RelayLink link, Filter filter, Receiver receiver) {
+        this.run = run;
         this.link = link;
         this.filter = filter;
         this.receiver = receiver;
         this.window = filter.withTimes(Math.max(0, filter.since() - 1), nextSecond(filter.until()))
-                .withLimit(link.description().mostResults());
+                .withLimit(link.description().maxResults());
     }
 
     void readAll() {
@@ -86,15 +86,15 @@ final class RelayPager {
             }
             if (median < until) {
                 until = median;
-                receiver.readBackTo(until + 1);
+                receiver.completeSince(until + 1);
                 page = readFromKnownEvent(until);
             } else {
                 page = readPastSecond(page, until--);
             }
         }
-        receiver.readBackTo(filter.since());
-        if (crowded.isPresent()) {
-            throw failure("may have more events dated " + crowded.getAsLong() + " than it sends at once");
+        receiver.completeSince(filter.since());
+        if (truncatedSecond.isPresent()) {
+            throw failure("may have more events dated " + truncatedSecond.getAsLong() + " than it sends at once");
         }
     }
 
@@ -111,7 +111,7 @@ final class RelayPager {
 
     /** Fails if the relay has an event that is newer than the page's median, and yet not on the page. */
     private void checkNoGap(RelayPage page, long median, long until) {
-        RelayPage newerHalf = ask(between(median + 1, until), receiver::take);
+        RelayPage newerHalf = ask(between(median + 1, until), receiver::accept);
         Map<Id, Long> leftOut = newerHalf.within(median + 1, until);
         leftOut.keySet().removeAll(page.times().keySet());
         boolean ignoresSince = newerHalf.countAt(median) > 0;
@@ -120,7 +120,7 @@ final class RelayPager {
         }
     }
 
-    /** Tells a gap from events that have only just arrived, which are on the page when it is read again. */
+    /** Distinguishes a gap from events that have only just arrived, which are on the page when it is read again. */
     private boolean leavesOutAgain(Map<Id, Long> events, long until) {
         RelayPage again = read(until);
         List<Long> times = again.timesUpTo(until);
@@ -137,7 +137,7 @@ final class RelayPager {
             throw failure("ignores until");
         }
         if (times.isEmpty() && page.saysMore()) {
-            throw PeerFailure.lasting("The peer says that it has more events up to " + until + ", and sends none");
+            throw PeerFailure.permanent("The peer says that it has more events up to " + until + ", and sends none");
         }
         return times;
     }
@@ -157,14 +157,14 @@ final class RelayPager {
     /** Steps past a second that fills half of its page or more, and returns the page before it. */
     private RelayPage readPastSecond(RelayPage page, long second) {
         boolean hasOlder = !page.timesUpTo(second - 1).isEmpty();
-        boolean cut = !isWholeSecond(page.countAt(second)) || (!hasOlder && page.saysMore());
-        receiver.readBackTo(second);
+        boolean truncated = !isWholeSecond(page.countAt(second)) || (!hasOlder && page.saysMore());
+        receiver.completeSince(second);
         RelayPage next = second > 0 ? read(second - 1) : RelayPage.NONE;
         // A page that stopped short of the next older event was full, whatever its size.
         List<Long> older = next.timesUpTo(second - 1);
-        cut |= !older.isEmpty() && page.countAt(older.get(0)) == 0;
-        if (cut && second <= filter.until()) {
-            crowded = OptionalLong.of(second);
+        truncated |= !older.isEmpty() && page.countAt(older.get(0)) == 0;
+        if (truncated && second <= filter.until()) {
+            truncatedSecond = OptionalLong.of(second);
         }
         return next;
     }
@@ -174,13 +174,13 @@ final class RelayPager {
         if (events >= largestPage) {
             // With events of one second only, no other page shows where the cap lies.
             return timesSeen.getMin() == timesSeen.getMax()
-                    && events < Math.min(LEAST_CAP, link.description().mostResults());
+                    && events < Math.min(MIN_ASSUMED_CAP, link.description().maxResults());
         }
         return sendsOnlyNewest || events == 1 || 2 * events < largestPage;
     }
 
     private RelayPage read(long until) {
-        RelayPage page = ask(between(window.since(), until), receiver::take);
+        RelayPage page = ask(between(window.since(), until), receiver::accept);
         largestPage = Math.max(largestPage, page.size());
         page.times().values().forEach(timesSeen::accept);
         return page;
@@ -190,13 +190,13 @@ final class RelayPager {
         return window.withTimes(since, untilIsExclusive ? until + 1 : until);
     }
 
-    private RelayPage probe(Filter question) {
-        return ask(question, event -> {});
+    private RelayPage probe(Filter query) {
+        return ask(query, event -> {});
     }
 
-    private RelayPage ask(Filter question, Consumer<JsonNode> events) {
-        job.count(RunCounter.ROUNDS, 1);
-        return RelayPage.read(link, question, events);
+    private RelayPage ask(Filter query, Consumer<JsonNode> events) {
+        run.report().count(RunCounter.ROUNDS, 1);
+        return RelayPage.read(link, query, events);
     }
 
     /** Of two middle times, returns the newer. */
@@ -209,6 +209,6 @@ final class RelayPager {
     }
 
     private static PeerFailure failure(String fault) {
-        return PeerFailure.lasting("The peer lacks NIP-77, and " + fault + ", so events may be missing");
+        return PeerFailure.permanent("The peer lacks NIP-77, and " + fault + ", so events may be missing");
     }
 }

@@ -1,6 +1,6 @@
 package dev.negentropy.peers.events;
 
-import static dev.negentropy.peers.events.RelayLink.is;
+import static dev.negentropy.peers.events.RelayLink.matches;
 
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.FilterJson;
@@ -17,7 +17,7 @@ final class RelayResponder {
     private final String id;
     private boolean opened;
 
-    /** The relay will not reconcile, and says why. */
+    /** The relay refuses to reconcile. The message is its reason. */
     static final class Refused extends RuntimeException {
         Refused(String reason) {
             super(reason, null, false, false);
@@ -34,14 +34,14 @@ final class RelayResponder {
         boolean sentAnonymously = link.isAnonymous();
         JsonNode reply = exchange(HexFormat.of().formatHex(message));
         String text = reply.path(reply.size() > 2 ? 2 : 1).asString("");
-        if (is(reply, id, "NEG-MSG")) {
+        if (matches(reply, id, "NEG-MSG")) {
             opened = true;
             return parseHex(text);
         }
-        if (RelayLink.asksForAuth(text) && sentAnonymously && link.authenticate()) {
+        if (RelayLink.isAuthRequired(text) && sentAnonymously && link.authenticate()) {
             return respond(message);
         }
-        throw new Refused(PeerFailure.printable(text));
+        throw new Refused(PeerFailure.sanitize(text));
     }
 
     void close() {
@@ -49,17 +49,18 @@ final class RelayResponder {
     }
 
     private JsonNode exchange(String hex) {
-        Predicate<JsonNode> isReply = message -> is(message, id, "NEG-MSG", "NEG-ERR");
+        Predicate<JsonNode> isReply = message -> matches(message, id, "NEG-MSG", "NEG-ERR");
         if (opened) {
             link.send("NEG-MSG", id, hex);
             return link.await("NEG-MSG", isReply);
         }
         link.send("NEG-OPEN", id, FilterJson.write(filter), hex);
         // A relay that has not said whether it has NIP-77 may tell us only now, in a NOTICE.
-        boolean trying = link.description().syncs().isEmpty();
+        boolean supportUnknown = link.description().supportsSync().isEmpty();
         return link.await(
                 "NEG-OPEN",
-                isReply.or(message -> trying && message.path(0).asString("").equals("NOTICE")));
+                isReply.or(message ->
+                        supportUnknown && message.path(0).asString("").equals("NOTICE")));
     }
 
     private static byte[] parseHex(String text) {

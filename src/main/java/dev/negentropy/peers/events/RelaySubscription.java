@@ -1,6 +1,6 @@
 package dev.negentropy.peers.events;
 
-import static dev.negentropy.peers.events.RelayLink.is;
+import static dev.negentropy.peers.events.RelayLink.matches;
 
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.FilterJson;
@@ -13,10 +13,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
-/** One REQ. Its events are handed over, as they came, during any wait on the link, so several can be under way at once. */
-final class RelaySubscription implements RelayLink.Recipient {
+/** One REQ. Its events are passed on, as they came, during any wait on the link, so several can be in progress at once. */
+final class RelaySubscription implements RelayLink.MessageHandler {
     /** Some relays ignore a small limit, and send a page of their usual size. */
-    private static final int LEAST_ALLOWANCE = 1000;
+    private static final int MIN_EVENT_LIMIT = 1000;
 
     private final RelayLink link;
     private final String id;
@@ -40,7 +40,7 @@ final class RelaySubscription implements RelayLink.Recipient {
         this.live = live;
         this.eventsLeft = live
                 ? Long.MAX_VALUE
-                : Math.max(LEAST_ALLOWANCE, 2L * filters.get(0).limit());
+                : Math.max(MIN_EVENT_LIMIT, 2L * filters.get(0).limit());
     }
 
     /** Asks for stored events, without waiting for them. */
@@ -65,35 +65,35 @@ final class RelaySubscription implements RelayLink.Recipient {
         return eose.path(2).valueStream().map(hint -> hint.asString("")).collect(Collectors.toSet());
     }
 
-    /** Like {@link #finish}, for a question that the relay is free to refuse. Tells whether it answered. */
+    /** Like {@link #finish}, for a query that the relay is free to refuse. Tells whether it answered. */
     boolean finishUnlessRefused() {
-        boolean answered = is(awaitEnd(), id, "EOSE");
+        boolean answered = matches(awaitEnd(), id, "EOSE");
         close();
         return answered;
     }
 
     @Override
-    public boolean take(JsonNode message) {
+    public boolean accept(JsonNode message) {
         if (end == null) {
-            return takeStored(message);
+            return acceptStored(message);
         }
-        if (live && is(message, id, "EVENT")) {
+        if (live && matches(message, id, "EVENT")) {
             events.accept(message.path(2));
-        } else if (live && is(message, id, "CLOSED")) {
+        } else if (live && matches(message, id, "CLOSED")) {
             throw RelayLink.refused("the subscription", message.path(2).asString(""));
         }
         return false;
     }
 
-    private boolean takeStored(JsonNode message) {
-        if (is(message, id, "EVENT")) {
+    private boolean acceptStored(JsonNode message) {
+        if (matches(message, id, "EVENT")) {
             if (eventsLeft-- == 0) {
-                throw PeerFailure.lasting("The peer sent far more events than it was asked for");
+                throw PeerFailure.permanent("The peer sent far more events than it was asked for");
             }
             events.accept(message.path(2));
             return true;
         }
-        if (is(message, id, "EOSE", "CLOSED")) {
+        if (matches(message, id, "EOSE", "CLOSED")) {
             end = message;
             return true;
         }
@@ -103,13 +103,13 @@ final class RelaySubscription implements RelayLink.Recipient {
     private void send() {
         end = null;
         sentAnonymously = link.isAnonymous();
-        link.addRecipient(id, this);
+        link.addHandler(id, this);
         link.send(Stream.concat(Stream.of("REQ", id), filters.stream().map(FilterJson::write))
                 .toArray());
     }
 
     private void close() {
-        link.removeRecipient(id);
+        link.removeHandler(id);
         link.send("CLOSE", id);
     }
 
@@ -119,11 +119,11 @@ final class RelaySubscription implements RelayLink.Recipient {
 
     private JsonNode awaitEose() {
         JsonNode last = awaitEnd();
-        if (is(last, id, "EOSE")) {
+        if (matches(last, id, "EOSE")) {
             return last;
         }
         String reason = last.path(2).asString("");
-        if (RelayLink.asksForAuth(reason) && sentAnonymously && link.authenticate()) {
+        if (RelayLink.isAuthRequired(reason) && sentAnonymously && link.authenticate()) {
             send();
             return awaitEose();
         }

@@ -3,25 +3,33 @@ package dev.negentropy.peers.runs;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.negentropy.access.Refusal;
+import dev.negentropy.client.RefusedException;
 import dev.negentropy.nostr.BoundedJson;
 import dev.negentropy.nostr.InvalidInput;
 import dev.negentropy.protocol.NegentropyException;
+import java.io.IOException;
+import java.net.ProtocolException;
+import java.net.http.HttpTimeoutException;
+import java.net.http.WebSocketHandshakeException;
+import java.security.cert.CertificateException;
+import java.time.Duration;
+import java.util.concurrent.CompletionException;
 
-/** Why work with a peer cannot go on, in words for an admin. */
+/** Why a run or a live link failed, worded for an admin. */
 public final class PeerFailure extends RuntimeException {
 
-    /** What is to be done about it. */
+    /** Whether to retry. */
     public enum Kind {
-        /** Trying again at once may help. */
-        PASSING,
-        /** It will not. */
-        LASTING,
-        /** We have stopped the work ourselves. */
-        STOPPED
+        /** An immediate retry may succeed. */
+        TRANSIENT,
+        /** An immediate retry would fail too. */
+        PERMANENT,
+        /** We cancelled the work ourselves. */
+        CANCELLED
     }
 
     public static final int POLICY_VIOLATION = 1008;
-    private static final int LONGEST_DETAIL = 300;
+    private static final int MAX_DETAIL_LENGTH = 300;
 
     private final Kind kind;
     private final String reason;
@@ -32,20 +40,56 @@ public final class PeerFailure extends RuntimeException {
         this.reason = reason;
     }
 
-    public static PeerFailure passing(String reason) {
-        return new PeerFailure(Kind.PASSING, reason);
+    public static PeerFailure transientFailure(String reason) {
+        return new PeerFailure(Kind.TRANSIENT, reason);
     }
 
-    public static PeerFailure lasting(String reason) {
-        return new PeerFailure(Kind.LASTING, reason);
+    public static PeerFailure permanent(String reason) {
+        return new PeerFailure(Kind.PERMANENT, reason);
     }
 
-    public static PeerFailure stopped(String reason) {
-        return new PeerFailure(Kind.STOPPED, reason);
+    public static PeerFailure cancelled(String reason) {
+        return new PeerFailure(Kind.CANCELLED, reason);
     }
 
-    /** Explains an HTTP answer that is no success. */
-    public static PeerFailure ofAnswer(int status, String body) {
+    public static PeerFailure timedOut(Duration timeout, String what) {
+        return permanent(
+                "The peer did not answer within " + timeout.toSeconds() + " s (negentropy.sync.timeout): " + what);
+    }
+
+    /** Translates a failed request to one of the peer's routes. */
+    static PeerFailure ofRequest(IOException error, Duration timeout) {
+        String detail = sanitize(String.valueOf(error.getMessage()));
+        if (error instanceof RefusedException refused) {
+            return refused(refused.status(), detail);
+        }
+        if (error instanceof ProtocolException) {
+            return permanent("The peer broke the protocol: " + detail);
+        }
+        return error instanceof HttpTimeoutException ? timedOut(timeout, detail) : ofConnection(error);
+    }
+
+    /** Translates a failure to connect, or a lost connection. */
+    static PeerFailure ofConnection(Exception error) {
+        for (Throwable cause = error; cause != null; cause = cause.getCause()) {
+            if (cause instanceof PeerFailure failure) {
+                return failure;
+            }
+            if (cause instanceof CertificateException) {
+                return permanent("TLS: " + cause.getMessage());
+            }
+            if (cause instanceof WebSocketHandshakeException refused) {
+                return ofResponse(
+                        refused.getResponse().statusCode(),
+                        String.valueOf(refused.getResponse().body()));
+            }
+        }
+        Throwable cause = error instanceof CompletionException && error.getCause() != null ? error.getCause() : error;
+        return transientFailure("The connection failed: " + Refusal.quote(cause.toString()));
+    }
+
+    /** Translates an HTTP error response. */
+    private static PeerFailure ofResponse(int status, String body) {
         String detail;
         try {
             detail = new BoundedJson(32)
@@ -55,36 +99,38 @@ public final class PeerFailure extends RuntimeException {
         } catch (InvalidInput notAProblem) {
             detail = "";
         }
-        return refused(status, printable(detail));
+        return refused(status, sanitize(detail));
     }
 
     /** Makes a peer's text safe for a log line and a text column. */
-    public static String printable(String text) {
-        return text.substring(0, Math.min(text.length(), LONGEST_DETAIL))
+    public static String sanitize(String text) {
+        return text.substring(0, Math.min(text.length(), MAX_DETAIL_LENGTH))
                 .replaceAll("[\\p{Cc}\\p{Cs}\\p{Zl}\\p{Zp}]", " ");
     }
 
     /** Takes an HTTP status, or the one with which a WebSocket was closed. */
-    static PeerFailure refused(int status, String detail) {
-        boolean mayPass = status == 429 || status / 100 == 5 || (status >= 1000 && status != POLICY_VIOLATION);
+    private static PeerFailure refused(int status, String detail) {
+        boolean retryable = status == 429 || status / 100 == 5 || (status >= 1000 && status != POLICY_VIOLATION);
         return new PeerFailure(
-                mayPass ? Kind.PASSING : Kind.LASTING,
+                retryable ? Kind.TRANSIENT : Kind.PERMANENT,
                 "The peer answered " + status + (status / 100 == 3 ? ", and redirects are not followed" : "")
                         + (detail.isEmpty() ? "" : ": " + detail));
     }
 
-    /** Explains any error that a worker meets. */
+    /** Translates any error that a worker catches. */
     public static PeerFailure of(Throwable error) {
         if (error instanceof PeerFailure failure) {
             return failure;
         }
         if (error instanceof NegentropyException.BadMessage || error instanceof InvalidInput) {
-            return lasting("The peer broke the protocol: " + error.getMessage());
+            return permanent("The peer broke the protocol: " + error.getMessage());
         }
         Refusal refusal = Refusal.of(error);
-        return new PeerFailure(refusal.isOurFault() ? Kind.PASSING : Kind.LASTING, "On our side: " + refusal.reason());
+        return new PeerFailure(
+                refusal.isOurFault() ? Kind.TRANSIENT : Kind.PERMANENT, "On our side: " + refusal.reason());
     }
 
+    /** Returns the same failure, with its subject before the reason. */
     public PeerFailure about(String subject) {
         return new PeerFailure(kind, subject + ": " + reason);
     }

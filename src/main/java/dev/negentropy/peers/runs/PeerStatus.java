@@ -6,7 +6,7 @@ import io.swagger.v3.oas.annotations.media.Schema;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** How things stand with a peer. */
+/** A peer's health, and its latest success and error. */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 public record PeerStatus(
         Health health,
@@ -14,7 +14,8 @@ public record PeerStatus(
         @Schema(description = "Why it is failing.") @Nullable
         String reason,
 
-        @Schema(description = "Whether a run is under way.") boolean running,
+        @Schema(description = "Whether a run is in progress.")
+        boolean running,
 
         @Schema(description = "Whether the live link is open.")
         boolean following,
@@ -28,7 +29,7 @@ public record PeerStatus(
 
     public static final PeerStatus NEW = new PeerStatus(Health.UNKNOWN, null, false, false, null, null, null, 0);
 
-    /** In one word. */
+    /** The status in one word. */
     public enum Health {
         @JsonProperty("unknown")
         UNKNOWN,

@@ -12,7 +12,7 @@ public record Run(String id, String peer, Trigger trigger, Instant createdAt, Ru
         SCHEDULE,
         @JsonProperty("manual")
         MANUAL,
-        /** A live link has opened, or has told of a change. */
+        /** A live link has opened, or has reported a change. */
         @JsonProperty("live")
         LIVE
     }

@@ -4,14 +4,11 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import io.swagger.v3.oas.annotations.media.Schema;
-import java.util.List;
 import java.util.Locale;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a run came to.
+ * How a run ended.
  *
  * @param reason why it did not succeed, or what an admin should know although it did
  */
@@ -28,13 +25,7 @@ public record RunOutcome(
         @Nullable String reason,
         @JsonUnwrapped RunCounts counts) {
 
-    /** Describes a run that reached its end. What it left out comes first in the reason. */
-    public static RunOutcome succeeded(List<String> gaps, List<String> notes, RunCounts counts) {
-        String reason = Stream.concat(gaps.stream(), notes.stream()).collect(Collectors.joining(". "));
-        return new RunOutcome(Type.SUCCEEDED, !gaps.isEmpty(), reason.isEmpty() ? null : reason, counts);
-    }
-
-    /** The three ways to end. */
+    /** Whether it succeeded. */
     public enum Type {
         @JsonProperty("succeeded")
         SUCCEEDED,

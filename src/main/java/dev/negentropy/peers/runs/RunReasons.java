@@ -4,15 +4,16 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** The first few distinct reasons of one sort that a run has met, in order. A peer can cause any number of them. */
+/** The first few distinct reasons of one kind that a run has recorded, in order. A peer can cause any number of them. */
 final class RunReasons {
 
-    private static final int MOST = 5;
+    private static final int MAX_REASONS = 5;
 
     private final Set<String> reasons = new LinkedHashSet<>();
 
     synchronized void add(String reason) {
-        reasons.add(reasons.size() < MOST || reasons.contains(reason) ? reason : "Further reasons are not shown");
+        reasons.add(
+                reasons.size() < MAX_REASONS || reasons.contains(reason) ? reason : "Further reasons are not shown");
     }
 
     synchronized void clear() {

@@ -8,7 +8,7 @@ import io.swagger.v3.oas.annotations.media.Schema;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** Where a run has got to. */
+/** Whether a run is pending, running or settled. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
 @JsonSubTypes({
     @JsonSubTypes.Type(value = RunState.Pending.class, name = "pending"),
@@ -27,13 +27,13 @@ public sealed interface RunState {
     /** It waits for the peer's worker. */
     record Pending() implements RunState {}
 
-    /** It is under way, with counts that are at most a few seconds old. */
+    /** It is in progress, with counts that are at most a few seconds old. */
     record Running(Instant startedAt, RunCounts counts) implements RunState {}
 
     /**
      * It has ended.
      *
-     * @param outcome what the work really came to
+     * @param outcome how the work ended
      * @param result the same, except that it is aborted whenever an abort was requested, even if the work finished
      */
     @JsonInclude(JsonInclude.Include.NON_NULL)

@@ -18,15 +18,17 @@ import tools.jackson.databind.json.JsonMapper;
 @Component
 public class RunTable {
 
-    /** Such entries of the audit log change no rule. */
+    /** The kind of the audit log's entries about runs, which change no rule. */
     public static final String AUDIT_KIND = "peer-run";
 
     private static final String UNSETTLED = "settled_at IS NULL";
 
     private final DatabaseClient database;
+    private final UUID owner;
     private final int history;
 
-    RunTable(DatabaseClient database, SyncSettings settings) {
+    RunTable(DatabaseClient database, SyncSettings settings, ReplicaId replica) {
+        this.owner = replica.value();
         this.database = database;
         this.history = settings.history();
     }
@@ -41,8 +43,8 @@ public class RunTable {
                 .single();
     }
 
-    /** Starts the waiting run, if there is one and the caller holds the peer's lease. */
-    public Mono<Run> claim(String peer, UUID owner) {
+    /** Starts the waiting run, if there is one and this replica holds the peer's lease. */
+    public Mono<Run> claim(String peer) {
         return runs(database.sql("""
                         UPDATE peer_runs SET started_at = clock_timestamp()
                         WHERE peer = :peer AND started_at IS NULL AND settled_at IS NULL
@@ -50,8 +52,8 @@ public class RunTable {
                         RETURNING *""").bind("peer", peer).bind("owner", owner)).singleOrEmpty();
     }
 
-    /** Saves the counts so far, and emits whether the run should go on. */
-    public Mono<Boolean> report(Run run, RunCounts counts) {
+    /** Saves the counts so far, and emits whether the run should continue. */
+    public Mono<Boolean> saveProgress(Run run, RunCounts counts) {
         return database.sql(
                         "UPDATE peer_runs SET counts = :counts WHERE peer = :peer AND id = :id::bigint AND NOT abort_requested AND "
                                 + UNSETTLED)
@@ -63,10 +65,10 @@ public class RunTable {
                 .map(rows -> rows > 0);
     }
 
-    /** Ends a run, and forgets the oldest beyond the history. */
+    /** Ends a run, and deletes the oldest beyond the history limit. */
     public Mono<Void> settle(Run run, RunOutcome outcome) {
         return database.sql("""
-                        WITH forgotten AS (
+                        WITH trimmed AS (
                             DELETE FROM peer_runs WHERE peer = :peer AND settled_at IS NOT NULL
                               AND id <= (SELECT id FROM peer_runs WHERE peer = :peer ORDER BY id DESC OFFSET :history LIMIT 1))
                         UPDATE peer_runs SET settled_at = clock_timestamp(), outcome = :outcome, incomplete = :incomplete,
@@ -82,8 +84,8 @@ public class RunTable {
                 .then();
     }
 
-    /** Fails a run that an earlier worker left under way. */
-    public Mono<Void> settleAbandoned(String peer, UUID owner) {
+    /** Fails a run that an earlier worker left in progress. */
+    public Mono<Void> settleAbandoned(String peer) {
         return database.sql("""
                         UPDATE peer_runs SET settled_at = clock_timestamp(), outcome = 'FAILED', reason = 'Its worker stopped before it ended'
                         WHERE peer = :peer AND started_at IS NOT NULL AND settled_at IS NULL
@@ -112,7 +114,7 @@ public class RunTable {
     }
 
     /** Emits the peers that have a run waiting. */
-    public Flux<String> waiting() {
+    public Flux<String> peersWithPendingRuns() {
         return database.sql("SELECT peer FROM peer_runs WHERE started_at IS NULL AND " + UNSETTLED)
                 .map(row -> Rows.text(row, "peer"))
                 .all();

@@ -12,22 +12,24 @@ import org.springframework.stereotype.Component;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** The table {@code peer_status}: which replica works for each peer, and how that is going. */
+/** The table {@code peer_status}: which replica holds each peer's lease, and the peer's health. */
 @Component
 public class StatusTable {
 
     private static final String RUN_FAILURE = "run_failure = :reason, last_error = :reason, last_error_at = now()";
 
     private final DatabaseClient database;
+    private final UUID owner;
     private final Duration lease;
 
-    StatusTable(DatabaseClient database, SyncSettings settings) {
+    StatusTable(DatabaseClient database, SyncSettings settings, ReplicaId replica) {
+        this.owner = replica.value();
         this.database = database;
         this.lease = settings.lease();
     }
 
-    /** Renews our leases, takes those that have run out, and emits the peers that are ours. */
-    public Flux<String> lease(Collection<String> peers, UUID owner) {
+    /** Renews our leases, takes those that have expired, and emits the peers that are ours. */
+    public Flux<String> lease(Collection<String> peers) {
         return database.sql("""
                         INSERT INTO peer_status (peer, owner, leased_until)
                         SELECT peer, :owner, now() + make_interval(secs => :seconds) FROM unnest(:peers::text[]) AS peer ORDER BY peer
@@ -43,30 +45,30 @@ public class StatusTable {
     }
 
     /** Lets another replica take over at once. */
-    public Mono<Void> release(UUID owner) {
+    public Mono<Void> release() {
         return database.sql("UPDATE peer_status SET leased_until = '-infinity' WHERE owner = :owner")
                 .bind("owner", owner)
                 .then();
     }
 
-    public Mono<Void> succeeded(String peer) {
-        return update(peer, "last_success = now(), run_failure = NULL", Map.of());
+    /** Records a run's outcome. An incomplete run is a success, but the peer is failing until a run leaves nothing out. */
+    public Mono<Void> recordOutcome(String peer, RunOutcome outcome) {
+        Map<String, String> reason = Map.of("reason", String.valueOf(outcome.reason()));
+        return switch (outcome.type()) {
+            case SUCCEEDED ->
+                outcome.incomplete()
+                        ? update(peer, "last_success = now(), " + RUN_FAILURE, reason)
+                        : update(peer, "last_success = now(), run_failure = NULL", Map.of());
+            case FAILED -> update(peer, RUN_FAILURE, reason);
+            case ABORTED -> Mono.empty();
+        };
     }
 
-    /** The run counts as a success, but the peer is failing until a run leaves nothing out. */
-    public Mono<Void> incomplete(String peer, String reason) {
-        return update(peer, "last_success = now(), " + RUN_FAILURE, Map.of("reason", reason));
-    }
-
-    public Mono<Void> failed(String peer, String reason) {
-        return update(peer, RUN_FAILURE, Map.of("reason", reason));
-    }
-
-    public Mono<Void> following(String peer, boolean following) {
+    public Mono<Void> setFollowing(String peer, boolean following) {
         return update(peer, "following = :following, live_failure = NULL", Map.of("following", following));
     }
 
-    public Mono<Void> lostLink(String peer, String reason) {
+    public Mono<Void> recordLostLink(String peer, String reason) {
         return update(
                 peer,
                 "reconnects = reconnects + following::int, following = false, live_failure = :reason, last_error = :reason, last_error_at = now()",
@@ -85,11 +87,11 @@ public class StatusTable {
                 .collectMap(Map.Entry::getKey, Map.Entry::getValue);
     }
 
-    /** Removes all trace of a peer. */
-    public Mono<Void> forget(String peer) {
+    /** Deletes a peer's status, runs and declined events. */
+    public Mono<Void> delete(String peer) {
         return database.sql("""
-                        WITH no_runs AS (DELETE FROM peer_runs WHERE peer = :peer),
-                             none_declined AS (DELETE FROM peer_declined WHERE peer = :peer)
+                        WITH deleted_runs AS (DELETE FROM peer_runs WHERE peer = :peer),
+                             deleted_declined AS (DELETE FROM peer_declined WHERE peer = :peer)
                         DELETE FROM peer_status WHERE peer = :peer""").bind("peer", peer).then();
     }
 
@@ -103,9 +105,9 @@ public class StatusTable {
     private static PeerStatus status(Readable row) {
         String reason = row.get("reason", String.class);
         Instant lastSuccess = row.get("last_success", Instant.class);
-        PeerStatus.Health untroubled = lastSuccess == null ? PeerStatus.Health.UNKNOWN : PeerStatus.Health.OK;
+        PeerStatus.Health withoutFailure = lastSuccess == null ? PeerStatus.Health.UNKNOWN : PeerStatus.Health.OK;
         return new PeerStatus(
-                reason == null ? untroubled : PeerStatus.Health.FAILING,
+                reason == null ? withoutFailure : PeerStatus.Health.FAILING,
                 reason,
                 Rows.flag(row, "running"),
                 Rows.flag(row, "following"),

@@ -6,7 +6,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
 
-/** A timed stretch of a worker's work. Its log line says for whom it was done, and how long it took. */
+/** Times part of a worker's work, and logs it with the peer and the duration. */
 public final class TimedSpan {
 
     private static final Logger log = LoggerFactory.getLogger(TimedSpan.class);

@@ -1,7 +1,6 @@
 package dev.negentropy.peers.sets;
 
 import dev.negentropy.client.ChangeFeed;
-import dev.negentropy.peers.events.Local;
 import dev.negentropy.peers.runs.PeerFailure;
 import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.peers.transport.PeerHttpClient;
@@ -13,36 +12,35 @@ import java.util.concurrent.CompletableFuture;
 import reactor.core.Disposable;
 import reactor.core.Disposables;
 
-/** Follows the change feeds of a peer's sets, or of ours, and asks for a run when one tells of a change. */
-public final class LiveSets {
+/** Follows the change feeds of a peer's sets, or of ours, and asks for a run when one reports a change. */
+final class LiveSets {
 
-    private final RunContext job;
-    private final Local local;
+    private final RunContext run;
+    private final dev.negentropy.sets.ChangeFeed localFeed;
     private final Runnable requestRun;
     private final CompletableFuture<PeerFailure> lost = new CompletableFuture<>();
 
     private final Disposable.Composite feeds = Disposables.composite();
 
-    public LiveSets(RunContext job, Local local, Runnable requestRun) {
-        this.job = job;
-        this.local = local;
+    LiveSets(RunContext run, dev.negentropy.sets.ChangeFeed localFeed, Runnable requestRun) {
+        this.run = run;
+        this.localFeed = localFeed;
         this.requestRun = requestRun;
     }
 
-    /** Ends only by failing. Once every feed is open it says so, and a run that starts after that leaves no gap. */
-    public void follow(PeerHttpClient wire, Runnable opened) {
+    void follow(PeerHttpClient client, Runnable opened) {
         try {
-            for (SetName set : job.peer().sets()) {
-                if (job.peer().direction().pulls()) {
-                    followTheirs(wire, set);
+            for (SetName set : run.peer().sets()) {
+                if (run.peer().direction().pulls()) {
+                    followTheirs(client, set);
                 }
-                if (job.peer().direction().pushes()) {
+                if (run.peer().direction().pushes()) {
                     followOurs(set);
                 }
             }
             opened.run();
             while (!lost.isDone()) {
-                job.pause(lost, Duration.ofHours(1));
+                run.cancellation().awaitAtMost(lost, Duration.ofHours(1));
             }
             throw lost.join();
         } finally {
@@ -50,12 +48,12 @@ public final class LiveSets {
         }
     }
 
-    private void followTheirs(PeerHttpClient wire, SetName set) {
+    private void followTheirs(PeerHttpClient client, SetName set) {
         ChangeFeed feed;
         try {
-            feed = wire.set(set).follow(null);
+            feed = client.set(set).follow(null);
         } catch (IOException e) {
-            throw job.failure(e);
+            throw run.failure(e);
         }
         Thread reader = new Thread(() -> read(feed, set), "peer-feed-" + set.text());
         reader.setDaemon(true);
@@ -70,15 +68,15 @@ public final class LiveSets {
                 requestRun.run();
             }
         } catch (IOException | RuntimeException e) {
-            lost.complete(PeerFailure.passing("The peer's change feed of " + set.text() + " has ended: "
-                    + PeerFailure.printable(String.valueOf(e.getMessage()))));
+            lost.complete(PeerFailure.transientFailure("The peer's change feed of " + set.text() + " has ended: "
+                    + PeerFailure.sanitize(String.valueOf(e.getMessage()))));
         }
     }
 
     private void followOurs(SetName set) {
         CompletableFuture<Optional<Throwable>> ready = new CompletableFuture<>();
-        feeds.add(local.feed()
-                .follow(job.peer().contextFor(set), set, null)
+        feeds.add(localFeed
+                .follow(run.peer().contextFor(set), set, null)
                 .subscribe(
                         event -> {
                             if (!ready.complete(Optional.empty())) {
@@ -89,7 +87,7 @@ public final class LiveSets {
                             ready.complete(Optional.of(error));
                             lost.complete(PeerFailure.of(error));
                         }));
-        job.await(ready, () -> "our own change feed").ifPresent(error -> {
+        run.await(ready, () -> "our own change feed").ifPresent(error -> {
             throw PeerFailure.of(error);
         });
     }

@@ -3,7 +3,6 @@ package dev.negentropy.peers.sets;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.negentropy.peers.definition.Peer;
-import dev.negentropy.peers.events.Local;
 import dev.negentropy.peers.runs.PeerFailure;
 import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.peers.runs.RunCounter;
@@ -17,27 +16,27 @@ import dev.negentropy.sync.SyncOptions;
 import dev.negentropy.sync.SyncResult;
 import java.io.IOException;
 
-/** One attempt to bring our sets and another instance's in step. */
-public final class SetSync {
+/** One attempt to sync our sets with another instance's. */
+final class SetSync {
 
-    private final RunContext job;
-    private final Local local;
-    private final PeerHttpClient wire;
+    private final RunContext run;
+    private final LocalSets localSets;
+    private final PeerHttpClient client;
 
-    public SetSync(RunContext job, Local local, PeerHttpClient wire) {
-        this.job = job;
-        this.local = local;
-        this.wire = wire;
+    SetSync(RunContext run, LocalSets localSets, PeerHttpClient client) {
+        this.run = run;
+        this.localSets = localSets;
+        this.client = client;
     }
 
     /** A set that fails does not keep the others from being synced. */
-    public void run() {
+    void run() {
         PeerFailure first = null;
-        for (SetName name : job.peer().sets()) {
+        for (SetName name : run.peer().sets()) {
             try {
                 sync(name);
             } catch (RuntimeException e) {
-                job.checkNotStopped();
+                run.cancellation().check();
                 first = requireNonNullElse(first, PeerFailure.of(e).about("Set " + name.text()));
             }
         }
@@ -47,39 +46,39 @@ public final class SetSync {
     }
 
     private void sync(SetName name) {
-        Peer peer = job.peer();
-        Side theirs = wire.set(name).asSide("the peer's set", peer.direction().pushes());
+        Peer peer = run.peer();
+        Side theirs = client.set(name).asSide("the peer's set", peer.direction().pushes());
         SyncListener sent = new SyncListener() {
             @Override
             public void wrote(Side side, long deleted, long added) {
-                job.count(RunCounter.SENT, side.equals(theirs) ? added : 0);
+                run.report().count(RunCounter.SENT, side.equals(theirs) ? added : 0);
             }
         };
         try {
             SyncResult result = new Repair(
-                            new LocalSetSide(job, local, name),
+                            localSets.open(run, name),
                             theirs,
-                            peer.direction().ofSets(),
+                            peer.direction().forSets(),
                             SyncOptions.unattended(peer.maxDelete(), sent))
                     .run();
-            job.count(RunCounter.REJECTED, result.conflicts());
+            run.report().count(RunCounter.REJECTED, result.conflicts());
             result.requireNoConflicts()
                     .unverified()
-                    .ifPresent(reason -> job.note("Set " + name.text() + " is not verified: " + reason));
+                    .ifPresent(reason -> run.report().note("Set " + name.text() + " is not verified: " + reason));
         } catch (SyncException e) {
-            throw explain(e);
+            throw translate(e);
         } catch (IOException e) {
-            throw job.failure(e);
+            throw run.failure(e);
         }
     }
 
-    private static PeerFailure explain(SyncException e) {
-        String reason = PeerFailure.printable(String.valueOf(e.getMessage()));
+    private static PeerFailure translate(SyncException e) {
+        String reason = PeerFailure.sanitize(String.valueOf(e.getMessage()));
         return switch (e.reason()) {
-            case TOO_MANY_DELETIONS -> PeerFailure.lasting(reason + " (maxDelete)");
-            case SOURCE_EMPTY -> PeerFailure.lasting(reason + ". If that is meant, set maxDelete to 100%");
-            case SOURCE_FILLING, CONFLICT -> PeerFailure.lasting(reason);
-            case DESTINATION_CHANGED, INCONSISTENT_SIDE -> PeerFailure.passing(reason);
+            case TOO_MANY_DELETIONS -> PeerFailure.permanent(reason + " (maxDelete)");
+            case SOURCE_EMPTY -> PeerFailure.permanent(reason + ". If that is meant, set maxDelete to 100%");
+            case SOURCE_FILLING, CONFLICT -> PeerFailure.permanent(reason);
+            case DESTINATION_CHANGED, INCONSISTENT_SIDE -> PeerFailure.transientFailure(reason);
         };
     }
 }

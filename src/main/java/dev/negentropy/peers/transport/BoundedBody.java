@@ -12,16 +12,16 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Flow;
 import org.jspecify.annotations.Nullable;
 
-/** Gathers a response's body, or gives up on one that is too long. */
+/** Collects a response's body. One over the limit is cancelled, and gives an empty result. */
 final class BoundedBody implements HttpResponse.BodySubscriber<Optional<byte[]>> {
 
-    private final int mostBytes;
+    private final int maxBytes;
     private final ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     private final CompletableFuture<Optional<byte[]>> body = new CompletableFuture<>();
     private Flow.@Nullable Subscription subscription;
 
-    BoundedBody(int mostBytes) {
-        this.mostBytes = mostBytes;
+    BoundedBody(int maxBytes) {
+        this.maxBytes = maxBytes;
     }
 
     @Override
@@ -36,15 +36,15 @@ final class BoundedBody implements HttpResponse.BodySubscriber<Optional<byte[]>>
     }
 
     @Override
-    public void onNext(List<ByteBuffer> pieces) {
-        for (ByteBuffer piece : pieces) {
-            if (piece.remaining() > mostBytes - bytes.size()) {
+    public void onNext(List<ByteBuffer> buffers) {
+        for (ByteBuffer buffer : buffers) {
+            if (buffer.remaining() > maxBytes - bytes.size()) {
                 body.complete(Optional.empty());
                 requireNonNull(subscription).cancel();
                 return;
             }
-            byte[] copy = new byte[piece.remaining()];
-            piece.get(copy);
+            byte[] copy = new byte[buffer.remaining()];
+            buffer.get(copy);
             bytes.writeBytes(copy);
         }
     }

@@ -1,12 +1,12 @@
 package dev.negentropy.peers.transport;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.negentropy.client.SetRoutes;
 import dev.negentropy.client.http.TrafficListener;
 import dev.negentropy.client.http.Transport;
 import dev.negentropy.nostr.BoundedJson;
+import dev.negentropy.nostr.InvalidInput;
 import dev.negentropy.peers.definition.Peer;
 import dev.negentropy.peers.definition.PeerTrust;
 import dev.negentropy.peers.runs.PeerFailure;
@@ -23,38 +23,21 @@ import java.util.Optional;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManager;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.MissingNode;
 
-/** All traffic with one peer, over its own TLS. No redirect is followed, and no answer is taken without a bound. */
+/** All traffic with one peer, over its own TLS. No redirect is followed, and every response is limited in size. */
 public final class PeerHttpClient {
 
     /** For a message or a body. */
-    static final int MOST_BYTES = 32 << 20;
+    static final int MAX_MESSAGE_BYTES = 32 << 20;
 
     public static final BoundedJson JSON = new BoundedJson(32);
 
-    private final RunContext job;
+    private final RunContext run;
     private final HttpClient http;
 
-    /** An answer whose body is absent if it was too long to take. */
-    public record Answer(int status, Optional<byte[]> body) {
-
-        public JsonNode json() {
-            return JSON.read(
-                    body.orElseThrow(() -> PeerFailure.lasting("The peer's answer is over " + MOST_BYTES + " bytes")));
-        }
-
-        /** Returns the body of a success, and fails for any other answer. */
-        JsonNode success() {
-            if (status / 100 != 2) {
-                throw PeerFailure.ofAnswer(
-                        status, body.map(bytes -> new String(bytes, UTF_8)).orElse(""));
-            }
-            return json();
-        }
-    }
-
-    public PeerHttpClient(RunContext job, HttpClient http) {
-        this.job = job;
+    public PeerHttpClient(RunContext run, HttpClient http) {
+        this.run = run;
         this.http = http;
     }
 
@@ -66,8 +49,29 @@ public final class PeerHttpClient {
                 .build();
     }
 
-    public Answer get(String path, String accept) {
-        return send(request(path).header("Accept", accept));
+    /** Gets the JSON document at the peer's URL. Any response but a 200 with JSON gives a missing node. */
+    public JsonNode getDocument(String mediaType) {
+        run.cancellation().check();
+        HttpRequest request = HttpRequest.newBuilder(url("http", ""))
+                .header("Accept", mediaType)
+                .build();
+        HttpResponse<Optional<byte[]>> response = run.await(
+                http.sendAsync(request, head -> new BoundedBody(MAX_MESSAGE_BYTES)),
+                () -> "GET " + request.uri().getPath());
+        run.report()
+                .count(
+                        RunCounter.BYTES_IN,
+                        response.body().map(bytes -> bytes.length).orElse(0));
+        if (response.statusCode() != 200) {
+            return MissingNode.getInstance();
+        }
+        try {
+            return JSON.read(response.body()
+                    .orElseThrow(
+                            () -> PeerFailure.permanent("The peer's answer is over " + MAX_MESSAGE_BYTES + " bytes")));
+        } catch (InvalidInput notJson) {
+            return MissingNode.getInstance();
+        }
     }
 
     /** Returns the routes of one of the peer's sets. */
@@ -75,43 +79,31 @@ public final class PeerHttpClient {
         TrafficListener traffic = new TrafficListener() {
             @Override
             public void transferred(long bytesSent, long bytesReceived) {
-                job.count(RunCounter.BYTES_OUT, bytesSent);
-                job.count(RunCounter.BYTES_IN, bytesReceived);
+                run.report().count(RunCounter.BYTES_OUT, bytesSent);
+                run.report().count(RunCounter.BYTES_IN, bytesReceived);
             }
 
             @Override
             public void roundEnded() {
-                job.count(RunCounter.ROUNDS, 1);
+                run.report().count(RunCounter.ROUNDS, 1);
             }
         };
-        Transport.Bounds bounds = new Transport.Bounds(job.timeout(), job.timeout(), MOST_BYTES);
+        Transport.Bounds bounds = new Transport.Bounds(run.timeout(), run.timeout(), MAX_MESSAGE_BYTES);
         return new SetRoutes(new Transport(
                 http,
                 url("http", "/v1/sets/" + name.text()),
-                requireNonNull(job.peer().json().token()),
+                requireNonNull(run.peer().json().token()),
                 bounds,
                 traffic,
-                job.stopped()));
+                run.cancellation().future()));
     }
 
-    private Answer send(HttpRequest.Builder request) {
-        job.checkNotStopped();
-        HttpRequest built = request.build();
-        HttpResponse<Optional<byte[]>> response = job.await(
-                http.sendAsync(built, head -> new BoundedBody(MOST_BYTES)),
-                () -> built.method() + " " + built.uri().getPath());
-
-        job.count(
-                RunCounter.BYTES_IN, response.body().map(bytes -> bytes.length).orElse(0));
-        return new Answer(response.statusCode(), response.body());
-    }
-
-    public PeerSocket socket(String path) {
-        PeerSocket socket = new PeerSocket(job);
-        WebSocket.Builder builder = http.newWebSocketBuilder().connectTimeout(job.timeout());
+    public PeerSocket openSocket() {
+        PeerSocket socket = new PeerSocket(run);
+        WebSocket.Builder builder = http.newWebSocketBuilder().connectTimeout(run.timeout());
 
         try {
-            job.await(builder.buildAsync(url("ws", path), socket), () -> "opening a WebSocket");
+            run.await(builder.buildAsync(url("ws", ""), socket), () -> "opening a WebSocket");
             return socket;
         } catch (PeerFailure failure) {
             socket.close();
@@ -119,13 +111,9 @@ public final class PeerHttpClient {
         }
     }
 
-    private HttpRequest.Builder request(String path) {
-        return HttpRequest.newBuilder(url("http", path));
-    }
-
     /** Keeps the {@code s} of a secure scheme. */
     private URI url(String scheme, String path) {
-        String base = job.peer().url().toString().replaceFirst("^(ws|http)", scheme);
+        String base = run.peer().url().toString().replaceFirst("^(ws|http)", scheme);
         return URI.create(path.isEmpty() ? base : base.replaceFirst("/$", "") + path);
     }
 

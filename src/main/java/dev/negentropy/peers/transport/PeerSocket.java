@@ -20,7 +20,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
-/** A WebSocket to a peer, for one thread that blocks. It reads and writes ahead only so far, and then the sender must wait. */
+/** A WebSocket to a peer, for one thread that blocks. Its read and write buffers are bounded, and the sender waits when one is full. */
 public final class PeerSocket implements WebSocket.Listener, AutoCloseable {
 
     private static final int READ_AHEAD_BYTES = 4 << 20;
@@ -28,28 +28,24 @@ public final class PeerSocket implements WebSocket.Listener, AutoCloseable {
     /** A peer may not read until we have read its earlier answers, so waiting for each write could block both. */
     private static final int WRITE_AHEAD_BYTES = 1 << 20;
 
-    /** What a waiting message costs besides its bytes. */
+    /** The memory that a queued message takes besides its bytes. */
     private static final int OVERHEAD_BYTES = 64;
 
-    private final RunContext job;
+    private final RunContext run;
     private final ByteArrayOutputStream partial = new ByteArrayOutputStream();
     private final Deque<byte[]> inbox = new ArrayDeque<>();
     private CompletableFuture<Boolean> arrival = new CompletableFuture<>();
     private @Nullable WebSocket socket;
-    private @Nullable PeerFailure end;
-    private long waitingBytes;
+    private @Nullable PeerFailure closeReason;
+    private long queuedBytes;
     private boolean paused;
 
     // Only the thread that sends touches these.
     private CompletableFuture<?> sending = CompletableFuture.completedFuture(true);
     private long unsentBytes;
 
-    PeerSocket(RunContext job) {
-        this.job = job;
-    }
-
-    void send(byte[] binary) {
-        write(binary.length, to -> to.sendBinary(ByteBuffer.wrap(binary), true));
+    PeerSocket(RunContext run) {
+        this.run = run;
     }
 
     public void sendText(byte[] json) {
@@ -58,39 +54,39 @@ public final class PeerSocket implements WebSocket.Listener, AutoCloseable {
 
     /** Waits for the next message. */
     public byte[] receive(Supplier<String> awaited) {
-        job.await(readable().copy(), awaited);
+        run.await(readable().copy(), awaited);
         return requireNonNull(poll());
     }
 
     /** Completes when {@link #poll} has a message or a failure to give. */
     public synchronized CompletableFuture<Boolean> readable() {
-        if (inbox.isEmpty() && end == null && arrival.isDone()) {
+        if (inbox.isEmpty() && closeReason == null && arrival.isDone()) {
             arrival = new CompletableFuture<>();
         }
         return arrival;
     }
 
-    /** Returns the next message if one has come. After the last, it throws the reason why there are no more. */
+    /** Returns the next message if one has arrived. After the last, it throws the reason why there are no more. */
     public synchronized byte @Nullable [] poll() {
         byte[] message = inbox.poll();
         if (message == null) {
-            if (end != null) {
-                throw end;
+            if (closeReason != null) {
+                throw closeReason;
             }
             return null;
         }
-        waitingBytes -= message.length + OVERHEAD_BYTES;
-        if (paused && waitingBytes < READ_AHEAD_BYTES) {
+        queuedBytes -= message.length + OVERHEAD_BYTES;
+        if (paused && queuedBytes < READ_AHEAD_BYTES) {
             paused = false;
             requireNonNull(socket).request(1);
         }
-        job.count(RunCounter.BYTES_IN, message.length);
+        run.report().count(RunCounter.BYTES_IN, message.length);
         return message;
     }
 
     @Override
     public synchronized void close() {
-        ended(PeerFailure.passing("The socket was closed"));
+        fail(PeerFailure.transientFailure("The socket was closed"));
         WebSocket closing = socket;
         if (closing != null) {
             Mono.fromFuture(closing.sendClose(WebSocket.NORMAL_CLOSURE, ""))
@@ -104,7 +100,7 @@ public final class PeerSocket implements WebSocket.Listener, AutoCloseable {
     @Override
     public synchronized void onOpen(WebSocket opened) {
         socket = opened;
-        if (end == null) {
+        if (closeReason == null) {
             opened.request(1);
         } else {
             opened.abort();
@@ -125,67 +121,68 @@ public final class PeerSocket implements WebSocket.Listener, AutoCloseable {
 
     @Override
     public @Nullable CompletionStage<?> onClose(WebSocket from, int status, String reason) {
-        String text = "The peer closed the socket with " + status + " " + PeerFailure.printable(reason);
-        ended(status == PeerFailure.POLICY_VIOLATION ? PeerFailure.lasting(text) : PeerFailure.passing(text));
+        String text = "The peer closed the socket with " + status + " " + PeerFailure.sanitize(reason);
+        fail(status == PeerFailure.POLICY_VIOLATION ? PeerFailure.permanent(text) : PeerFailure.transientFailure(text));
         return null;
     }
 
     @Override
     public void onError(WebSocket from, Throwable error) {
-        ended(PeerFailure.passing("The connection broke: " + Refusal.quote(error.toString())));
+        fail(PeerFailure.transientFailure("The connection broke: " + Refusal.quote(error.toString())));
     }
 
     private synchronized @Nullable CompletionStage<?> onPart(WebSocket from, byte[] bytes, boolean last) {
-        if (bytes.length > PeerHttpClient.MOST_BYTES - partial.size()) {
-            ended(PeerFailure.lasting("The peer sent a message of over " + PeerHttpClient.MOST_BYTES + " bytes"));
+        if (bytes.length > PeerHttpClient.MAX_MESSAGE_BYTES - partial.size()) {
+            fail(PeerFailure.permanent(
+                    "The peer sent a message of over " + PeerHttpClient.MAX_MESSAGE_BYTES + " bytes"));
             from.abort();
             return null;
         }
         partial.writeBytes(bytes);
         if (last) {
             inbox.add(partial.toByteArray());
-            waitingBytes += partial.size() + OVERHEAD_BYTES;
+            queuedBytes += partial.size() + OVERHEAD_BYTES;
             partial.reset();
             arrival.complete(true);
         }
-        paused = waitingBytes >= READ_AHEAD_BYTES;
+        paused = queuedBytes >= READ_AHEAD_BYTES;
         if (!paused) {
             from.request(1);
         }
         return null;
     }
 
-    private synchronized void ended(PeerFailure reason) {
-        if (end == null) {
-            end = reason;
+    private synchronized void fail(PeerFailure reason) {
+        if (closeReason == null) {
+            closeReason = reason;
         }
         arrival.complete(true);
     }
 
-    private synchronized WebSocket open() {
-        job.checkNotStopped();
-        if (end != null) {
-            throw end;
+    private synchronized WebSocket requireOpen() {
+        run.cancellation().check();
+        if (closeReason != null) {
+            throw closeReason;
         }
         return requireNonNull(socket);
     }
 
     private void write(int bytes, Function<WebSocket, CompletableFuture<WebSocket>> message) {
-        WebSocket to = open();
+        WebSocket to = requireOpen();
         unsentBytes = sending.isDone() ? bytes : unsentBytes + bytes;
         sending = sending.thenCompose(sent -> message.apply(to));
         if (unsentBytes > WRITE_AHEAD_BYTES || sending.isCompletedExceptionally()) {
             awaitSent();
         }
-        job.count(RunCounter.BYTES_OUT, bytes);
+        run.report().count(RunCounter.BYTES_OUT, bytes);
     }
 
     private void awaitSent() {
         try {
-            job.await(sending, () -> "it has stopped reading");
+            run.await(sending, () -> "it has stopped reading");
         } catch (PeerFailure failure) {
             // If the peer has closed the socket, its reason says more than the failed write.
-            open();
+            requireOpen();
             throw failure;
         }
     }

@@ -29,7 +29,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
-/** Against relays that are limited, silent or false. */
+/** Against relays that are limited, silent or dishonest. */
 class DifficultPeersTest {
 
     private final Api here = Nodes.HERE.api();
@@ -52,7 +52,7 @@ class DifficultPeersTest {
     }
 
     @Test
-    void requestsThatAreUnderWayTogetherAreAllRepeatedAfterALateChallenge() {
+    void requestsThatAreInFlightTogetherAreAllRepeatedAfterALateChallenge() {
         AtomicBoolean authenticated = new AtomicBoolean();
         relay.script = (message, replies) -> {
             if (ScriptedRelay.is(message, "AUTH")) {
@@ -107,7 +107,7 @@ class DifficultPeersTest {
     }
 
     @Test
-    void aPeerThatNeverConvergesIsGivenUpOn() {
+    void aPeerThatNeverConvergesFailsTheRun() {
         relay.script = (message, replies) -> message.get(0).asString().startsWith("NEG-")
                 ? List.of(ScriptedRelay.reply("NEG-MSG", message, "\"61000001" + "ab".repeat(16) + "\""))
                 : replies;
@@ -131,7 +131,7 @@ class DifficultPeersTest {
     }
 
     @Test
-    void nothingForgedUnaskedOrOutsideTheFilterIsStored() {
+    void nothingForgedUnrequestedOrOutsideTheFilterIsStored() {
         Event unasked = alice.note(1);
         Event outside = Author.create().note(1);
         byte[] listing = new Negentropy(VectorStorage.of(Author.items(List.of(notes.get(0), notes.get(1), outside))))
@@ -194,7 +194,7 @@ class DifficultPeersTest {
     }
 
     @Test
-    void anUploadRefusedForAPassingReasonIsSentAgainOnALaterRun() {
+    void anUploadRefusedForATransientReasonIsSentAgainOnALaterRun() {
         Event ours = alice.note(1);
         new Admin(here).publish(ours, alice.event(2, 1, "x".repeat(140_000)));
         relay.description = "{\"supported_nips\":[77],\"limitation\":{\"max_message_length\":131072}}";
@@ -287,7 +287,7 @@ class DifficultPeersTest {
     void anAbortThatComesAsTheWorkEndsIsTheResultButNotTheOutcome() throws Exception {
         peer.run("succeeded .*");
         String run;
-        // The worker must update this row before it can settle the run, so holding it opens the race wide.
+        // The worker must update this row before it can settle the run, so holding it makes the race certain.
         try (Connection holder = Nodes.HERE.database().connect()) {
             relay.script = (message, replies) -> {
                 if (ScriptedRelay.is(message, "NEG-OPEN")) {

@@ -78,7 +78,8 @@ class IncompleteRunsTest {
         "false, succeeded incomplete, 'keeps the kinds [4] private'",
         "true, succeeded received=1 accepted=1, ''"
     })
-    void aRelayThatWantsAuthForAKindIsTakenToHideItUnlessItThenShowsIt(boolean shows, String expected, String reason) {
+    void aRelayThatWantsAuthForAKindIsAssumedToHideItUnlessItThenShowsIt(
+            boolean shows, String expected, String reason) {
         if (shows) {
             Event message = alice.event(1, 4, "", "p=" + Author.create().key());
             relay.events.put(message.id(), message);

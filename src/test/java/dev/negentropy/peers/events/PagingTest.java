@@ -159,7 +159,7 @@ class PagingTest {
 
     @ParameterizedTest
     @CsvSource({"3, succeeded received=3 accepted=3, ''", "30, failed received=25 accepted=25, dated 1000"})
-    void aFullPageOfOneSecondIsNotTakenForAllThereIs(int events, String expected, String reason) {
+    void aFullPageOfOneSecondIsNotMistakenForAllThereIs(int events, String expected, String reason) {
         Author alice = Author.create();
         List<Event> crowd = IntStream.range(0, events)
                 .mapToObj(i -> alice.event(FIRST_SECOND, 1, "n" + i))
@@ -171,7 +171,7 @@ class PagingTest {
     }
 
     @Test
-    void anEventThatArrivesDuringTheRunIsNotTakenForAGap() {
+    void anEventThatArrivesDuringTheRunIsNotMistakenForAGap() {
         Author alice = Author.create();
         Event late = alice.note(FIRST_SECOND + EVENTS);
         try (ScriptedRelay relay = relay(alice.notes(FIRST_SECOND, FIRST_SECOND + EVENTS), Fault.NONE);

@@ -44,7 +44,7 @@ class ReplicationTest {
     }
 
     @Test
-    void adminGrantsLeaveARunIncompleteAndReplicateGrantsMakeItWhole() {
+    void adminGrantsLeaveARunIncompleteAndReplicateGrantsMakeItComplete() {
         List<Event> theirs = List.of(
                 alice.note(1), alice.event(2, 4, "", toBob), alice.event(3, 1059, "", toBob), alice.note(4, "-"));
         List<Event> ours = List.of(alice.note(5), alice.event(6, 4, "", toBob), alice.note(7, "-"));

@@ -3,14 +3,12 @@ package dev.negentropy.peers.sets;
 import dev.negentropy.peers.PeerApi;
 import dev.negentropy.peers.definition.Peer;
 import dev.negentropy.peers.definition.PeerJson;
-import dev.negentropy.peers.events.Local;
 import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.sets.SetName;
 import dev.negentropy.sync.Side;
 import dev.negentropy.testing.Api;
 import dev.negentropy.testing.TestService;
-import io.github.resilience4j.bulkhead.Bulkhead;
-import io.github.resilience4j.timelimiter.TimeLimiter;
+import java.time.Duration;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Opens a service's own sets as a peer's run does, for tests of the engine. */
@@ -24,8 +22,7 @@ public final class LocalSides {
     private LocalSides() {}
 
     public static Side open(TestService service, String set) {
-        RunContext job =
-                new RunContext(PEER, TimeLimiter.ofDefaults(), Bulkhead.ofDefaults("test"), (count, amount) -> {});
-        return new LocalSetSide(job, service.bean(Local.class), new SetName(set));
+        RunContext run = new RunContext(PEER, Duration.ofSeconds(1), (counter, amount) -> {});
+        return service.bean(LocalSets.class).open(run, new SetName(set));
     }
 }

@@ -75,7 +75,7 @@ class SetSyncTest {
 
     @ParameterizedTest
     @CsvSource({"5, theirs", "6, ours", "1900, ours"})
-    void oneIdWithOtherContentsFailsAUnionAndIsMendedByAMirror(int timestamp, String payload) {
+    void oneIdWithOtherContentsFailsAUnionAndIsRepairedByAMirror(int timestamp, String payload) {
         String row = "timestamp,id,payload\n%d," + Items.id(-1) + ",%s\n";
         load(here, 0, 2000);
         load(there, 0, 2000);

@@ -6,6 +6,9 @@ import dev.negentropy.peers.runs.Run;
 import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.peers.runs.RunCounts;
 import dev.negentropy.peers.runs.RunOutcome;
+import dev.negentropy.peers.runs.RunTable;
+import dev.negentropy.peers.runs.StatusTable;
+import dev.negentropy.peers.runs.SyncSettings;
 import dev.negentropy.peers.runs.TimedSpan;
 import dev.negentropy.peers.transport.PeerHttpClient;
 import io.github.resilience4j.circuitbreaker.CircuitBreaker;
@@ -15,65 +18,78 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.event.Level;
-import reactor.core.publisher.Mono;
 import tools.jackson.databind.json.JsonMapper;
 
-/** The one thread that runs a peer's runs, one after another: on its schedule, when asked, and when its live link asks. */
-final class Worker {
+/** The one thread that executes a peer's runs, one after another: on its schedule, when asked, and when its live link asks. */
+final class PeerWorker {
 
     private static final double JITTER = 0.1;
-    private static final int FAILURES_BEFORE_REST = 5;
+    private static final int FAILURES_TO_OPEN_BREAKER = 5;
 
-    /** A busy set's feed asks for runs faster than is any use. */
-    private static final Duration BETWEEN_LIVE_RUNS = Duration.ofMillis(500);
+    /** Limits the rate of runs that a busy set's feed asks for. */
+    private static final Duration DELAY_AFTER_LIVE_RUN = Duration.ofMillis(500);
 
-    private static final Duration AFTER_OUTAGE = Duration.ofSeconds(1);
+    private static final Duration DELAY_AFTER_ERROR = Duration.ofSeconds(1);
 
     private final Peer peer;
     private final boolean enabled;
-    private final Workshop workshop;
+    private final SyncSettings settings;
+    private final RunTable runs;
+    private final StatusTable statuses;
+    private final Synchronizers synchronizers;
     private final PeerMeters meters;
     private final HttpClient http;
     private final CircuitBreaker breaker;
 
-    /** Stands for the worker's own waiting, and for its live link. */
-    private final RunContext life;
+    /** The context of the live link and of the worker's own waits. It is cancelled when the worker stops. */
+    private final RunContext workerContext;
 
     private final List<Thread> threads = new ArrayList<>();
     private final Semaphore wakeUps = new Semaphore(0);
     private final AtomicBoolean liveRunWanted = new AtomicBoolean();
     private volatile @Nullable Current current;
 
-    record Current(Run run, RunContext job) {}
+    record Current(Run run, RunContext context) {}
 
-    Worker(Peer peer, boolean enabled, Workshop workshop, PeerMeters meters) {
+    PeerWorker(
+            Peer peer,
+            boolean enabled,
+            PeerMeters meters,
+            SyncSettings settings,
+            RunTable runs,
+            StatusTable statuses,
+            Synchronizers synchronizers) {
         this.peer = peer;
         this.enabled = enabled;
-        this.workshop = workshop;
+        this.settings = settings;
+        this.runs = runs;
+        this.statuses = statuses;
+        this.synchronizers = synchronizers;
         this.meters = meters;
         this.http = PeerHttpClient.clientFor(peer);
-        this.life = workshop.newJob(peer, meters);
+        this.workerContext = newContext();
         this.breaker = CircuitBreaker.of(
                 peer.id(),
                 CircuitBreakerConfig.custom()
-                        .slidingWindowSize(FAILURES_BEFORE_REST)
-                        .minimumNumberOfCalls(FAILURES_BEFORE_REST)
+                        .slidingWindowSize(FAILURES_TO_OPEN_BREAKER)
+                        .minimumNumberOfCalls(FAILURES_TO_OPEN_BREAKER)
                         .failureRateThreshold(100)
-                        .slowCallDurationThreshold(workshop.settings.runLimit())
+                        .slowCallDurationThreshold(settings.runLimit())
                         .permittedNumberOfCallsInHalfOpenState(1)
-                        .waitDurationInOpenState(workshop.settings.rest())
+                        .waitDurationInOpenState(settings.rest())
                         .build());
         threads.add(new Thread(this::work, "peer-" + peer.id()));
         if (enabled && peer.live()) {
             threads.add(new Thread(
-                    new Follower(workshop, life, http, meters, this::requestLiveRun), "peer-" + peer.id() + "-live"));
+                    new LiveLinkLoop(
+                            settings, statuses, synchronizers, workerContext, http, meters, this::requestLiveRun),
+                    "peer-" + peer.id() + "-live"));
         }
     }
 
@@ -84,7 +100,7 @@ final class Worker {
         }
     }
 
-    boolean serves(Peer definition, boolean isEnabled) {
+    boolean isFor(Peer definition, boolean isEnabled) {
         return peer.equals(definition) && enabled == isEnabled;
     }
 
@@ -92,14 +108,14 @@ final class Worker {
         return Optional.ofNullable(current);
     }
 
-    /** Says that a run may be waiting. */
+    /** Makes the worker look for a pending run. */
     void wake() {
         wakeUps.release();
     }
 
     void stop(String reason) {
-        life.stop(PeerFailure.stopped(reason));
-        current().ifPresent(running -> running.job().stop(PeerFailure.stopped(reason)));
+        workerContext.cancellation().cancel(PeerFailure.cancelled(reason));
+        current().ifPresent(running -> running.context().cancellation().cancel(PeerFailure.cancelled(reason)));
         wake();
     }
 
@@ -117,20 +133,18 @@ final class Worker {
         // Peers that start together should not all be called at once.
         long due = System.nanoTime()
                 + ThreadLocalRandom.current().nextLong(Duration.ofSeconds(1).toNanos());
-        boolean tidy = false;
-        while (!life.isStopped()) {
+        boolean recovered = false;
+        while (!workerContext.cancellation().isCancelled()) {
             try {
-                if (!tidy) {
-                    workshop.runs
-                            .settleAbandoned(peer.id(), workshop.owner)
-                            .then(workshop.local.declined().forgetRefusals(peer.id()))
-                            .block();
-                    tidy = true;
+                if (!recovered) {
+                    runs.settleAbandoned(peer.id()).block();
+                    synchronizers.reset(peer);
+                    recovered = true;
                 }
                 if (wakeUps.tryAcquire(enabled ? due - System.nanoTime() : Long.MAX_VALUE, TimeUnit.NANOSECONDS)) {
                     wakeUps.drainPermits();
                 }
-                life.checkNotStopped();
+                workerContext.cancellation().check();
                 boolean isDue = enabled && System.nanoTime() - due >= 0;
                 if (runNext(isDue) || isDue) {
                     due = System.nanoTime()
@@ -140,14 +154,14 @@ final class Worker {
             } catch (InterruptedException e) {
                 return;
             } catch (RuntimeException e) {
-                // The last run may not have been settled, and what it was to bring is still wanted.
-                tidy = false;
+                // The last run may not have been settled, and its work is still to be done.
+                recovered = false;
                 due = System.nanoTime();
                 new TimedSpan("worker", peer)
                         .end(
-                                life.isStopped() ? Level.DEBUG : Level.WARN,
+                                workerContext.cancellation().isCancelled() ? Level.DEBUG : Level.WARN,
                                 PeerFailure.of(e).reason());
-                rest(AFTER_OUTAGE);
+                sleep(DELAY_AFTER_ERROR);
             }
         }
     }
@@ -157,50 +171,51 @@ final class Worker {
         boolean live = liveRunWanted.getAndSet(false);
         if ((isDue || live) && breaker.tryAcquirePermission()) {
             breaker.releasePermission();
-            workshop.runs
-                    .request(peer.id(), isDue ? Run.Trigger.SCHEDULE : Run.Trigger.LIVE)
+            runs.request(peer.id(), isDue ? Run.Trigger.SCHEDULE : Run.Trigger.LIVE)
                     .block();
         }
-        Run run = workshop.runs.claim(peer.id(), workshop.owner).block();
+        Run run = runs.claim(peer.id()).block();
         if (run == null) {
             return false;
         }
-        carryOut(run);
+        execute(run);
         if (run.trigger() == Run.Trigger.LIVE) {
-            rest(BETWEEN_LIVE_RUNS);
+            sleep(DELAY_AFTER_LIVE_RUN);
         }
         return true;
     }
 
-    private void carryOut(Run run) {
+    private void execute(Run run) {
         TimedSpan span = new TimedSpan("sync", peer);
-        RunContext job = workshop.newJob(peer, meters);
-        current = new Current(run, job);
-        if (life.isStopped()) {
-            job.stop(PeerFailure.stopped("Its worker was stopped"));
+        RunContext context = newContext();
+        current = new Current(run, context);
+        if (workerContext.cancellation().isCancelled()) {
+            context.cancellation().cancel(PeerFailure.cancelled("Its worker was stopped"));
         }
-        RunOutcome outcome = new Runner(workshop, job, http).run();
+        RunOutcome outcome = new RunExecutor(settings, synchronizers, context, http).execute();
         current = null;
-        Mono<Void> status = Mono.empty();
+
         if (outcome.type() == RunOutcome.Type.SUCCEEDED) {
-            // An incomplete run still moves all else, so it earns the peer no rest.
+            // An incomplete run still transfers everything else, so it does not count towards opening the breaker.
             breaker.reset();
-            status = outcome.incomplete()
-                    ? workshop.statuses.incomplete(peer.id(), String.valueOf(outcome.reason()))
-                    : workshop.statuses.succeeded(peer.id());
         } else if (outcome.type() == RunOutcome.Type.FAILED) {
-            breaker.onError(0, TimeUnit.SECONDS, PeerFailure.lasting(String.valueOf(outcome.reason())));
-            status = workshop.statuses.failed(peer.id(), String.valueOf(outcome.reason()));
+            breaker.onError(0, TimeUnit.SECONDS, PeerFailure.permanent(String.valueOf(outcome.reason())));
         }
-        meters.ran(outcome.type(), span.elapsed());
+        meters.recordRun(outcome.type(), span.elapsed());
         span.end(levelOf(outcome), "run=" + run.id() + " " + JsonMapper.shared().writeValueAsString(outcome));
-        status.then(workshop.runs.settle(run, outcome)).block();
+        statuses.recordOutcome(peer.id(), outcome)
+                .then(runs.settle(run, outcome))
+                .block();
     }
 
-    private void rest(Duration time) {
+    private RunContext newContext() {
+        return new RunContext(peer, settings.timeout(), meters::count);
+    }
+
+    private void sleep(Duration time) {
         try {
-            life.pause(new CompletableFuture<>(), time);
-        } catch (PeerFailure stopped) {
+            workerContext.cancellation().sleep(time);
+        } catch (PeerFailure cancelled) {
             wake();
         }
     }

@@ -14,38 +14,38 @@ import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.slf4j.event.Level;
 
-/** Runs the protocol as its initiator, and hands over each round's differences before it goes on to the next. */
-final class Initiator {
+/** Runs the protocol as its initiator, and passes on each round's differences before it goes on to the next. */
+final class RelayInitiator {
 
-    /** As hex, this fits the 128 KiB that some relays take in a message. */
+    /** As hex, this fits the 128 KiB that some relays accept in a message. */
     private static final int FRAME_SIZE_LIMIT = 60_000;
 
     /** As many ids as any relay returns events for in one filter. */
     static final int BATCH_IDS = 400;
 
-    /** Well within the time after which a peer takes a session to be idle. */
+    /** Well within the time after which a peer closes an idle session. */
     private static final Duration KEEP_ALIVE = Duration.ofSeconds(15);
 
     /** A message with no ranges, whose answer has none. */
-    private static final byte[] NOTHING = {0x61};
+    private static final byte[] EMPTY_MESSAGE = {0x61};
 
-    private final RunContext job;
+    private final RunContext run;
     private final UnaryOperator<byte[]> peer;
     private long lastExchange;
 
-    Initiator(RunContext job, UnaryOperator<byte[]> peer) {
-        this.job = job;
+    RelayInitiator(RunContext run, UnaryOperator<byte[]> peer) {
+        this.run = run;
         this.peer = peer;
     }
 
-    /** Returns only if the exchange ran to its end, so that every difference has been handed over. */
+    /** Returns only if the exchange ran to its end, so that every difference has been passed on. */
     void run(Storage ours, Consumer<List<Id>> onlyTheirs, Consumer<List<Id>> onlyOurs) {
-        TimedSpan span = new TimedSpan("reconciliation", job.peer());
+        TimedSpan span = new TimedSpan("reconciliation", run.peer());
         BacklogInitiator negentropy = new BacklogInitiator(ours, FRAME_SIZE_LIMIT);
         int rounds = 0;
         for (Optional<byte[]> message = Optional.of(negentropy.initiate()); message.isPresent(); rounds++) {
             Round round = negentropy.reconcile(exchange(message.get()));
-            job.count(RunCounter.ROUNDS, 1);
+            run.report().count(RunCounter.ROUNDS, 1);
             message = round.next();
             inBatches(round.need(), onlyTheirs, message.isPresent());
             inBatches(round.have(), onlyOurs, message.isPresent());
@@ -62,7 +62,7 @@ final class Initiator {
     private void inBatches(List<Id> ids, Consumer<List<Id>> work, boolean keepAlive) {
         inBatches(ids, batch -> {
             if (keepAlive && System.nanoTime() - lastExchange > KEEP_ALIVE.toNanos()) {
-                exchange(NOTHING);
+                exchange(EMPTY_MESSAGE);
             }
             work.accept(batch);
         });

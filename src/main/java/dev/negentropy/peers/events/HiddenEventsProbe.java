@@ -15,31 +15,31 @@ import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /**
- * Finds out whether a relay keeps some of the wanted events from us. A relay leaves such events out of every answer, so a
+ * Finds out whether a relay hides some of the wanted events from us. A relay leaves such events out of every answer, so a
  * sync alone would find nothing missing.
  */
-final class HiddenByPeer {
+final class HiddenEventsProbe {
 
     private static final List<Integer> USUAL_PRIVATE_KINDS = List.of(Kinds.DIRECT_MESSAGE, Kinds.GIFT_WRAP);
 
-    private final RunContext job;
+    private final RunContext run;
     private final RelayLink link;
     private final Id ourKey;
     private List<Integer> kindsRequiringAuth = List.of();
 
-    HiddenByPeer(RunContext job, RelayLink link, Id ourKey) {
-        this.job = job;
+    HiddenEventsProbe(RunContext run, RelayLink link) {
+        this.run = run;
         this.link = link;
-        this.ourKey = ourKey;
+        this.ourKey = link.ourKey();
     }
 
-    /** Probes a relay that cannot be asked. Once we have authenticated, it would answer with nothing and not refuse. */
+    /** Probes a relay that lacks the HIDDEN message. Once we have authenticated, it would answer with nothing and not refuse. */
     void probeAnonymously() {
-        if (link.description().tellsHidden()) {
+        if (link.description().supportsHidden()) {
             return;
         }
         List<Integer> refused = USUAL_PRIVATE_KINDS.stream()
-                .filter(kind -> job.peer().filters().stream().anyMatch(filter -> asksForOthers(filter, kind)))
+                .filter(kind -> run.peer().filters().stream().anyMatch(filter -> asksForOthers(filter, kind)))
                 .filter(kind -> link.requiresAuthFor(ofKind(kind)))
                 .toList();
         // If it refuses plain notes too, its refusals say nothing about kinds.
@@ -50,7 +50,7 @@ final class HiddenByPeer {
 
     /** Marks the run as incomplete if the relay hides events, or may. */
     void report() {
-        if (link.description().tellsHidden()) {
+        if (link.description().supportsHidden()) {
             reportAnswers();
             return;
         }
@@ -58,41 +58,45 @@ final class HiddenByPeer {
                 .filter(kind -> !showsOthersEvents(kind))
                 .toList();
         if (!hidden.isEmpty()) {
-            job.incomplete(
-                    "The peer keeps the kinds " + hidden + " private, and we were shown no other key's events of them."
-                            + " List other kinds in the filters, or upgrade the peer and " + grantThere("replicate"));
+            run.report()
+                    .incomplete("The peer keeps the kinds " + hidden
+                            + " private, and we were shown no other key's events of them."
+                            + " List other kinds in the filters, or upgrade the peer and "
+                            + remoteGrantAdvice("replicate"));
         } else if (link.wasChallengedOnConnecting()) {
-            job.note("The peer asks clients to authenticate, and cannot say whether it hides events from us");
+            run.report().note("The peer asks clients to authenticate, and cannot say whether it hides events from us");
         }
     }
 
     private void reportAnswers() {
         Set<Integer> kinds = new TreeSet<>();
         boolean protectedEvents = false;
-        for (Filter filter : job.peer().filters()) {
+        for (Filter filter : run.peer().filters()) {
             Hidden hidden = ask(filter);
             kinds.addAll(hidden.privateKinds());
             protectedEvents |= hidden.protectedEvents();
         }
         if (!kinds.isEmpty()) {
-            job.incomplete("The peer hides the private kinds " + PeerFailure.printable(kinds.toString())
-                    + " from us. Narrow the filters, or " + grantThere("replicate"));
+            run.report()
+                    .incomplete("The peer hides the private kinds " + PeerFailure.sanitize(kinds.toString())
+                            + " from us. Narrow the filters, or " + remoteGrantAdvice("replicate"));
         }
         if (protectedEvents) {
-            job.incomplete(
-                    "The peer may hide protected events from us. Narrow the filters, or " + grantThere("sync_read"));
+            run.report()
+                    .incomplete("The peer may hide protected events from us. Narrow the filters, or "
+                            + remoteGrantAdvice("sync_read"));
         }
     }
 
     private Hidden ask(Filter filter) {
         String id = link.newId();
         link.send(Hidden.VERB, id, FilterJson.write(filter));
-        JsonNode answer = link.await(Hidden.VERB, message -> RelayLink.is(message, id, Hidden.VERB, "CLOSED"));
-        if (RelayLink.is(answer, id, Hidden.VERB)) {
+        JsonNode answer = link.await(Hidden.VERB, message -> RelayLink.matches(message, id, Hidden.VERB, "CLOSED"));
+        if (RelayLink.matches(answer, id, Hidden.VERB)) {
             return Hidden.read(answer.path(2));
         }
         String reason = answer.path(2).asString("");
-        if (RelayLink.asksForAuth(reason) && link.isAnonymous() && link.authenticate()) {
+        if (RelayLink.isAuthRequired(reason) && link.isAnonymous() && link.authenticate()) {
             return ask(filter);
         }
         throw RelayLink.refused("a filter", reason);
@@ -119,7 +123,7 @@ final class HiddenByPeer {
                         .noneMatch(ours -> ours.covers(filter));
     }
 
-    private String grantThere(String capability) {
+    private String remoteGrantAdvice(String capability) {
         return "grant our key " + ourKey + " " + capability + " there";
     }
 

@@ -6,6 +6,9 @@ import dev.negentropy.database.Notifications;
 import dev.negentropy.peers.definition.Peer;
 import dev.negentropy.peers.runs.PeerFailure;
 import dev.negentropy.peers.runs.PeerStatus;
+import dev.negentropy.peers.runs.RunTable;
+import dev.negentropy.peers.runs.StatusTable;
+import dev.negentropy.peers.runs.SyncSettings;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
 import java.util.HashMap;
@@ -29,29 +32,42 @@ import reactor.core.scheduler.Schedulers;
  * and another takes them.
  */
 @Component
-class Supervisor implements SmartLifecycle {
+class WorkerSupervisor implements SmartLifecycle {
 
     static final String TOPIC = "peers";
 
-    private static final Logger log = LoggerFactory.getLogger(Supervisor.class);
+    private static final Logger log = LoggerFactory.getLogger(WorkerSupervisor.class);
     private static final Duration TICK = Duration.ofSeconds(1);
-    private static final Duration STOP_PATIENCE = Duration.ofSeconds(10);
+    private static final Duration STOP_TIMEOUT = Duration.ofSeconds(10);
 
     private final PeerDirectory directory;
-    private final Workshop workshop;
+    private final SyncSettings settings;
+    private final RunTable runs;
+    private final StatusTable statuses;
+    private final Synchronizers synchronizers;
     private final Notifications notifications;
     private final MeterRegistry registry;
 
     // Only one tick runs at a time.
-    private final Map<String, Worker> workers = new ConcurrentHashMap<>();
+    private final Map<String, PeerWorker> workers = new ConcurrentHashMap<>();
     private final Map<String, PeerMeters> meters = new HashMap<>();
     private long renewedAt = System.nanoTime();
 
     private volatile @Nullable Disposable ticking;
 
-    Supervisor(PeerDirectory directory, Workshop workshop, Notifications notifications, MeterRegistry registry) {
+    WorkerSupervisor(
+            PeerDirectory directory,
+            SyncSettings settings,
+            RunTable runs,
+            StatusTable statuses,
+            Synchronizers synchronizers,
+            Notifications notifications,
+            MeterRegistry registry) {
         this.directory = directory;
-        this.workshop = workshop;
+        this.settings = settings;
+        this.runs = runs;
+        this.statuses = statuses;
+        this.synchronizers = synchronizers;
         this.notifications = notifications;
         this.registry = registry;
     }
@@ -75,10 +91,10 @@ class Supervisor implements SmartLifecycle {
         }
         if (!workers.isEmpty()) {
             Flux.interval(Duration.ofMillis(20))
-                    .filter(tick -> workers.values().stream().allMatch(Worker::hasEnded))
+                    .filter(tick -> workers.values().stream().allMatch(PeerWorker::hasEnded))
                     .next()
-                    .then(workshop.statuses.release(workshop.owner))
-                    .timeout(STOP_PATIENCE)
+                    .then(statuses.release())
+                    .timeout(STOP_TIMEOUT)
                     .onErrorComplete()
                     .block();
         }
@@ -94,72 +110,79 @@ class Supervisor implements SmartLifecycle {
             return;
         }
         Map<String, Peer> peers = directory.all();
-        // A worker must have stopped before its lease runs out, or two replicas could work for one peer.
-        Duration patience = workshop.settings.lease().dividedBy(3);
+        // A worker must have stopped before its lease expires, or two replicas could work for one peer.
+        Duration timeout = settings.lease().dividedBy(3);
         try {
             long started = System.nanoTime();
-            Set<String> ours = peers.isEmpty()
+            Set<String> leased = peers.isEmpty()
                     ? Set.of()
-                    : requireNonNull(workshop.statuses
-                            .lease(peers.keySet(), workshop.owner)
+                    : requireNonNull(statuses.lease(peers.keySet())
                             .collect(Collectors.toSet())
-                            .block(patience));
+                            .block(timeout));
             renewedAt = started;
-            showStatuses(peers, patience);
-            arrangeWorkers(peers, ours);
+            updateGauges(peers, timeout);
+            startAndStopWorkers(peers, leased);
             if (!workers.isEmpty()) {
-                passOnRequests().block(patience);
+                forwardRequests().block(timeout);
             }
         } catch (RuntimeException e) {
             log.debug("The peers' leases could not be renewed: {}", e.toString());
-            if (System.nanoTime() - renewedAt > patience.toNanos()) {
+            if (System.nanoTime() - renewedAt > timeout.toNanos()) {
                 workers.values().forEach(worker -> worker.stop("The database is unavailable"));
             }
         }
     }
 
-    private void arrangeWorkers(Map<String, Peer> peers, Set<String> ours) {
+    private void startAndStopWorkers(Map<String, Peer> peers, Set<String> leased) {
         workers.forEach((id, worker) -> {
             Peer peer = peers.get(id);
-            if (peer == null || !ours.contains(id) || !worker.serves(peer, directory.isEnabled(peer))) {
+            if (peer == null || !leased.contains(id) || !worker.isFor(peer, directory.isEnabled(peer))) {
                 worker.stop("The peer was changed, stopped or moved");
             }
         });
         // A successor starts only after this, so no two runs of a peer overlap.
-        workers.values().removeIf(Worker::hasEnded);
-        for (String id : ours) {
+        workers.values().removeIf(PeerWorker::hasEnded);
+        for (String id : leased) {
             Peer peer = requireNonNull(peers.get(id));
             workers.computeIfAbsent(id, absent -> {
-                Worker worker = new Worker(peer, directory.isEnabled(peer), workshop, requireNonNull(meters.get(id)));
+                PeerWorker worker = new PeerWorker(
+                        peer,
+                        directory.isEnabled(peer),
+                        requireNonNull(meters.get(id)),
+                        settings,
+                        runs,
+                        statuses,
+                        synchronizers);
                 worker.start();
                 return worker;
             });
         }
     }
 
-    private Mono<Void> passOnRequests() {
+    private Mono<Void> forwardRequests() {
         Flux<?> aborts = Flux.fromIterable(workers.values())
                 .flatMap(worker -> Mono.justOrEmpty(worker.current()))
-                .concatMap(current -> workshop.runs
-                        .report(current.run(), current.job().counts())
-                        .filter(goOn -> !goOn)
-                        .doOnNext(goOn -> current.job().stop(PeerFailure.stopped("An abort was requested"))));
-        return aborts.thenMany(workshop.runs.waiting())
+                .concatMap(current -> runs.saveProgress(
+                                current.run(), current.context().report().counts())
+                        .filter(proceed -> !proceed)
+                        .doOnNext(proceed -> current.context()
+                                .cancellation()
+                                .cancel(PeerFailure.cancelled("An abort was requested"))));
+        return aborts.thenMany(runs.peersWithPendingRuns())
                 .mapNotNull(workers::get)
-                .doOnNext(Worker::wake)
+                .doOnNext(PeerWorker::wake)
                 .then();
     }
 
-    private void showStatuses(Map<String, Peer> peers, Duration patience) {
-        Set<String> gone = new HashSet<>(meters.keySet());
-        gone.removeAll(peers.keySet());
-        gone.forEach(id -> requireNonNull(meters.remove(id)).close());
+    private void updateGauges(Map<String, Peer> peers, Duration timeout) {
+        Set<String> removed = new HashSet<>(meters.keySet());
+        removed.removeAll(peers.keySet());
+        removed.forEach(id -> requireNonNull(meters.remove(id)).close());
         if (peers.isEmpty()) {
             return;
         }
-        Map<String, PeerStatus> statuses =
-                requireNonNull(workshop.statuses.all().block(patience));
+        Map<String, PeerStatus> all = requireNonNull(statuses.all().block(timeout));
         peers.forEach((id, peer) -> meters.computeIfAbsent(id, absent -> new PeerMeters(registry, id))
-                .show(directory.statusOf(peer, statuses)));
+                .setStatus(directory.statusOf(peer, all)));
     }
 }
