@@ -41,7 +41,7 @@ import org.junit.jupiter.api.io.TempDir;
 class FaultIT {
 
     private static final int FAULTS = Integer.getInteger("faults", 6);
-    private static final int MOST_VIOLATIONS = 3;
+    private static final int MOST_VIOLATIONS = 10;
     private static final Duration PATIENCE = Duration.ofMinutes(2);
 
     @TempDir(cleanup = CleanupMode.ON_SUCCESS)

@@ -1,7 +1,6 @@
 package dev.negentropy;
 
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -11,7 +10,7 @@ import java.util.stream.Collectors;
 /** What a run of the fault test has counted so far, as one line. */
 final class FaultReport {
 
-    private final Map<String, Map<String, Long>> groups = new LinkedHashMap<>();
+    private final Map<String, Map<String, Long>> groups = new TreeMap<>();
     private final List<Throwable> violations = new ArrayList<>();
 
     synchronized void count(String group, Enum<?> kind) {

@@ -9,6 +9,7 @@ import dev.negentropy.testing.TestDatabase;
 import java.io.UncheckedIOException;
 import java.net.http.HttpResponse;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -31,7 +32,9 @@ final class FeedFollower implements Follower {
     private final String set;
     private final Queue<Change> changes = new ConcurrentLinkedQueue<>();
     private final CompletableFuture<Void> reading;
-    private String position;
+    private volatile Thread reader;
+    private volatile String position;
+    private volatile String lastActivity = "nothing";
     private volatile Stream<String> body = Stream.empty();
     private volatile boolean closed;
 
@@ -45,7 +48,10 @@ final class FeedFollower implements Follower {
                         LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
                     }
                 },
-                work -> new Thread(work, "feed-follower").start());
+                work -> {
+                    reader = new Thread(work, "feed-follower");
+                    reader.start();
+                });
     }
 
     @Override
@@ -74,6 +80,17 @@ final class FeedFollower implements Follower {
         body.close();
     }
 
+    /** A feed that has stalled in the service still sends heartbeats, unlike a connection that has. */
+    @Override
+    public String toString() {
+        return "%d changes up to %s, and last %s. It waits in %s"
+                .formatted(changes.size(), position, lastActivity, List.of(reader.getStackTrace()));
+    }
+
+    private void note(String activity) {
+        lastActivity = activity + " at " + Instant.now();
+    }
+
     private Set<Id> copyAt(int version) {
         Set<Id> copy = new HashSet<>();
         changes.stream()
@@ -86,12 +103,16 @@ final class FeedFollower implements Follower {
 
     /** Reads until the feed ends. Returns false if it was told that it cannot resume. */
     private boolean resume(Api replica) {
+        note("a request to port " + replica.port());
         try {
             HttpResponse<Stream<String>> response =
                     EventStream.request(replica, "/v1/sets/" + set + "/changes", "Last-Event-ID", position);
             try (Stream<String> lines = response.body()) {
                 body = lines;
-                return response.statusCode() == 200 ? read(new EventStream(response)) : isOutage(response.statusCode());
+                note("the status " + response.statusCode());
+                return response.statusCode() == 200
+                        ? read(new EventStream(lines.peek(line -> note("the line '" + line + "'"))))
+                        : isOutage(response.statusCode());
             }
         } catch (CompletionException | UncheckedIOException cutOff) {
             return true;

@@ -6,12 +6,14 @@ import static org.awaitility.Awaitility.await;
 import dev.negentropy.Follower.Outcome;
 import dev.negentropy.testing.TestDatabase;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
+import org.awaitility.core.ConditionTimeoutException;
 
 /** A follower of one kind for each of the two replicas. One that has ended is replaced. */
 final class Followers implements AutoCloseable {
@@ -31,13 +33,7 @@ final class Followers implements AutoCloseable {
     List<Outcome> check(TestDatabase database, Set<Outcome> allowed, Duration patience) {
         List<Outcome> outcomes = new ArrayList<>();
         for (int replica = 0; replica < followers.size(); replica++) {
-            Supplier<Optional<Outcome>> comparison = followers.get(replica).comparisonWith(database);
-            Outcome outcome = await(kind + " " + replica + " is whole or was told")
-                    .atMost(patience)
-                    .pollDelay(Duration.ZERO)
-                    .pollInterval(Duration.ofMillis(20))
-                    .until(comparison::get, Optional::isPresent)
-                    .orElseThrow();
+            Outcome outcome = awaitOutcome(followers.get(replica), database, patience);
             assertThat(outcome).as("%s %d", kind, replica).isIn(allowed);
             if (outcome != Outcome.WHOLE) {
                 followers.set(replica, starter.apply(replica)).close();
@@ -50,5 +46,19 @@ final class Followers implements AutoCloseable {
     @Override
     public void close() {
         followers.forEach(Follower::close);
+    }
+
+    private Outcome awaitOutcome(Follower follower, TestDatabase database, Duration patience) {
+        Supplier<Optional<Outcome>> comparison = follower.comparisonWith(database);
+        try {
+            return await().atMost(patience)
+                    .pollDelay(Duration.ZERO)
+                    .pollInterval(Duration.ofMillis(20))
+                    .until(comparison::get, Optional::isPresent)
+                    .orElseThrow();
+        } catch (ConditionTimeoutException e) {
+            throw new AssertionError(
+                    "A %s is not whole, and was not told by %s. It has %s".formatted(kind, Instant.now(), follower), e);
+        }
     }
 }

@@ -54,6 +54,11 @@ final class SubscriptionFollower implements Follower {
         client.close();
     }
 
+    @Override
+    public String toString() {
+        return received.size() + " events since " + since;
+    }
+
     /** Returns how the subscription has ended, if it has. */
     private Optional<Outcome> readWaitingMessages() {
         while (client.socket().hasSpoken()) {

@@ -29,13 +29,17 @@ public final class EventStream implements AutoCloseable {
     }
 
     public EventStream(Api api, String path, String... headers) {
-        this(request(api, path, headers));
+        this(bodyOf(request(api, path, headers)));
     }
 
-    public EventStream(HttpResponse<Stream<String>> response) {
+    public EventStream(Stream<String> body) {
+        stream = body;
+        lines = body.iterator();
+    }
+
+    private static Stream<String> bodyOf(HttpResponse<Stream<String>> response) {
         assertThat(response.statusCode()).isEqualTo(200);
-        stream = response.body();
-        lines = stream.iterator();
+        return response.body();
     }
 
     /** For a caller that looks at the status before it reads events. */
