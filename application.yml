@@ -5,32 +5,32 @@
 negentropy:
   # Holds the embedded database and the generated secrets.
   data-dir: ./data
-  # The bearer token that may do everything. Left empty, one is generated into <data-dir>/admin-token.
+  # The bearer token with full access. If empty, one is generated in <data-dir>/admin-token.
   admin-token: ""
-  # Where clients reach the service, such as https://sync.example/relay. Signed proofs and requests to
-  # vanish must name it. Left empty, only this machine's loopback addresses and port count.
+  # The URL that clients use, such as https://sync.example/relay. NIP-42, NIP-98 and NIP-62 events must
+  # name it. If empty, only the loopback addresses with the server's port are accepted.
   public-url: ""
-  # PostgreSQL is taken to be away when it has answered no probe for this long.
+  # PostgreSQL is considered unavailable after this long without a successful probe.
   database-timeout: 6s
-  # On SIGTERM, how long readiness fails before the service stops taking requests.
+  # On SIGTERM, how long readiness fails before the service stops accepting requests.
   shutdown-delay: 0s
 
   # The origins whose pages may call the service or open a socket, such as https://app.example.
   allowed-origins: ["*"]
-  # The addresses or CIDR ranges of proxies whose X-Forwarded-For header is believed.
+  # The addresses or CIDR ranges of proxies whose X-Forwarded-For header is trusted.
   trusted-proxies: []
 
   identity:
-    # The server's Nostr key, as 64 hex digits. Left empty, one is generated and kept in the database.
+    # The server's Nostr key, as 64 hex digits. If empty, one is generated and kept in the database.
     secret-key: ""
 
   acl:
     # Events that match one of these need a grant. Each is a JSON string: '{"kinds": [5000]}'.
     protected-filters: []
-    # Refuse every filter that overlaps a protected one unless a grant covers it whole.
+    # Refuse every filter that overlaps a protected one, unless one grant covers all of it.
     strict-filters: false
 
-  # How many of each a minute, for one address and for one principal, on each replica.
+  # The maximum per minute, for each address and each principal, on each replica.
   rate-limits:
     # New WebSockets.
     connections: 30000
@@ -38,17 +38,17 @@ negentropy:
     # Socket messages and authenticated requests.
     messages: 3000000
 
-  # Past a limit comes a refusal that names the setting.
+  # A request that exceeds a limit gets an error that names the setting.
   limits:
-    # Our protocol replies are at most this long, unless the client asks for another frameSizeLimit.
+    # The maximum size of a protocol reply, unless the client asks for another frameSizeLimit.
     frame-size: 500000B
     # The largest frameSizeLimit that a client may ask for, and what it gets by asking for 0.
     max-frame-size: 16MB
     # One protocol message received. Sent as hex, its text may be twice as long.
     protocol-message: 16MB
-    # The body of a REST request. Large ones wait in the temporary folder, not in memory.
+    # The body of a REST request. Large ones are buffered in temporary files.
     request-body: 64MB
-    # The answer to a diff or a fetch, which also waits in the temporary folder.
+    # The response to a diff or a fetch, which is also buffered in a temporary file.
     response-body: 1GB
     # One record's payload.
     payload: 1MB
@@ -58,25 +58,25 @@ negentropy:
     session-idle: 60s
     # Memory for indexes, the snapshots that sessions pin included: a share of the heap, or a size.
     index-memory: 50%
-    # A client that stops sending its body, or reading our answer, is disconnected after this long.
+    # A client that stops sending its body, or reading the response, is disconnected after this long.
     stall: 60s
-    # What may wait to be sent to one socket. A client that falls further behind is disconnected.
+    # The send queue of one socket. A client that falls further behind is disconnected.
     unsent: 32MB
-    # What all sockets together may keep: messages half received or unsent, and open filters. A share of
-    # the heap's size, though most of it is direct memory, or a size. Past it, the one that keeps most is dropped.
+    # Memory for all sockets together: partly received and unsent messages, and open filters. A share of the
+    # heap's size (though most is direct memory), or a size. Over the limit, the socket that uses most is closed.
     socket-memory: 25%
-    # A socket that sends nothing for this long, not even an answer to our pings, is closed.
+    # A socket that sends nothing for this long, not even a reply to a ping, is closed.
     socket-idle: 90s
 
   relay:
     # Turn this off to serve only sets.
     enabled: true
-    # What the relay says of itself (NIP-11).
+    # The relay information document (NIP-11).
     name: negentropy-service
     description: ""
     contact: ""
     icon: ""
-    # The operator's Nostr key. Left empty, it is the server's.
+    # The operator's Nostr key. If empty, it is the server's.
     pubkey: ""
     # Any of 42 (AUTH), 45 (COUNT) and 77 (sync) to switch off.
     disabled-nips: []
@@ -85,7 +85,7 @@ negentropy:
     require-auth-to-read: false
     require-auth-to-write: false
     # Clients are challenged as they connect if AUTH is required, or some events are private or protected.
-    # Otherwise they are only when it matters, since some stall on a challenge that they do not answer.
+    # Otherwise only when a request needs it, since some clients stall on a challenge that they do not answer.
     always-challenge: false
     limits:
       # One WebSocket message, and one event.
@@ -97,8 +97,8 @@ negentropy:
       json-depth: 32
       # Filters in one request.
       filters: 200
-      # What one connection may hold open: subscriptions, the values that their filters list in all,
-      # reconciliations, and keys that it has authenticated as.
+      # Per connection: open subscriptions, the total number of values in their filters, open
+      # reconciliations, and authenticated keys.
       subscriptions: 200
       subscription-values: 250000
       sessions: 64
@@ -116,15 +116,15 @@ negentropy:
   #     tls:
   #       mode: system
 
-  # What all peers' workers share.
+  # Settings for all peers.
   sync:
-    # How long a peer may take over any one answer, and a whole run.
+    # The timeouts for one reply from a peer, and for a whole run.
     timeout: 20s
     run-limit: 1h
-    # Tries in one run after transient failures, and the wait before the second, which then doubles.
+    # Attempts per run on transient failures, and the delay before the first retry, which then doubles.
     attempts: 3
     backoff: 1s
-    # After five failed runs in a row, a peer is left alone for this long between tries.
+    # After five failed runs in a row, the delay between further runs.
     rest: 2m
     # Runs kept for each peer.
     history: 100
@@ -132,14 +132,14 @@ negentropy:
     lease: 15s
 
   change-log:
-    # How long a change feed can stay away and still resume, and an index lie unused and not be reloaded.
+    # How long changes are kept. A feed that is further behind cannot resume, and an index is reloaded.
     retention: 24h
 
 server:
   # Use 0.0.0.0 to accept connections from other machines.
   address: 127.0.0.1
   port: 8080
-  # Spring would believe anyone's forwarded headers on Kubernetes. Use negentropy.trusted-proxies.
+  # Spring would trust anyone's forwarded headers on Kubernetes. Use negentropy.trusted-proxies.
   forward-headers-strategy: none
 
 spring:
@@ -148,7 +148,7 @@ spring:
   main:
     banner-mode: "off"
   netty:
-    # Looking for leaked buffers takes a stack trace for one in every 128.
+    # Leak detection records a stack trace for one in every 128.
     leak-detection: disabled
   r2dbc:
     # Set these three to use an external PostgreSQL in place of the embedded one.
@@ -165,7 +165,7 @@ spring:
   #   issuer-uri: https://login.example
   #   audiences: negentropy
   jackson:
-    # A misspelt, repeated or fractional field is an error, not a guess.
+    # Unknown and duplicate fields, and fractions in integer fields, are errors.
     read:
       strict-duplicate-detection: true
     deserialization:
@@ -187,7 +187,7 @@ management:
     health:
       show-details: when-authorized
       status:
-        # A failing peer makes us DEGRADED, which is still a 200.
+        # A failing peer makes the status DEGRADED, which is still a 200.
         order: down, out-of-service, degraded, up, unknown
       probes:
         enabled: true

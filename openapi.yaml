@@ -1527,7 +1527,7 @@ components:
           description: The id of the grant that allows it.
         protected:
           type: boolean
-          description: Whether it takes a grant at all.
+          description: Whether access requires a grant.
         reason:
           type: string
       required:
@@ -1902,7 +1902,7 @@ components:
           description: How often the live link has been lost.
         running:
           type: boolean
-          description: Whether a run is under way.
+          description: Whether a run is in progress.
       required:
       - following
       - health

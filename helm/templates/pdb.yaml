@@ -8,7 +8,7 @@ metadata:
     {{- include "negentropy.labels" . | nindent 4 }}
 spec:
   maxUnavailable: {{ .Values.podDisruptionBudget.maxUnavailable }}
-  {{- /* No pod is ready while the database is away, and that should not hold up draining a node. */}}
+  {{- /* No pod is ready while the database is unavailable, and that should not hold up draining a node. */}}
   unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels:

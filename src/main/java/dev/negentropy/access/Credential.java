@@ -4,10 +4,14 @@ import dev.negentropy.nostr.Event;
 import dev.negentropy.protocol.Id;
 import reactor.core.publisher.Mono;
 
-/** What a caller offers as proof of an identity. */
+/** What a caller presents to prove its identity. It is unverified: an {@link AuthenticationPolicy} verifies it. */
 public sealed interface Credential {
 
-    /** The token of an {@code Authorization: Bearer} header. */
+    /**
+     * An {@code Authorization: Bearer} header. {@code toString} omits the token.
+     *
+     * @param token the text after the scheme
+     */
     record Bearer(String token) implements Credential {
         @Override
         public String toString() {
@@ -15,14 +19,21 @@ public sealed interface Credential {
         }
     }
 
-    /** An AUTH event (NIP-42), and the challenge that this connection was given. */
+    /**
+     * A reply to the relay's challenge (NIP-42).
+     *
+     * @param event the event of the AUTH message
+     * @param challenge the challenge that was sent on this connection
+     */
     record ChallengeAnswer(Event event, String challenge) implements Credential {}
 
     /**
      * A signed HTTP request (NIP-98).
      *
+     * @param event the event in the {@code Authorization: Nostr} header
+     * @param method the request's HTTP method
      * @param target the path and query, as they were sent
-     * @param bodyHash receives the body, and emits its SHA-256
+     * @param bodyHash reads the body when subscribed to, and emits its SHA-256. Subscribe at most once
      */
     record HttpProof(Event event, String method, String target, Mono<Id> bodyHash) implements Credential {}
 }

@@ -10,12 +10,21 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.core.NestedExceptionUtils;
 
-/** A request that we decline, with a stable code for programs and a sentence that names the cause for people. */
+/**
+ * A rejected request, with a stable code for programs and a reason for people.
+ *
+ * <p>A policy throws one to reject a request. The client receives it as HTTP problem details, a relay message or a
+ * WebSocket close reason, so it must contain no secret. It has no stack trace, and its methods return copies.
+ *
+ * <pre>{@code
+ * throw new Refusal(Refusal.Code.BLOCKED, "Reactions are not accepted");
+ * }</pre>
+ */
 public final class Refusal extends RuntimeException {
 
     private static final Logger log = LoggerFactory.getLogger(Refusal.class);
 
-    /** Why a request was declined. The lower-case names are part of the API. */
+    /** Why a request was rejected. The lower-case names are part of the API, and docs/errors.md explains each. */
     public enum Code {
         INVALID_REQUEST,
         INVALID_RECORD,
@@ -44,6 +53,7 @@ public final class Refusal extends RuntimeException {
         ISSUER_UNAVAILABLE,
         INTERNAL_ERROR;
 
+        /** Returns the lower-case name, which is the {@code code} that clients see. */
         public String text() {
             return name().toLowerCase(Locale.ROOT);
         }
@@ -53,24 +63,41 @@ public final class Refusal extends RuntimeException {
     private final String reason;
     private final Map<String, Object> details;
 
+    /**
+     * Creates a refusal with no details.
+     *
+     * @param code the cause, which decides the HTTP status and the relay message's prefix
+     * @param reason one sentence for the client, which names the cause
+     */
     public Refusal(Code code, String reason) {
         this(code, reason, Map.of());
     }
 
     private Refusal(Code code, String reason, Map<String, Object> details) {
-        // A refusal is an answer, not a fault, so it has no use for a stack trace.
+        // A refusal is an expected result, so it needs no stack trace.
         super(reason, null, false, false);
         this.code = code;
         this.reason = reason;
         this.details = details;
     }
 
-    /** Refuses a value, naming the field or parameter that held it. */
+    /**
+     * Returns an {@code invalid_request} refusal of one value.
+     *
+     * @param field the field or parameter that held the value
+     * @param reason what is wrong with it
+     */
     public static Refusal invalid(String field, String reason) {
         return new Refusal(Code.INVALID_REQUEST, reason).with("field", field);
     }
 
-    /** Returns what a client may be told of any error. One that is our own fault is logged, and told only in outline. */
+    /**
+     * Converts any error to what a client may see. An unexpected error is logged, and its message is not disclosed.
+     *
+     * @param error the error, whose causes are searched too
+     * @return the refusal among its causes, or else {@code invalid_request}, {@code database_unavailable} or {@code
+     *     internal_error}
+     */
     public static Refusal of(Throwable error) {
         for (Throwable cause = error; cause != null; cause = cause.getCause()) {
             if (cause instanceof Refusal refusal) {
@@ -90,41 +117,63 @@ public final class Refusal extends RuntimeException {
         return new Refusal(Code.INTERNAL_ERROR, "The request failed for a reason that the service's log gives");
     }
 
-    /** Quotes a client's text for use in a reason: short, and on one line. */
+    /**
+     * Makes a client's text safe to include in a reason.
+     *
+     * @param text any text
+     * @return the text in quotes, cut to 80 characters, with control characters replaced
+     */
     public static String quote(String text) {
         return InvalidInput.quote(text);
     }
 
-    /** Returns a copy with one more fact for programs to read. */
+    /**
+     * Returns a copy with one more detail.
+     *
+     * @param name the detail's name. HTTP clients see {@code field}, {@code id} and {@code setting}, which must be
+     *     strings, and {@code line} and {@code limit}, which must be longs
+     * @param value its value
+     */
     public Refusal with(String name, Object value) {
         Map<String, Object> more = new LinkedHashMap<>(details);
         more.put(name, value);
         return new Refusal(code, reason, Collections.unmodifiableMap(more));
     }
 
-    /** Returns a copy with another code. */
+    /**
+     * Returns a copy with another code.
+     *
+     * @param other the new code
+     */
     public Refusal as(Code other) {
         return new Refusal(other, reason, details);
     }
 
-    /** Returns a copy that says where in the request's body the cause lies. */
+    /**
+     * Returns a copy that names a line of the request's body, in the reason and as a detail.
+     *
+     * @param line counted from 1
+     */
     public Refusal onLine(long line) {
         return new Refusal(code, "Line " + line + ": " + reason, details).with("line", line);
     }
 
-    /** Tells whether the request was sound, and may succeed if it is made again. */
+    /** Returns whether the cause lies in the service, so that the same request may succeed when retried. */
     public boolean isOurFault() {
         return code == Code.DATABASE_UNAVAILABLE || code == Code.INDEX_MEMORY_BUSY || code == Code.INTERNAL_ERROR;
     }
 
+    /** Returns the cause, for programs. */
     public Code code() {
         return code;
     }
 
+    /** Returns the cause, for people. */
     public String reason() {
         return reason;
     }
 
+    /** Returns the details added by {@link #with}, as an unmodifiable map. */
     public Map<String, Object> details() {
         return details;
     }

@@ -10,12 +10,13 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What every policy stage knows about a request, however it came in.
+ * What every policy stage knows about a request, on any transport. Immutable.
  *
- * @param principals who the caller has proved to be; none if anonymous
- * @param remoteAddress null for callers inside the service
- * @param subscriptionId the client's name for the subscription or reconciliation that this request belongs to
- * @param peerId the peer that this request works for
+ * @param principals the caller's authenticated identities; empty if it is anonymous. A relay client may have several
+ * @param caller how the request arrived
+ * @param remoteAddress the client's address, after trusted proxies; null for callers inside the service
+ * @param subscriptionId the client's id for the subscription or reconciliation, or null outside one
+ * @param peerId the peer whose worker made the request, or null
  * @param negentropy whether the request is part of a reconciliation
  * @param metadata facts about the connection, such as {@code origin} and {@code user-agent}
  */
@@ -33,7 +34,7 @@ public record RequestContext(
     /** The service itself. */
     public static final RequestContext INTERNAL = anonymous(Caller.INTERNAL, null, Map.of());
 
-    /** The way by which a request came in. */
+    /** How a request arrived. */
     public enum Caller {
         HTTP,
         WEBSOCKET,
@@ -48,22 +49,39 @@ public record RequestContext(
         metadata = Map.copyOf(metadata);
     }
 
+    /**
+     * Returns a context with no principals.
+     *
+     * @param caller how the request arrived
+     * @param remoteAddress the client's address, or null
+     * @param metadata facts about the connection
+     */
     public static RequestContext anonymous(
             Caller caller, @Nullable InetAddress remoteAddress, Map<String, String> metadata) {
         return new RequestContext(Set.of(), caller, remoteAddress, null, null, false, metadata);
     }
 
+    /**
+     * Returns a copy with one more principal.
+     *
+     * @param principal an identity that has been authenticated
+     */
     public RequestContext withPrincipal(Principal principal) {
         Set<Principal> more = new HashSet<>(principals);
         more.add(principal);
         return new RequestContext(more, caller, remoteAddress, subscriptionId, peerId, negentropy, metadata);
     }
 
+    /**
+     * Returns a copy that belongs to a subscription or reconciliation.
+     *
+     * @param id the client's id for it
+     */
     public RequestContext withSubscriptionId(String id) {
         return new RequestContext(principals, caller, remoteAddress, id, peerId, negentropy, metadata);
     }
 
-    /** Returns the Nostr keys that the caller has proved to hold. */
+    /** Returns the Nostr keys that the caller has authenticated with. */
     public Set<Id> pubkeys() {
         return principals.stream()
                 .filter(principal -> principal.type() == Principal.Type.PUBKEY)
@@ -71,22 +89,27 @@ public record RequestContext(
                 .collect(Collectors.toUnmodifiableSet());
     }
 
-    /** Returns the context of a peer's worker while it syncs one of the sets that the peer is defined with. */
+    /**
+     * Returns the context of a peer's worker while it syncs a set, for which it then needs no grant.
+     *
+     * @param set a set that the peer's definition names
+     */
     public RequestContext grantedSet(String set) {
         return new RequestContext(
                 principals, caller, remoteAddress, subscriptionId, peerId, negentropy, Map.of(PEER_SET, set));
     }
 
-    /** Tells whether the caller holds the admin token, or is the service itself. */
+    /** Returns whether the caller holds the admin token or is the service itself. An admin grant does not count. */
     public boolean isTrusted() {
         return caller == Caller.INTERNAL || principals.contains(Principal.ADMIN);
     }
 
+    /** Returns whether the caller has no principal and is not the service itself. */
     public boolean isAnonymous() {
         return principals.isEmpty() && caller != Caller.INTERNAL;
     }
 
-    /** Names the caller's principals, in a form that is safe to log and to store. */
+    /** Returns the caller's principals in a form that is safe to log and to store. */
     public String describeCaller() {
         return principals.isEmpty()
                 ? (isAnonymous() ? "anonymous" : "service")
@@ -97,7 +120,7 @@ public record RequestContext(
                         .replaceAll("\\p{Cntrl}", "?");
     }
 
-    /** Returns who is asking, and by what way, for the log. */
+    /** Returns the transport, principals, address, subscription and peer as one line for the log. */
     public String describe() {
         return "caller=" + caller.name().toLowerCase(Locale.ROOT) + " principal=" + describeCaller()
                 + (remoteAddress == null ? "" : " address=" + remoteAddress.getHostAddress())
@@ -105,7 +128,11 @@ public record RequestContext(
                 + (peerId == null ? "" : " peer=" + peerId);
     }
 
-    /** Refuses this caller: as unauthenticated if signing in could help, and otherwise as forbidden. */
+    /**
+     * Returns a refusal to throw: {@code unauthenticated} if the caller is anonymous, and otherwise {@code forbidden}.
+     *
+     * @param reason one sentence for the client
+     */
     public Refusal denied(String reason) {
         return new Refusal(isAnonymous() ? Refusal.Code.UNAUTHENTICATED : Refusal.Code.FORBIDDEN, reason);
     }

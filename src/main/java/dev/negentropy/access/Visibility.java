@@ -4,10 +4,19 @@ import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.Filter;
 import java.util.List;
 
-/** Which events a caller may see: those that no restriction hides. Callers with equal values see the same events. */
+/**
+ * The events that a caller may see: those that no restriction hides. Callers with equal values see the same events.
+ *
+ * @param restrictions the results of every {@link ResponsePolicy}. The list is not copied, and must not be modified
+ */
 public record Visibility(List<Restriction> restrictions) {
 
-    /** Hides the events that match one of {@code hidden}, unless they match one of {@code unless}. */
+    /**
+     * Hides some events, with exceptions. The lists are not copied, and must not be modified.
+     *
+     * @param hidden an event that matches any of these is hidden
+     * @param unless an event that matches any of these is exempt from this restriction, but not from others
+     */
     public record Restriction(List<Filter> hidden, List<Filter> unless) {
 
         boolean hides(Event event) {
@@ -15,11 +24,21 @@ public record Visibility(List<Restriction> restrictions) {
         }
     }
 
+    /**
+     * Returns whether the caller may see an event.
+     *
+     * @param event any event
+     */
     public boolean allows(Event event) {
         return restrictions.stream().noneMatch(restriction -> restriction.hides(event));
     }
 
-    /** Drops what has no bearing on these filters, so that more callers can share one index of them. */
+    /**
+     * Drops the rules that cannot affect some filters, so that more callers can share one index.
+     *
+     * @param filters the filters of a request
+     * @return a visibility that agrees with this one on every event that matches one of the filters
+     */
     public Visibility within(List<Filter> filters) {
         return new Visibility(restrictions.stream()
                 .map(restriction -> new Restriction(

@@ -1,9 +1,27 @@
 package dev.negentropy.access;
 
-/** The stage that every change to data passes. */
+/**
+ * Decides whether a set may be changed or an event published.
+ *
+ * <p>Every policy must allow the write. Implementations must be thread-safe and must not block.
+ *
+ * <pre>{@code
+ * WritePolicy noReactions = (context, write) -> {
+ *     if (write instanceof Write.OfEvent published && published.event().kind() == 7) {
+ *         throw new Refusal(Refusal.Code.BLOCKED, "Reactions are not accepted");
+ *     }
+ * };
+ * }</pre>
+ */
 @FunctionalInterface
 public interface WritePolicy {
 
-    /** Throws a {@link Refusal} to forbid the write. It must not block. */
+    /**
+     * Returns normally to allow the write.
+     *
+     * @param context the caller
+     * @param write what it asks to change
+     * @throws Refusal to reject the write
+     */
     void checkWrite(RequestContext context, Write write);
 }

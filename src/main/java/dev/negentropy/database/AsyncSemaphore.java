@@ -6,80 +6,83 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
-/** Bounds how much work runs at once. The rest waits in order, holding neither a thread nor a connection. */
+/** A fair, non-blocking semaphore. Work waits for its permits in order, holding neither a thread nor a connection. */
 public final class AsyncSemaphore {
 
     private final long capacity;
-    private final Set<Ticket> waiting = new LinkedHashSet<>();
+    private final Set<Waiter> waiting = new LinkedHashSet<>();
     private long used;
-    private boolean admitting;
+    private boolean draining;
 
     public AsyncSemaphore(long capacity) {
         this.capacity = capacity;
     }
 
-    public <T> Mono<T> pass(Mono<T> work) {
-        return pass(1, work);
+    public <T> Mono<T> run(Mono<T> work) {
+        return run(1, work);
     }
 
-    /** Runs work that takes a share of the capacity. Work that is heavier than the whole runs alone. */
-    public <T> Mono<T> pass(long weight, Mono<T> work) {
+    /** Runs work while holding some permits. Work that asks for more than the capacity runs alone. */
+    public <T> Mono<T> run(long permits, Mono<T> work) {
         return Mono.using(
-                () -> enqueue(Math.min(weight, capacity)),
-                ticket -> ticket.turn.asMono().then(work),
-                this::leave);
+                () -> enqueue(Math.min(permits, capacity)),
+                waiter -> waiter.acquired.asMono().then(work),
+                this::release);
     }
 
-    /** Completes once all the work that is waiting now has been let in. */
-    public synchronized Mono<Void> clear() {
-        return waiting.isEmpty() ? Mono.empty() : pass(0, Mono.empty());
+    /** Completes once all the work that is waiting now has started. */
+    public synchronized Mono<Void> awaitQueued() {
+        return waiting.isEmpty() ? Mono.empty() : run(0, Mono.empty());
     }
 
-    private Ticket enqueue(long weight) {
-        Ticket ticket = new Ticket(weight);
+    private Waiter enqueue(long permits) {
+        Waiter waiter = new Waiter(permits);
         synchronized (this) {
-            waiting.add(ticket);
+            waiting.add(waiter);
         }
-        admit();
-        return ticket;
+        drain();
+        return waiter;
     }
 
-    private void leave(Ticket ticket) {
+    private void release(Waiter waiter) {
         synchronized (this) {
-            if (!waiting.remove(ticket)) {
-                used -= ticket.weight;
+            if (!waiting.remove(waiter)) {
+                used -= waiter.permits;
             }
         }
-        admit();
+        drain();
     }
 
-    /** One caller at a time admits, in a loop, so work that ends at once does not deepen the stack. */
-    private void admit() {
-        for (Ticket next = nextToAdmit(false); next != null; next = nextToAdmit(true)) {
-            next.turn.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
+    /**
+     * Only one thread at a time starts waiters, in a loop, so work that completes synchronously does not deepen the
+     * stack.
+     */
+    private void drain() {
+        for (Waiter next = nextToStart(false); next != null; next = nextToStart(true)) {
+            next.acquired.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
         }
     }
 
-    private synchronized @Nullable Ticket nextToAdmit(boolean isTheAdmitter) {
-        if (admitting && !isTheAdmitter) {
+    private synchronized @Nullable Waiter nextToStart(boolean isDrainingThread) {
+        if (draining && !isDrainingThread) {
             return null;
         }
-        Ticket first = waiting.isEmpty() ? null : waiting.iterator().next();
-        admitting = first != null && used + first.weight <= capacity;
-        if (first == null || !admitting) {
+        Waiter first = waiting.isEmpty() ? null : waiting.iterator().next();
+        draining = first != null && used + first.permits <= capacity;
+        if (first == null || !draining) {
             return null;
         }
         waiting.remove(first);
-        used += first.weight;
+        used += first.permits;
         return first;
     }
 
-    private static final class Ticket {
-        final Sinks.Empty<Void> turn = Sinks.empty();
-        final long weight;
+    private static final class Waiter {
+        final Sinks.Empty<Void> acquired = Sinks.empty();
+        final long permits;
 
-        Ticket(long weight) {
-            this.weight = weight;
+        Waiter(long permits) {
+            this.permits = permits;
         }
     }
 }

@@ -12,7 +12,7 @@ import io.r2dbc.postgresql.message.Format;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
-/** Teaches the driver to send a {@link ByteaArray}. */
+/** The driver codec that encodes a {@link ByteaArray}. */
 final class ByteaArrayCodec implements Codec<ByteaArray>, CodecRegistrar {
 
     @Override

@@ -21,7 +21,7 @@ public class DataDirectory {
         this.root = Path.of(root).toAbsolutePath().normalize();
     }
 
-    /** Returns the place of an entry, which need not exist. */
+    /** Returns the path of an entry, which need not exist. */
     public Path resolve(String name) {
         if (!Files.isDirectory(root)) {
             try {
@@ -59,9 +59,9 @@ public class DataDirectory {
 
     /** A crash leaves the whole secret or no file. Temporary files have mode 0600 from the start. */
     private void generate(Path file) throws IOException {
-        Path draft = Files.createTempFile(root, "secret", ".tmp");
-        Files.writeString(draft, Secrets.randomHex(SECRET_BYTES) + "\n", StandardOpenOption.SYNC);
-        Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+        Path temporary = Files.createTempFile(root, "secret", ".tmp");
+        Files.writeString(temporary, Secrets.randomHex(SECRET_BYTES) + "\n", StandardOpenOption.SYNC);
+        Files.move(temporary, file, StandardCopyOption.ATOMIC_MOVE);
     }
 
     private StartupFailure unusable(IOException cause) {

@@ -37,17 +37,17 @@ class DatabaseConfiguration {
                     .option(PostgresqlConnectionFactoryProvider.PREPARED_STATEMENT_CACHE_QUERIES, 256)
                     .option(PostgresqlConnectionFactoryProvider.TCP_KEEPALIVE, true)
                     .option(PostgresqlConnectionFactoryProvider.TARGET_SERVER_TYPE, TargetServerType.PRIMARY);
-            limitWaitForEachHost(options, timeout.dividedBy(DatabaseWatch.PROBES));
+            setConnectTimeoutPerHost(options, timeout.dividedBy(DatabaseWatch.PROBES));
         };
     }
 
-    /** A URL's hosts are tried in turn, so one whose machine is gone must leave time for the others. */
-    private static void limitWaitForEachHost(ConnectionFactoryOptions.Builder options, Duration forAll) {
+    /** A URL's hosts are tried in order, so an unreachable one must not use up the whole timeout. */
+    private static void setConnectTimeoutPerHost(ConnectionFactoryOptions.Builder options, Duration total) {
         ConnectionFactoryOptions given = options.build();
         int hosts =
                 String.valueOf(given.getValue(ConnectionFactoryOptions.HOST)).split(",", -1).length;
         if (hosts > 1 && !given.hasOption(ConnectionFactoryOptions.CONNECT_TIMEOUT)) {
-            options.option(ConnectionFactoryOptions.CONNECT_TIMEOUT, forAll.dividedBy(hosts));
+            options.option(ConnectionFactoryOptions.CONNECT_TIMEOUT, total.dividedBy(hosts));
         }
     }
 

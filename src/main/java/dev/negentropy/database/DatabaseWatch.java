@@ -33,11 +33,12 @@ import reactor.core.publisher.Sinks;
 import reactor.util.retry.Retry;
 
 /**
- * Notices when PostgreSQL is away, even if it only falls silent or only a standby answers, and then makes all that needs it fail at once.
+ * A circuit breaker for PostgreSQL. It detects an outage, including an unresponsive server or a standby, and then makes
+ * all database work fail fast.
  *
- * <p>It probes on a connection of its own, so a slow query or a busy pool is never taken for an outage. When the breaker
- * opens, every connection is closed, which fails whatever was waiting on one, and no new one is tried until a probe has
- * been answered.
+ * <p>It probes on a dedicated connection, so a slow query or a busy pool is never mistaken for an outage. When the
+ * breaker opens, every connection is closed, which fails the work that was waiting on one, and no new connection is
+ * opened until a probe succeeds.
  */
 @Component
 class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
@@ -45,7 +46,7 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(DatabaseWatch.class);
 
     static final int PROBES = 3;
-    private static final Duration BETWEEN_PROBES = Duration.ofMillis(500);
+    private static final Duration PROBE_INTERVAL = Duration.ofMillis(500);
 
     private final Duration probeTimeout;
     private final Sinks.Empty<Void> started = Sinks.empty();
@@ -62,7 +63,7 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
                     .waitDurationInOpenState(Duration.ofDays(365))
                     .build());
 
-    private @Nullable ConnectionFactory guarded;
+    private @Nullable ConnectionFactory factory;
     private volatile @Nullable String lastFailure;
 
     DatabaseWatch(@Value("${negentropy.database-timeout}") Duration timeout) {
@@ -72,19 +73,19 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
     @Override
     public ConnectionFactory decorate(ConnectionFactory server) {
         PrimaryConnections primary = new PrimaryConnections(server);
-        probing.update(Flux.usingWhen(primary.open().timeout(probeTimeout), this::probeAgainAndAgain, Connection::close)
-                .doOnError(this::failed)
-                .retryWhen(Retry.fixedDelay(Long.MAX_VALUE, BETWEEN_PROBES))
-                // While the service starts, it may be too busy to hear an answer in time.
+        probing.update(Flux.usingWhen(primary.open().timeout(probeTimeout), this::probeRepeatedly, Connection::close)
+                .doOnError(this::onProbeFailure)
+                .retryWhen(Retry.fixedDelay(Long.MAX_VALUE, PROBE_INTERVAL))
+                // During start-up the service may be too busy to read a probe's reply in time.
                 .delaySubscription(started.asMono())
                 .subscribe());
-        guarded = new Guarded(server, primary);
-        return guarded;
+        factory = new BreakerConnectionFactory(server, primary);
+        return factory;
     }
 
     /** Returns a factory of connections that are outside the pool, but are closed in an outage like the rest. */
     ConnectionFactory unpooled() {
-        return requireNonNull(guarded, "The connection factory has not been made yet");
+        return requireNonNull(factory, "The connection factory has not been made yet");
     }
 
     @EventListener(ContextRefreshedEvent.class)
@@ -97,54 +98,54 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
         probing.dispose();
     }
 
-    private Flux<Void> probeAgainAndAgain(Connection connection) {
+    private Flux<Void> probeRepeatedly(Connection connection) {
         return Flux.defer(() -> connection.createStatement("SELECT 1").execute())
                 .flatMap(result -> result.getRowsUpdated())
                 .then()
                 .timeout(probeTimeout)
-                .doOnSuccess(done -> answered())
-                .then(Mono.delay(BETWEEN_PROBES))
+                .doOnSuccess(done -> onProbeSuccess())
+                .then(Mono.delay(PROBE_INTERVAL))
                 .then()
                 .repeat();
     }
 
-    private void answered() {
+    private void onProbeSuccess() {
         lastFailure = null;
         if (breaker.getState() == CircuitBreaker.State.OPEN) {
-            log.info("The database is back");
+            log.info("The database is available again");
             breaker.transitionToClosedState();
         }
         breaker.onSuccess(0, TimeUnit.SECONDS);
     }
 
-    private void failed(Throwable error) {
+    private void onProbeFailure(Throwable error) {
         lastFailure = NestedExceptionUtils.getMostSpecificCause(error).toString();
         if (breaker.getState() == CircuitBreaker.State.OPEN) {
             return;
         }
         breaker.onError(0, TimeUnit.SECONDS, error);
         if (breaker.getState() == CircuitBreaker.State.OPEN) {
-            log.warn("The database is away, and requests that need it are refused: {}", lastFailure);
+            log.warn("The database is unavailable, and requests that need it are refused: {}", lastFailure);
             Flux.fromIterable(List.copyOf(connections))
                     .flatMap(connection -> Mono.from(connection.close()).onErrorComplete())
                     .subscribe();
         }
     }
 
-    private final class Guarded implements ConnectionFactory, Wrapped<ConnectionFactory> {
+    private final class BreakerConnectionFactory implements ConnectionFactory, Wrapped<ConnectionFactory> {
 
         private final ConnectionFactory server;
         private final PrimaryConnections primary;
 
-        Guarded(ConnectionFactory server, PrimaryConnections primary) {
+        BreakerConnectionFactory(ConnectionFactory server, PrimaryConnections primary) {
             this.server = server;
             this.primary = primary;
         }
 
         @Override
         public Mono<Connection> create() {
-            return Mono.defer(() -> breaker.tryAcquirePermission() ? primary.open() : Mono.error(away()))
-                    .timeout(probeTimeout.multipliedBy(PROBES), Mono.error(this::away))
+            return Mono.defer(() -> breaker.tryAcquirePermission() ? primary.open() : Mono.error(unavailable()))
+                    .timeout(probeTimeout.multipliedBy(PROBES), Mono.error(this::unavailable))
                     .doOnNext(connections::add);
         }
 
@@ -159,9 +160,10 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
         }
 
         /** The health endpoint shows the message to admins. */
-        private R2dbcException away() {
+        private R2dbcException unavailable() {
             String cause = lastFailure;
-            return new R2dbcTransientResourceException("The database is away" + (cause == null ? "" : ": " + cause));
+            return new R2dbcTransientResourceException(
+                    "The database is unavailable" + (cause == null ? "" : ": " + cause));
         }
     }
 }

@@ -17,10 +17,10 @@ import org.flywaydb.core.Flyway;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.ds.PGSimpleDataSource;
 
-/** Brings the schema up to date. Flyway speaks only JDBC, so this derives its connection from the R2DBC one. */
+/** Migrates the schema. Flyway supports only JDBC, so this derives a JDBC connection from the R2DBC options. */
 final class Migrations {
 
-    /** R2DBC's names for the options that decide where, and how safely, we connect, and JDBC's for the same. */
+    /** Maps R2DBC's names of the credential, schema and TLS options to JDBC's. */
     private static final Map<String, String> JDBC_NAMES = Map.ofEntries(
             Map.entry("user", "user"),
             Map.entry("password", "password"),

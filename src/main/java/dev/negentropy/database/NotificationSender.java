@@ -9,10 +9,10 @@ import org.slf4j.LoggerFactory;
 import org.springframework.r2dbc.core.DatabaseClient;
 
 /**
- * Sends topics to the other replicas, several to a statement when they come quickly.
+ * Sends notifications to the other replicas, batching those that arrive while one is being sent.
  *
  * <p>NOTIFY is kept out of the writers' own transactions because it takes a global lock until the commit is on disk,
- * which would make all of them commit one at a time.
+ * which would serialize all commits.
  */
 final class NotificationSender {
 
@@ -20,7 +20,7 @@ final class NotificationSender {
 
     private static final Logger log = LoggerFactory.getLogger(NotificationSender.class);
 
-    private final String sender = UUID.randomUUID() + " ";
+    private final String senderPrefix = UUID.randomUUID() + " ";
     private final DatabaseClient database;
     private final Set<String> pending = new HashSet<>();
     private boolean sending;
@@ -29,9 +29,9 @@ final class NotificationSender {
         this.database = database;
     }
 
-    void announce(String topic) {
+    void send(String topic) {
         synchronized (this) {
-            pending.add(sender + topic);
+            pending.add(senderPrefix + topic);
             if (sending) {
                 return;
             }
@@ -42,8 +42,8 @@ final class NotificationSender {
 
     /** Returns a notification's topic, or null if we sent it ourselves. */
     @Nullable
-    String topicIfForeign(@Nullable String payload) {
-        return payload == null || payload.startsWith(sender) ? null : payload.substring(payload.indexOf(' ') + 1);
+    String topicIfFromOtherReplica(@Nullable String payload) {
+        return payload == null || payload.startsWith(senderPrefix) ? null : payload.substring(payload.indexOf(' ') + 1);
     }
 
     private void sendPending() {

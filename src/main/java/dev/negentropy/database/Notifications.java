@@ -24,8 +24,8 @@ import reactor.core.publisher.Mono;
 import reactor.util.retry.Retry;
 
 /**
- * Tells listeners on every replica that there is something new to read under a topic. It carries no data and promises
- * no delivery: listeners read the tables, and are also woken when notifications may have been lost.
+ * Notifies listeners on every replica that a topic has new data. A notification carries no data and may be lost:
+ * listeners read the tables, and are also woken whenever notifications may have been missed.
  */
 @Component
 public class Notifications implements SmartLifecycle {
@@ -41,27 +41,30 @@ public class Notifications implements SmartLifecycle {
     private final ConnectionFactory unpooled;
     private final Map<String, Set<Runnable>> listeners = new ConcurrentHashMap<>();
     private final List<Consumer<String>> observers = new CopyOnWriteArrayList<>();
-    private final NotificationSender announcer;
+    private final NotificationSender sender;
 
     private volatile @Nullable Disposable listening;
 
     Notifications(DatabaseClient database, DatabaseWatch watch) {
         this.unpooled = watch.unpooled();
-        this.announcer = new NotificationSender(database);
+        this.sender = new NotificationSender(database);
     }
 
     /** Wakes the topic's listeners here and on other replicas. Call it after the commit. */
     public void publish(String topic) {
         wake(topic);
-        announcer.announce(topic);
+        sender.send(topic);
     }
 
-    /** Wakes the topic's listeners on other replicas only, for a caller that has told its own. */
+    /** Wakes the topic's listeners on other replicas only, for a caller that has notified the local ones itself. */
     public void publishToOthers(String topic) {
-        announcer.announce(topic);
+        sender.send(topic);
     }
 
-    /** Emits at once, whenever the topic may have news, and now and then besides. Signals that pile up are merged. */
+    /**
+     * Emits on subscription, on each notification, and at the poll interval. Signals that are not yet consumed are
+     * merged.
+     */
     public Flux<String> wakeUps(String topic) {
         return Flux.create(
                 sink -> {
@@ -93,7 +96,7 @@ public class Notifications implements SmartLifecycle {
                 .subscribe();
     }
 
-    /** Passes every topic that arrives to an observer, which must not block, and must manage without those lost. */
+    /** Passes every notification's topic to an observer, which must not block and must tolerate lost notifications. */
     public void observe(Consumer<String> observer) {
         observers.add(observer);
     }
@@ -124,7 +127,7 @@ public class Notifications implements SmartLifecycle {
     private Flux<Object> listen(Connection connection) {
         PostgresqlConnection postgres = (PostgresqlConnection) connection;
         Flux<Object> notifications = postgres.getNotifications()
-                .mapNotNull(notification -> announcer.topicIfForeign(notification.getParameter()))
+                .mapNotNull(notification -> sender.topicIfFromOtherReplica(notification.getParameter()))
                 .doOnNext(this::wake)
                 .cast(Object.class);
         Mono<Object> subscribed = postgres.createStatement("LISTEN " + NotificationSender.CHANNEL)

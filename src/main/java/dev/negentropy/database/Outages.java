@@ -7,10 +7,10 @@ import java.util.regex.Pattern;
 import org.springframework.dao.DataAccessResourceFailureException;
 import org.springframework.transaction.CannotCreateTransactionException;
 
-/** Tells a database that is away or saturated, which passes, from a fault of ours, which does not. */
+/** Distinguishes an unavailable or overloaded database, which is transient, from a bug in the service. */
 public final class Outages {
 
-    /** Connection trouble, lack of resources, and a server that is stopping or starting. */
+    /** Connection errors, insufficient resources, and a server that is stopping or starting. */
     private static final Pattern SQL_STATES = Pattern.compile("08...|53...|57P0.");
 
     private Outages() {}

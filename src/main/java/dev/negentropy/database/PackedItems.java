@@ -6,7 +6,7 @@ import java.nio.ByteBuffer;
 import java.util.AbstractList;
 import java.util.List;
 
-/** Items as they travel to and from PostgreSQL: many to one value, since a row for each costs far more. */
+/** Packs many items into one {@code bytea} value, which is far cheaper to transfer than a row for each. */
 public final class PackedItems {
 
     private static final int ITEM_BYTES = Long.BYTES + Id.BYTES;

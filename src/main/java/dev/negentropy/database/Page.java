@@ -5,9 +5,9 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stretch of a longer list.
+ * One page of a list.
  *
- * @param more whether the list may go on after the last entry
+ * @param more whether the list may continue after the last entry
  */
 public record Page<T>(List<T> entries, boolean more) {
 

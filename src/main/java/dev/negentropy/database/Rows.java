@@ -14,12 +14,12 @@ public final class Rows {
     private Rows() {}
 
     /**
-     * Reads a whole result at once, and not before it is asked for. A query would take its connection on subscription, and
-     * as a page of a stream would then keep it for as long as the stream's reader is slow.
+     * Reads a whole result at once, and only on demand. A plain query takes its connection on subscription, so as a
+     * page of a stream it would hold the connection while the stream's reader is slow.
      */
     public static <T> Mono<List<T>> page(RowsFetchSpec<T> query) {
-        // Hidden, so that the wait for demand is not optimized away.
-        return Mono.just(query).hide().flatMap(asked -> asked.all().collectList());
+        // hide() disables operator fusion, which would remove the wait for demand.
+        return Mono.just(query).hide().flatMap(spec -> spec.all().collectList());
     }
 
     public static long number(Readable row, String column) {

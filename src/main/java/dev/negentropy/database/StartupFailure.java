@@ -3,7 +3,7 @@ package dev.negentropy.database;
 import org.springframework.boot.diagnostics.AbstractFailureAnalyzer;
 import org.springframework.boot.diagnostics.FailureAnalysis;
 
-/** A reason not to start that the operator can mend. It is reported with advice, and without a stack trace. */
+/** A start-up error that the operator can fix. It is reported with advice, and without a stack trace. */
 public final class StartupFailure extends RuntimeException {
 
     private final String advice;

@@ -33,21 +33,21 @@ public class Transactions {
     }
 
     /**
-     * Turns a caller's leaving into a failure of the work. Cancelled while it begins, a transaction would keep its
-     * connection for good.
+     * Turns cancellation into a failure of the work. A transaction that is cancelled during BEGIN would leak its
+     * connection.
      */
     private static <T> Mono<T> run(TransactionalOperator transaction, Mono<T> work) {
         return Mono.defer(() -> {
-            Sinks.Empty<Optional<T>> left = Sinks.empty();
-            Mono<T> unlessLeft = Mono.firstWithSignal(left.asMono(), work.singleOptional())
+            Sinks.Empty<Optional<T>> cancelled = Sinks.empty();
+            Mono<T> unlessCancelled = Mono.firstWithSignal(cancelled.asMono(), work.singleOptional())
                     .switchIfEmpty(Mono.error(CancellationException::new))
                     .flatMap(Mono::justOrEmpty);
             // A cached publisher runs to its end, whether or not anyone is still waiting.
             // Unlike doOnCancel, doFinally runs once the caller is unsubscribed, so the failure cannot reach it.
             return transaction
-                    .transactional(unlessLeft)
+                    .transactional(unlessCancelled)
                     .cache()
-                    .doFinally(signal -> left.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST));
+                    .doFinally(signal -> cancelled.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST));
         });
     }
 

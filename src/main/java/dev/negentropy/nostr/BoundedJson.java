@@ -11,11 +11,11 @@ import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** Parses JSON from strangers into trees, within limits on how deep and how large a tree can be. */
+/** Parses untrusted JSON into trees, with limits on depth and size. */
 public final class BoundedJson {
 
     /** More than the largest event or list of ids can have. A tree takes some 60 bytes a token. */
-    private static final int MOST_TOKENS = 1 << 20;
+    private static final int MAX_TOKENS = 1 << 20;
 
     private final JsonMapper single;
     private final JsonMapper sequence;
@@ -24,7 +24,7 @@ public final class BoundedJson {
     public BoundedJson(int depth) {
         this.depth = depth;
         this.single =
-                mapper(StreamReadConstraints.builder().maxNestingDepth(depth).maxTokenCount(MOST_TOKENS));
+                mapper(StreamReadConstraints.builder().maxNestingDepth(depth).maxTokenCount(MAX_TOKENS));
         this.sequence = mapper(StreamReadConstraints.builder().maxNestingDepth(depth));
     }
 
@@ -44,18 +44,43 @@ public final class BoundedJson {
     }
 
     public String explain(JacksonException error) {
-        String cause = String.valueOf(error.getOriginalMessage());
-        if (error instanceof StreamConstraintsException && cause.contains("nesting")) {
+        if (error instanceof TooDeep) {
             return "The JSON's nesting is over the limit of " + depth + " (negentropy.relay.limits.json-depth)";
         }
-        return "The JSON is not valid: " + InvalidInput.quote(cause);
+        return "The JSON is not valid: " + InvalidInput.quote(String.valueOf(error.getOriginalMessage()));
     }
 
     private static JsonMapper mapper(StreamReadConstraints.Builder limits) {
         return JsonMapper.builder(JsonFactory.builder()
-                        .streamReadConstraints(limits.build())
+                        .streamReadConstraints(new Constraints(limits.build()))
                         .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
                         .build())
                 .build();
+    }
+
+    /** Jackson throws one type for all its limits. This gives the nesting limit, which has a setting, its own. */
+    private static final class Constraints extends StreamReadConstraints {
+        Constraints(StreamReadConstraints limits) {
+            super(
+                    limits.getMaxNestingDepth(),
+                    limits.getMaxDocumentLength(),
+                    limits.getMaxTokenCount(),
+                    limits.getMaxNumberLength(),
+                    limits.getMaxStringLength(),
+                    limits.getMaxNameLength());
+        }
+
+        @Override
+        public void validateNestingDepth(int depth) {
+            if (depth > getMaxNestingDepth()) {
+                throw new TooDeep();
+            }
+        }
+    }
+
+    private static final class TooDeep extends StreamConstraintsException {
+        TooDeep() {
+            super("The JSON is nested too deeply");
+        }
     }
 }

@@ -3,7 +3,7 @@ package dev.negentropy.nostr;
 import java.util.List;
 import java.util.Optional;
 
-/** What a client can say to a relay. */
+/** A message from a client to a relay. */
 public sealed interface ClientMessage {
 
     /** Returns the reply that the sender is waiting for, if any. */
@@ -46,7 +46,7 @@ public sealed interface ClientMessage {
         }
     }
 
-    /** HIDDEN, which asks what the relay's rules keep from this client. */
+    /** HIDDEN, which asks what the relay's rules hide from this client. */
     record AskHidden(String id, List<Filter> filters) implements ClientMessage {
         @Override
         public Optional<Awaited> awaited() {
@@ -73,9 +73,9 @@ public sealed interface ClientMessage {
     /** NEG-CLOSE. */
     record SyncClose(String id) implements ClientMessage {}
 
-    /** Not in any NIP, but some clients send it to keep the connection busy. */
+    /** Not in any NIP, but some clients send it as a keep-alive. */
     record Ping() implements ClientMessage {}
 
-    /** A message that could not be read, with the reply that it awaits if that could be made out. */
+    /** A message that could not be parsed, with the reply that its sender awaits, if that could be determined. */
     record Malformed(Optional<Awaited> awaited, String reason) implements ClientMessage {}
 }

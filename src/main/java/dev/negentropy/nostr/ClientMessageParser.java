@@ -7,13 +7,16 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import tools.jackson.databind.JsonNode;
 
-/** Reads clients' messages. It never throws: what it cannot read, it describes well enough to be answered. */
+/**
+ * Parses client messages. It never throws: invalid input becomes a {@link ClientMessage.Malformed}, which can be
+ * answered.
+ */
 public final class ClientMessageParser {
 
-    public static final int LONGEST_SUBSCRIPTION_ID = 64;
+    public static final int MAX_SUBSCRIPTION_ID_LENGTH = 64;
 
-    /** Past this, an id is not worth repeating even in a refusal. */
-    private static final int LONGEST_ECHO = 1024;
+    /** A longer id is not echoed, even in a refusal. */
+    private static final int MAX_ECHOED_ID_LENGTH = 1024;
 
     private static final Pattern START =
             Pattern.compile("\\s*+\\[\\s*+\"([A-Z-]{1,9})\"(?:\\s*+,\\s*+\"([ !#-\\[\\]-~]{0,1024})\")?");
@@ -30,7 +33,7 @@ public final class ClientMessageParser {
         try {
             message = json.read(text);
         } catch (InvalidInput notJson) {
-            return salvage(new String(text, StandardCharsets.ISO_8859_1), notJson.reason());
+            return describeMalformed(new String(text, StandardCharsets.ISO_8859_1), notJson.reason());
         }
         String verb = message.path(0).stringValue("");
         try {
@@ -39,7 +42,7 @@ public final class ClientMessageParser {
             JsonNode id = carriesEvent(verb) ? message.path(1).path("id") : message.path(1);
             return new ClientMessage.Malformed(
                     id.stringValueOpt()
-                            .filter(echo -> echo.length() <= LONGEST_ECHO)
+                            .filter(echo -> echo.length() <= MAX_ECHOED_ID_LENGTH)
                             .flatMap(echo -> Awaited.of(verb, echo)),
                     invalid.reason());
         }
@@ -73,9 +76,9 @@ public final class ClientMessageParser {
 
     private static String id(JsonNode message) {
         String id = message.path(1).stringValue("");
-        if (id.isEmpty() || id.codePointCount(0, id.length()) > LONGEST_SUBSCRIPTION_ID) {
+        if (id.isEmpty() || id.codePointCount(0, id.length()) > MAX_SUBSCRIPTION_ID_LENGTH) {
             throw new InvalidInput(
-                    "A subscription id must be a string of 1 to " + LONGEST_SUBSCRIPTION_ID + " characters");
+                    "A subscription id must be a string of 1 to " + MAX_SUBSCRIPTION_ID_LENGTH + " characters");
         }
         return id;
     }
@@ -93,7 +96,7 @@ public final class ClientMessageParser {
     }
 
     /** Finds out from text that is not JSON what reply its sender is waiting for. */
-    private static ClientMessage salvage(String text, String reason) {
+    private static ClientMessage describeMalformed(String text, String reason) {
         Matcher start = START.matcher(text);
         if (!start.lookingAt()) {
             return new ClientMessage.Malformed(Optional.empty(), reason);

@@ -10,16 +10,32 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * A well-formed event (NIP-01). Whether its id and signature hold is for {@link #verify} to say.
+ * A Nostr event (NIP-01).
  *
+ * <p>The constructor validates and copies nothing. Events that the service parses are well-formed and immutable, and
+ * those given to a write policy have also passed {@link #verify}.
+ *
+ * <pre>{@code
+ * boolean mentionsAlice = event.kind() == 1 && event.ids("p").anyMatch(alice::equals);
+ * }</pre>
+ *
+ * @param id the SHA-256 of the serialized event
+ * @param pubkey the author's public key
  * @param createdAt in seconds since the epoch; never negative
- * @param sig 128 hex digits
+ * @param kind from 0 to 65535
+ * @param tags each a name followed by its values
+ * @param content any text
+ * @param sig the BIP-340 signature of the id, as 128 hex digits
  */
 public record Event(Id id, Id pubkey, long createdAt, int kind, List<List<String>> tags, String content, String sig) {
 
     private static final Pattern SECONDS = Pattern.compile("\\d{1,18}");
 
-    /** Throws {@link InvalidInput} unless the id is the event's hash, and its author has signed it. */
+    /**
+     * Checks the id and the signature.
+     *
+     * @throws InvalidInput if the id is not the event's hash, or the signature is not the author's
+     */
     public void verify() {
         // NIP-01 leaves rare control characters bare, where JSON.stringify and so most clients escape them.
         if (!id.equals(hash(JsonText.standard())) && !id.equals(hash(JsonText.withBareControls()))) {
@@ -30,30 +46,43 @@ public record Event(Id id, Id pubkey, long createdAt, int kind, List<List<String
         }
     }
 
-    /** Returns the first value of each tag of that name. */
+    /**
+     * Returns the first value of each tag with a name, in order.
+     *
+     * @param name the tag's name, such as {@code p}
+     */
     public Stream<String> values(String name) {
         return tags.stream()
                 .filter(tag -> tag.size() > 1 && tag.get(0).equals(name))
                 .map(tag -> tag.get(1));
     }
 
+    /**
+     * Returns the first of {@link #values}, if there is one.
+     *
+     * @param name the tag's name
+     */
     public Optional<String> value(String name) {
         return values(name).findFirst();
     }
 
-    /** Returns those values of a tag that are ids or keys. */
+    /**
+     * Returns those of {@link #values} that are ids or public keys, skipping the others.
+     *
+     * @param name the tag's name, such as {@code e} or {@code p}
+     */
     public Stream<Id> ids(String name) {
         return values(name).filter(Hex::isId).map(Id::fromHex);
     }
 
-    /** Returns the tags that filters can ask for. */
+    /** Returns the tags that filters can match: those with a one-letter name and a value. */
     public Stream<TagValue> indexedTags() {
         return tags.stream()
                 .filter(tag -> tag.size() > 1 && TagValue.isIndexed(tag.get(0)))
                 .map(tag -> new TagValue(tag.get(0).charAt(0), tag.get(1)));
     }
 
-    /** Returns what this event is a version of, unless it is of a kind that has no versions. */
+    /** Returns the event's address, or empty if its kind is neither replaceable nor addressable. */
     public Optional<Address> address() {
         if (Kinds.isAddressable(kind)) {
             return Optional.of(new Address(kind, pubkey, value("d").orElse("")));
@@ -61,20 +90,26 @@ public record Event(Id id, Id pubkey, long createdAt, int kind, List<List<String
         return Kinds.isReplaceable(kind) ? Optional.of(new Address(kind, pubkey, "")) : Optional.empty();
     }
 
-    /** Returns when it expires (NIP-40). A tag that holds no time says nothing. */
+    /** Returns the expiry in epoch seconds (NIP-40), or empty if the {@code expiration} tag is absent or malformed. */
     public Optional<Long> expiresAt() {
         return value("expiration").filter(SECONDS.asMatchPredicate()).map(Long::valueOf);
     }
 
+    /**
+     * Returns whether the event has expired.
+     *
+     * @param now the current time
+     */
     public boolean hasExpired(Instant now) {
         return expiresAt().filter(time -> time <= now.getEpochSecond()).isPresent();
     }
 
-    /** Tells whether only its author may publish it (NIP-70). */
+    /** Returns whether only its author may publish it (NIP-70). */
     public boolean isProtected() {
         return tags.stream().anyMatch(tag -> !tag.isEmpty() && tag.get(0).equals("-"));
     }
 
+    /** Returns the timestamp and id by which the event is reconciled. */
     public Item item() {
         return new Item(createdAt, id);
     }

@@ -41,7 +41,7 @@ public final class EventJson {
         return read(JsonMapper.shared().readTree(json));
     }
 
-    /** Reads a sketch of an event, in which any field may be left out. */
+    /** Reads a partial event, in which any field may be omitted. */
     public static Event readPartial(JsonNode json) {
         if (!(json instanceof ObjectNode given)) {
             return read(json);
@@ -50,13 +50,13 @@ public final class EventJson {
         return read(JsonMapper.shared().readTree(blank.toJson()).asObject().setAll(given));
     }
 
-    static long wholeNumber(JsonNode value, String what, long most) {
+    static long wholeNumber(JsonNode value, String what, long max) {
         if (!value.isIntegralNumber()
                 || !value.canConvertToLong()
                 || value.longValue() < 0
-                || value.longValue() > most) {
+                || value.longValue() > max) {
             throw new InvalidInput(
-                    what + " must be a whole number from 0" + (most == Long.MAX_VALUE ? "" : " to " + most));
+                    what + " must be a whole number from 0" + (max == Long.MAX_VALUE ? "" : " to " + max));
         }
         return value.longValue();
     }

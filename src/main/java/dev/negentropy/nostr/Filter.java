@@ -12,10 +12,23 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Which events a client wants (NIP-01). A list that is null allows anything, and one that is empty allows nothing.
+ * Selects events (NIP-01). An event must satisfy every field. A null set matches anything, and an empty one nothing.
  *
+ * <p>The sets are not copied, so a filter is thread-safe as long as they are not modified. Those of filters that the
+ * service parses are unmodifiable.
+ *
+ * <pre>{@code
+ * Filter aliceOnNostr = Filter.ALL.withAuthors(Set.of(alice)).withTag('t', Set.of("nostr"));
+ * boolean wanted = aliceOnNostr.matches(event);
+ * }</pre>
+ *
+ * @param ids the event ids, or null
+ * @param authors the authors' public keys, or null
+ * @param kinds the kinds, or null
  * @param tags for each tag name, the values of which an event must have one, in the order given
- * @param limit how many of the newest stored events are wanted. It has no bearing on what matches
+ * @param since the earliest {@code createdAt}, inclusive
+ * @param until the latest {@code createdAt}, inclusive
+ * @param limit how many of the newest stored events to return, or {@link #NO_LIMIT}. It does not affect matching
  */
 public record Filter(
         @Nullable Set<Id> ids,
@@ -26,6 +39,7 @@ public record Filter(
         long until,
         int limit) {
 
+    /** The {@code limit} of a filter that has none. */
     public static final int NO_LIMIT = Integer.MAX_VALUE;
 
     /** Matches every event. */
@@ -33,10 +47,21 @@ public record Filter(
 
     private static final int VALUE_BYTES = 160;
 
+    /**
+     * Returns whether an event matches at least one filter.
+     *
+     * @param filters the filters; if there are none, the result is false
+     * @param event the event to test
+     */
     public static boolean anyMatches(List<Filter> filters, Event event) {
         return filters.stream().anyMatch(filter -> filter.matches(event));
     }
 
+    /**
+     * Returns whether an event satisfies every field except {@code limit}.
+     *
+     * @param event the event to test
+     */
     public boolean matches(Event event) {
         return event.createdAt() >= since
                 && event.createdAt() <= until
@@ -47,7 +72,12 @@ public record Filter(
                         .allMatch(tag -> event.values(tag.getKey().toString()).anyMatch(tag.getValue()::contains));
     }
 
-    /** Tells whether some event could match both. Tags never rule that out, since an event may repeat a tag. */
+    /**
+     * Returns whether some event could match both filters. Different tag values do not rule that out, since an event
+     * may repeat a tag.
+     *
+     * @param other the other filter
+     */
     public boolean overlaps(Filter other) {
         return Math.max(since, other.since) <= Math.min(until, other.until)
                 && overlap(ids, other.ids)
@@ -57,13 +87,21 @@ public record Filter(
                 && !other.tags.containsValue(Set.of());
     }
 
-    /** Like {@link #overlaps}, but as a person would read them: two different values of one tag do not meet. */
+    /**
+     * Like {@link #overlaps}, but false if both filters name one tag and have no value of it in common.
+     *
+     * @param other the other filter
+     */
     public boolean meets(Filter other) {
         return overlaps(other)
                 && tags.entrySet().stream().allMatch(tag -> overlap(tag.getValue(), other.tags.get(tag.getKey())));
     }
 
-    /** Tells whether both name one of the same ids, authors, kinds or tag values. */
+    /**
+     * Returns whether both filters list the same id, author, kind or tag value.
+     *
+     * @param other the other filter
+     */
     public boolean sharesValueWith(Filter other) {
         return share(ids, other.ids)
                 || share(authors, other.authors)
@@ -71,7 +109,11 @@ public record Filter(
                 || tags.entrySet().stream().anyMatch(tag -> share(tag.getValue(), other.tags.get(tag.getKey())));
     }
 
-    /** Tells whether every event that matches the other filter matches this one. */
+    /**
+     * Returns whether every event that matches another filter matches this one, comparing field by field.
+     *
+     * @param other the narrower filter
+     */
     public boolean covers(Filter other) {
         return since <= other.since
                 && until >= other.until
@@ -81,7 +123,7 @@ public record Filter(
                 && tags.entrySet().stream().allMatch(tag -> include(tag.getValue(), other.tags.get(tag.getKey())));
     }
 
-    /** Returns the list that is likely to match the fewest events, and so the one to look them up by. */
+    /** Returns the field that is likely to match the fewest events, and so the one to look them up by. */
     public Anchor anchor() {
         if (ids != null) {
             return new Anchor.Ids(ids);
@@ -97,7 +139,7 @@ public record Filter(
         return kinds != null ? new Anchor.OfKinds(kinds) : new Anchor.None();
     }
 
-    /** Counts the values in all its lists. */
+    /** Returns one more than the number of listed values, in which a long tag value counts as several. */
     public int weight() {
         return 1
                 + size(ids)
@@ -106,40 +148,77 @@ public record Filter(
                 + tags.values().stream().mapToInt(Filter::weight).sum();
     }
 
-    /** Estimates the heap that filters take, with what it takes to look them up by each of their values. */
+    /**
+     * Estimates the heap that filters use, including an index entry for each of their values.
+     *
+     * @param filters the filters
+     * @return a size in bytes
+     */
     public static long bytes(Collection<Filter> filters) {
         return filters.stream().mapToLong(Filter::weight).sum() * VALUE_BYTES;
     }
 
-    /** A long value counts as several, so that weight stays in step with memory. */
+    /** A long value counts as several, so that the weight is proportional to the memory used. */
     private static int weight(Set<String> values) {
         return values.stream().mapToInt(value -> 1 + value.length() / 128).sum();
     }
 
+    /**
+     * Returns a copy with other ids.
+     *
+     * @param others the ids that replace this filter's
+     */
     public Filter withIds(Set<Id> others) {
         return new Filter(others, authors, kinds, tags, since, until, limit);
     }
 
+    /**
+     * Returns a copy with other authors.
+     *
+     * @param others the public keys that replace this filter's
+     */
     public Filter withAuthors(Set<Id> others) {
         return new Filter(ids, others, kinds, tags, since, until, limit);
     }
 
+    /**
+     * Returns a copy with other kinds.
+     *
+     * @param others the kinds that replace this filter's
+     */
     public Filter withKinds(Set<Integer> others) {
         return new Filter(ids, authors, others, tags, since, until, limit);
     }
 
+    /**
+     * Returns a copy with a condition on one tag.
+     *
+     * @param name the tag's letter
+     * @param values the values that replace any that this filter has for the tag
+     */
     public Filter withTag(char name, Set<String> values) {
         Map<Character, Set<String>> more = new LinkedHashMap<>(tags);
         more.put(name, values);
         return new Filter(ids, authors, kinds, Collections.unmodifiableMap(more), since, until, limit);
     }
 
+    /**
+     * Returns a copy with another time range.
+     *
+     * @param first the new {@code since}, in epoch seconds
+     * @param last the new {@code until}, in epoch seconds
+     */
     public Filter withTimes(long first, long last) {
         return new Filter(ids, authors, kinds, tags, first, last, limit);
     }
 
-    public Filter withLimit(int most) {
-        return new Filter(ids, authors, kinds, tags, since, until, most);
+    /**
+     * Returns a copy with another limit.
+     *
+     * @param max the new limit, or {@link #NO_LIMIT}
+     */
+    public Filter withLimit(int max) {
+        return new Filter(ids, authors, kinds, tags, since, until, max);
     }
 
     private static <T> boolean overlap(@Nullable Set<T> ours, @Nullable Set<T> theirs) {

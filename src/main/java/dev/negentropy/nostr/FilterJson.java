@@ -13,7 +13,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.JsonNodeFactory;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Reads and writes filters. A field that we do not know is refused: ignoring it would answer another question. */
+/** Reads and writes filters. An unknown field is refused, since ignoring it would change the filter's meaning. */
 public final class FilterJson {
 
     private FilterJson() {}
@@ -80,7 +80,7 @@ public final class FilterJson {
         };
     }
 
-    /** Clients that divide milliseconds by 1000 send fractions, whose meaning is plain. */
+    /** Accepts fractions, which clients send when they divide milliseconds by 1000. */
     private static long time(String name, JsonNode value, DoubleUnaryOperator rounding) {
         if (!value.isNumber() || !value.numberValue().toString().matches("[-0-9.E+]{1,40}")) {
             throw new InvalidInput(name + " must be a number of seconds");

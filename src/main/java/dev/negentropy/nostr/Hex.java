@@ -3,7 +3,7 @@ package dev.negentropy.nostr;
 import dev.negentropy.protocol.Id;
 import tools.jackson.databind.JsonNode;
 
-/** Nostr writes bytes only in lower-case hex. */
+/** Validates lower-case hex, the only form that Nostr allows for bytes. */
 public final class Hex {
 
     private Hex() {}

@@ -5,10 +5,10 @@ import java.util.List;
 import tools.jackson.databind.JsonNode;
 
 /**
- * What a relay's rules may keep from a client, among the events that match its filters. It is the answer to the message
- * HIDDEN, which is in no NIP.
+ * What a relay's rules may hide from a client, among the events that match its filters. It is the reply to HIDDEN, a
+ * message that no NIP defines.
  *
- * @param privateKinds the kinds of which the client is shown only some events
+ * @param privateKinds the kinds of which the client may see only some events
  * @param protectedEvents whether a protected filter, or another policy, may hide any
  */
 public record Hidden(

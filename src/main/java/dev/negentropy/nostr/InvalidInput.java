@@ -1,9 +1,9 @@
 package dev.negentropy.nostr;
 
-/** Something that a client or a peer sent is not what the NIPs allow, or is over a limit. */
+/** Thrown for input from a client or a peer that violates a NIP or exceeds a limit. */
 public final class InvalidInput extends RuntimeException {
 
-    private static final int LONGEST_QUOTE = 80;
+    private static final int MAX_QUOTE_LENGTH = 80;
 
     private final String reason;
 
@@ -16,7 +16,7 @@ public final class InvalidInput extends RuntimeException {
     public static String quote(String text) {
         StringBuilder quoted = new StringBuilder("\"");
         text.codePoints()
-                .limit(LONGEST_QUOTE)
+                .limit(MAX_QUOTE_LENGTH)
                 .map(point -> Character.isISOControl(point) || Character.getType(point) == Character.SURROGATE
                         ? 0xFFFD
                         : point)

@@ -1,6 +1,6 @@
 package dev.negentropy.nostr;
 
-/** The kinds that mean something to a relay, and the ranges of NIP-01. */
+/** The event kinds that a relay treats specially, and the ranges of NIP-01. */
 public final class Kinds {
 
     public static final int NOTE = 1;

@@ -5,7 +5,7 @@ import java.util.HexFormat;
 import java.util.function.UnaryOperator;
 import tools.jackson.databind.json.JsonMapper;
 
-/** Writes what a relay can say to a client, as JSON in UTF-8. */
+/** Serializes a relay's messages to a client, as JSON in UTF-8. */
 public final class RelayMessages {
 
     private RelayMessages() {}

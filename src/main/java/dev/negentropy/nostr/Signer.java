@@ -4,7 +4,7 @@ import dev.negentropy.protocol.Id;
 import java.util.HexFormat;
 import java.util.List;
 
-/** A secret key that signs events, and never gives the secret back. */
+/** Signs events with a secret key, which it never exposes. */
 public final class Signer {
 
     private final byte[] secret;

@@ -14,8 +14,8 @@ import java.util.Set;
 public final class Sketch {
 
     private static final int REGISTERS = 256;
-    private static final int DECIDING_DIGIT = 32;
-    private static final int LEAST_OFFSET = 8;
+    private static final int OFFSET_DIGIT_INDEX = 32;
+    private static final int MIN_OFFSET = 8;
 
     private final byte[] registers = new byte[REGISTERS];
     private final int offset;
@@ -32,11 +32,14 @@ public final class Sketch {
                         .limit(1)
                         .flatMap(Set::stream)
                         .findFirst()
-                        .map(value -> new Sketch(LEAST_OFFSET
-                                + HexFormat.fromHexDigit(asHex(value).charAt(DECIDING_DIGIT))));
+                        .map(value -> new Sketch(
+                                MIN_OFFSET + HexFormat.fromHexDigit(asHex(value).charAt(OFFSET_DIGIT_INDEX))));
     }
 
-    /** Returns which byte of a key picks its register. Of the keys in one register, the least from there on counts. */
+    /**
+     * Returns the index of the key's byte that selects its register. Within a register, the smallest key from that byte
+     * on decides the value.
+     */
     public int offset() {
         return offset;
     }

@@ -1,6 +1,11 @@
 package dev.negentropy.nostr;
 
-/** A single-letter tag's name and first value, which is what a filter can ask for. */
+/**
+ * The part of a tag that a filter can match. Immutable.
+ *
+ * @param name the tag's name, which is one ASCII letter
+ * @param value the tag's first value
+ */
 public record TagValue(char name, String value) {
 
     static boolean isIndexed(String name) {

@@ -37,7 +37,7 @@ final class CachedIndex {
         return current != null && current.isPinned();
     }
 
-    /** Lets go of the index. Sessions that pin a snapshot of it keep theirs. */
+    /** Releases the index. Sessions that pin a snapshot of it keep theirs. */
     void discard() {
         if (current != null) {
             current.release();

@@ -86,7 +86,7 @@ public class IndexCache {
         }
     }
 
-    /** Takes a current snapshot, for a caller that initiates. */
+    /** Pins a current snapshot, for a caller that acts as the protocol's initiator. */
     public Mono<Pinned> pin(View view) {
         return Mono.defer(() -> {
             Lease lease = lease(view.source());
@@ -133,7 +133,7 @@ public class IndexCache {
         return index.waiting.isEmpty() && !index.stale ? Optional.empty() : Optional.of(new Refresh(index));
     }
 
-    private void makeRoom(long bytes) {
+    private void evictUntilFree(long bytes) {
         Iterator<CachedIndex> candidates = indexes.values().iterator();
         while (!budget.hasRoomFor(bytes) && candidates.hasNext()) {
             CachedIndex index = candidates.next();
@@ -184,7 +184,9 @@ public class IndexCache {
             }
         }
 
-        /** Catching up needs room for two versions at once. Loading needs room for one, if the old one can go. */
+        /**
+         * Catching up needs memory for two versions at once. Reloading needs it for one, if the old one is not pinned.
+         */
         private boolean reloadingMayFit(Throwable error) {
             synchronized (IndexCache.this) {
                 return MemoryBudget.refused(error) && !index.isPinned();
@@ -197,9 +199,9 @@ public class IndexCache {
                 releaseClaim();
             }
             if (served.isEmpty()) {
-                return Mono.error(new CancellationException("Nobody is waiting for the index"));
+                return Mono.error(new CancellationException("No caller is waiting for the index"));
             }
-            return loading.pass(Mono.defer(() -> index.source.load(memory)))
+            return loading.run(Mono.defer(() -> index.source.load(memory)))
                     .single()
                     .doOnNext(loaded -> loads.increment());
         }
@@ -207,7 +209,7 @@ public class IndexCache {
         private void claim(long bytes) {
             synchronized (IndexCache.this) {
                 budget.checkPossible(claimed + bytes);
-                makeRoom(bytes);
+                evictUntilFree(bytes);
                 if (!budget.hasRoomFor(bytes)) {
                     throw budget.busy();
                 }
@@ -221,13 +223,13 @@ public class IndexCache {
             claimed = 0;
         }
 
-        /** Settles the leases under the lock, and tells their owners outside it. */
+        /** Completes the leases under the lock, and notifies their owners outside it. */
         private void finish(Supplier<List<Runnable>> settle) {
             List<Runnable> replies;
             synchronized (IndexCache.this) {
                 releaseClaim();
                 replies = settle.get();
-                makeRoom(0);
+                evictUntilFree(0);
                 index.refreshing = false;
             }
             nextRefresh(index).ifPresent(Refresh::start);

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
-/** A hold on one snapshot of an index. It may be closed at any time, even before the snapshot is there. */
+/** A reference that pins one snapshot of an index. It may be closed at any time, even before the snapshot is ready. */
 final class Lease implements AutoCloseable {
 
     private final Object cacheLock;
@@ -33,7 +33,7 @@ final class Lease implements AutoCloseable {
         if (waiting == null) {
             return () -> {};
         }
-        granted.hold();
+        granted.retain();
         snapshot = granted;
         return () -> waiting.emitValue(granted.versioned().index(), Sinks.EmitFailureHandler.FAIL_FAST);
     }

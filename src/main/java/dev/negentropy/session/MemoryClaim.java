@@ -3,7 +3,7 @@ package dev.negentropy.session;
 import dev.negentropy.index.LiveIndex;
 import java.util.function.LongConsumer;
 
-/** Sets memory aside for an index that is being built. A claim is refused if there is not enough. */
+/** Reserves memory for an index that is being built. A claim is refused if there is not enough. */
 public final class MemoryClaim {
 
     /** A little over what an item takes in a freshly loaded index. */

@@ -20,8 +20,8 @@ import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
 
 /**
- * Sessions that any replica can go on with. What was asked for, and the totals so far, are in the database. Each replica
- * that gets a message pins a snapshot of its own.
+ * REST sessions, which any replica can continue. The opening request and the totals are in the database. Each replica
+ * that receives a message pins its own snapshot.
  */
 @Service
 public class RestSessions {
@@ -42,10 +42,10 @@ public class RestSessions {
         this.idleSeconds = limits.sessionIdle().toMillis() / 1000.0;
     }
 
-    /** Makes a session that has just been opened known to all replicas. The request must be enough to open it again. */
+    /** Stores a newly opened session for all replicas. The request must contain everything needed to open it again. */
     public Mono<Session.Status> share(RequestContext caller, Session session, String request) {
         Session.Status status = session.status();
-        keep(status.id(), session);
+        register(status.id(), session);
         return status(
                         on(status.id(), caller, """
                         INSERT INTO rest_sessions (id, owner, request, size, frame_size_limit, expires_at)
@@ -68,7 +68,7 @@ public class RestSessions {
                         .one()
                         .switchIfEmpty(Mono.error(() -> sessions.notFound(id)))
                         .flatMap(reopen)
-                        .map(session -> keep(id, session))))
+                        .map(session -> register(id, session))))
                 .flatMap(session -> sessions.respond(session, message)
                         .delayUntil(reply -> status(
                                 on(id, caller, """
@@ -86,7 +86,7 @@ public class RestSessions {
         return status(on(id, caller, "SELECT * FROM rest_sessions" + OPEN), id);
     }
 
-    /** Other replicas let go of their snapshots when they find them idle. */
+    /** Other replicas release their snapshots when the idle timeout passes. */
     public Mono<Void> close(RequestContext caller, String id) {
         return status(on(id, caller, "DELETE FROM rest_sessions" + OPEN + " RETURNING *"), id)
                 .mapNotNull(closed -> pinned.get(id))
@@ -95,14 +95,14 @@ public class RestSessions {
     }
 
     @Scheduled(initialDelay = 30, fixedDelay = 30, timeUnit = TimeUnit.SECONDS)
-    Mono<Void> forgetExpired() {
+    Mono<Void> deleteExpired() {
         return database.sql("DELETE FROM rest_sessions WHERE expires_at < now()")
                 .then()
                 .onErrorComplete(Outages::caused);
     }
 
     /** Returns the session to use, which is another if two messages raced to open one. */
-    private Session keep(String id, Session session) {
+    private Session register(String id, Session session) {
         Session earlier = pinned.putIfAbsent(id, session);
         if (earlier != null) {
             sessions.close(session);

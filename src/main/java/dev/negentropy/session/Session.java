@@ -22,13 +22,13 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
-/** One client's reconciliation: a responder with its frame size limit, over a snapshot that writes do not disturb. */
+/** One client's reconciliation: a responder with its frame size limit, over a snapshot that writes do not change. */
 public final class Session {
 
     private final String id = UUID.randomUUID().toString();
     private final RequestContext owner;
     private final String subject;
-    private final Authorization permit;
+    private final Authorization authorization;
     private final int frameSizeLimit;
     private final int size;
     private final Lease lease;
@@ -70,7 +70,7 @@ public final class Session {
         this.openedAt = openedAt;
         Storage snapshot = view.narrowing().apply(index);
         this.subject = view.subject();
-        this.permit = view.permit();
+        this.authorization = view.authorization();
         this.owner = owner;
         this.frameSizeLimit = frameSizeLimit;
         this.size = snapshot.size();
@@ -79,7 +79,7 @@ public final class Session {
         this.expiresAt = expiresAt;
     }
 
-    public synchronized Status status() {
+    synchronized Status status() {
         return new Status(id, size, frameSizeLimit, expiresAt, rounds, bytesIn, bytesOut);
     }
 
@@ -104,8 +104,8 @@ public final class Session {
                         owner.describe(), Duration.between(openedAt, now).toMillis(), size, rounds, bytesIn, bytesOut);
     }
 
-    Authorization permit() {
-        return permit;
+    Authorization authorization() {
+        return authorization;
     }
 
     boolean belongsTo(RequestContext caller) {
@@ -116,7 +116,7 @@ public final class Session {
         return now.isAfter(expiresAt);
     }
 
-    /** Puts off the expiry and returns the responder, or nothing if the session has ended. */
+    /** Extends the expiry and returns the responder, or nothing if the session has ended. */
     synchronized Optional<Negentropy> use(Instant nextExpiry) {
         expiresAt = nextExpiry;
         return Optional.ofNullable(responder);
@@ -137,7 +137,7 @@ public final class Session {
         ending.emitValue(reason, Sinks.EmitFailureHandler.FAIL_FAST);
     }
 
-    /** Names a caller by who it is, whichever token showed that. */
+    /** Returns a hash of the caller's identities, which stays the same when a token is renewed. */
     static String ownerOf(RequestContext caller) {
         return Id.sha256(caller.principals().stream()
                         .map(Principal::identity)

@@ -28,7 +28,7 @@ import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
-/** Answers every protocol message, whatever carried it. It holds the sessions, caps them and expires idle ones. */
+/** Answers protocol messages from every transport. It holds the sessions, limits their number and expires idle ones. */
 @Service
 public class SessionService {
 
@@ -44,13 +44,13 @@ public class SessionService {
     private final Map<String, Session> sessions = new ConcurrentHashMap<>();
 
     /** Also counts sessions that are still waiting for their index. */
-    private final Semaphore places;
+    private final Semaphore slots;
 
     SessionService(IndexCache indexes, Limits limits, Clock clock, MeterRegistry meters) {
         this.indexes = indexes;
         this.limits = limits;
         this.clock = clock;
-        this.places = new Semaphore(limits.sessions());
+        this.slots = new Semaphore(limits.sessions());
         this.responding = meters.timer("negentropy.rounds");
         this.received = meters.counter("negentropy.protocol.bytes", "direction", "in");
         this.sent = meters.counter("negentropy.protocol.bytes", "direction", "out");
@@ -61,12 +61,13 @@ public class SessionService {
     public Mono<Session> open(RequestContext owner, View view, @Nullable Long frameSizeLimit) {
         return Mono.defer(() -> {
             int limit = frameSizeLimit(frameSizeLimit);
-            if (!places.tryAcquire()) {
+            if (!slots.tryAcquire()) {
                 throw limits.sessionLimit()
                         .exceeded(Refusal.Code.TOO_MANY_SESSIONS, "With this one, the number of sessions");
             }
             Lease lease = indexes.lease(view.source());
-            // Success and cancellation can race, and only the first may decide what becomes of the place and the lease.
+            // Success and cancellation can race. Only the first decides whether the slot and the lease are kept or
+            // released.
             AtomicBoolean decided = new AtomicBoolean();
             return lease.index()
                     .map(index -> new Session(owner, view, index, limit, lease, clock.instant(), nextExpiry()))
@@ -75,7 +76,7 @@ public class SessionService {
                     .doFinally(signal -> {
                         if (decided.compareAndSet(false, true)) {
                             lease.close();
-                            places.release();
+                            slots.release();
                         }
                     });
         });
@@ -84,7 +85,7 @@ public class SessionService {
     /** Answers a message on the session's snapshot. A malformed one is refused, and leaves the session as it was. */
     public Mono<byte[]> respond(Session session, byte[] message) {
         return Mono.fromCallable(() -> {
-                    session.permit().verify();
+                    session.authorization().verify();
                     Negentropy responder = session.use(nextExpiry()).orElseThrow(() -> notFound(session.id()));
                     byte[] reply = respond(responder, message);
                     session.countRound(message.length, reply.length);
@@ -144,7 +145,7 @@ public class SessionService {
         Instant now = clock.instant();
         for (Session session : sessions.values()) {
             try {
-                session.permit().verify();
+                session.authorization().verify();
                 if (session.hasExpired(now)) {
                     throw new Refusal(Refusal.Code.SESSION_NOT_FOUND, "The session expired " + afterIdleTime());
                 }
@@ -157,7 +158,7 @@ public class SessionService {
     private void end(Session session, @Nullable Refusal reason) {
         if (sessions.remove(session.id(), session)) {
             log.atDebug().log(() -> "span=reconciliation " + session.describe(clock.instant()));
-            places.release();
+            slots.release();
             session.end(reason);
         }
     }

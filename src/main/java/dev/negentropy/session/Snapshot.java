@@ -4,10 +4,10 @@ import dev.negentropy.index.LiveIndex;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One version of a cached index that someone still holds. Guarded by the cache's lock.
+ * One reference-counted version of a cached index. Guarded by the cache's lock.
  *
- * <p>The held versions of an index form a chain, and share most of their nodes. The newest is charged in full and each
- * older one for what the next does not share, so that the charges add up to the memory really in use.
+ * <p>The referenced versions of an index form a chain, and share most of their nodes. The newest is charged in full and
+ * each older one for what the next does not share, so that the charges add up to the memory in use.
  */
 final class Snapshot {
 
@@ -20,39 +20,39 @@ final class Snapshot {
 
     private @Nullable Snapshot older;
     private @Nullable Snapshot newer;
-    private int holders = 1;
+    private int references = 1;
     private long charged;
 
-    /** Creates a snapshot with one holder. */
+    /** Creates a snapshot with one reference. */
     Snapshot(VersionedIndex versioned, long sourceBytes, MemoryBudget budget) {
         this.sourceBytes = sourceBytes;
         this.versioned = versioned;
         this.budget = budget;
-        recharge();
+        updateCharge();
     }
 
     VersionedIndex versioned() {
         return versioned;
     }
 
-    /** Moves one holder from this version, which must be the newest, to a version derived from it. */
+    /** Moves one reference from this version, which must be the newest, to a version derived from it. */
     Snapshot advanceTo(VersionedIndex derived) {
         Snapshot next = new Snapshot(derived, sourceBytes, budget);
         next.older = this;
         newer = next;
         release();
-        if (holders > 0) {
-            recharge();
+        if (references > 0) {
+            updateCharge();
         }
         return next;
     }
 
-    void hold() {
-        holders++;
+    void retain() {
+        references++;
     }
 
     void release() {
-        if (--holders > 0) {
+        if (--references > 0) {
             return;
         }
         budget.release(charged);
@@ -61,18 +61,18 @@ final class Snapshot {
         }
         if (older != null) {
             older.newer = newer;
-            older.recharge();
+            older.updateCharge();
         }
         older = null;
         newer = null;
     }
 
-    /** Tells whether the cache's letting go of this version would leave much of its memory in use. */
+    /** Tells whether much of this version's memory would stay in use if the cache released it. */
     boolean isPinned() {
-        return holders > 1 || older != null;
+        return references > 1 || older != null;
     }
 
-    private void recharge() {
+    private void updateCharge() {
         LiveIndex index = versioned.index();
         budget.release(charged);
         charged = OVERHEAD_BYTES

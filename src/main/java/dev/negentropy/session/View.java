@@ -7,8 +7,8 @@ import java.util.function.UnaryOperator;
 /**
  * The items that a caller reconciles against.
  *
- * @param subject says what they are, for an admin
- * @param narrowing picks a part of the source's index, so that many views can share it
- * @param permit the caller's leave to read them
+ * @param subject describes them, for an admin
+ * @param narrowing selects a part of the source's index, so that many views can share it
+ * @param authorization the caller's authorization to read them
  */
-public record View(String subject, IndexSource source, UnaryOperator<Storage> narrowing, Authorization permit) {}
+public record View(String subject, IndexSource source, UnaryOperator<Storage> narrowing, Authorization authorization) {}

@@ -52,7 +52,7 @@ class SetLocks {
 
     private <T> Mono<T> write(SetName name, Mono<T> work) {
         return queues.get(name)
-                .pass(transactions.write(work))
+                .run(transactions.write(work))
                 .doOnSuccess(result -> notifications.publish(name.topic()));
     }
 }

@@ -13,11 +13,11 @@ import reactor.core.publisher.Sinks;
 
 class AsyncSemaphoreTest {
 
-    private final AsyncSemaphore turnstile = new AsyncSemaphore(10);
+    private final AsyncSemaphore semaphore = new AsyncSemaphore(10);
     private final List<String> started = new ArrayList<>();
 
     @Test
-    void admitsInOrderAsRoomIsMade() {
+    void startsWorkInOrderAsPermitsAreReleased() {
         Disposable first = enter("first", 6);
         Disposable heavy = enter("heavier than the whole", 99);
         Disposable impatient = enter("impatient", 1);
@@ -38,7 +38,7 @@ class AsyncSemaphoreTest {
         Disposable blocker = enter("blocker", 10);
         AtomicInteger done = new AtomicInteger();
         for (int i = 0; i < 50_000; i++) {
-            turnstile.pass(10, Mono.fromRunnable(done::incrementAndGet)).subscribe();
+            semaphore.run(10, Mono.fromRunnable(done::incrementAndGet)).subscribe();
         }
 
         blocker.dispose();
@@ -47,23 +47,23 @@ class AsyncSemaphoreTest {
     }
 
     private Disposable enter(String name, int weight) {
-        return turnstile
-                .pass(weight, Mono.never().doOnSubscribe(subscription -> started.add(name)))
+        return semaphore
+                .run(weight, Mono.never().doOnSubscribe(subscription -> started.add(name)))
                 .subscribe();
     }
 
     @Test
-    void itIsClearOnceAllThatWaitedHasBeenLetIn() {
-        AsyncSemaphore turnstile = new AsyncSemaphore(1);
+    void awaitQueuedCompletesOnceAllWaitingWorkHasStarted() {
+        AsyncSemaphore semaphore = new AsyncSemaphore(1);
         Sinks.Empty<Void> first = Sinks.empty();
-        turnstile.pass(first.asMono()).subscribe();
-        assertThat(turnstile.clear().toFuture()).isDone();
+        semaphore.run(first.asMono()).subscribe();
+        assertThat(semaphore.awaitQueued().toFuture()).isDone();
 
-        turnstile.pass(Mono.never()).subscribe();
-        CompletableFuture<Void> clear = turnstile.clear().toFuture();
-        assertThat(clear).isNotDone();
+        semaphore.run(Mono.never()).subscribe();
+        CompletableFuture<Void> queued = semaphore.awaitQueued().toFuture();
+        assertThat(queued).isNotDone();
 
         first.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
-        assertThat(clear).isDone();
+        assertThat(queued).isDone();
     }
 }

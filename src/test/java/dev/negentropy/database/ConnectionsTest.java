@@ -47,7 +47,7 @@ class ConnectionsTest {
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
-    void callersThatLeaveAtAnyMomentTakeNoConnectionWithThem(boolean inTransaction) {
+    void callersThatCancelAtAnyMomentLeakNoConnection(boolean inTransaction) {
         Mono<Void> query = database.sql("SELECT generate_series(1, 10)")
                 .map(row -> row.get(0))
                 .all()

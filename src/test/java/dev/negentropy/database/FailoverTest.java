@@ -187,7 +187,7 @@ class FailoverTest {
 
         address.pointAt(standby);
         try {
-            await().atMost(PATIENCE).until(() -> log.getOut().contains("The database is away"));
+            await().atMost(PATIENCE).until(() -> log.getOut().contains("The database is unavailable"));
             api.get("/actuator/health/readiness").expect(503);
             api.get("/actuator/health/liveness").ok();
             assertThat(api.get("/actuator/health").expect(503).body()).contains("leads to a standby");
@@ -220,8 +220,8 @@ class FailoverTest {
             String set = several.api().newSet(Items.numbered(0, 1));
 
             second.pointAt(standby);
-            await().atMost(PATIENCE).until(() -> log.getOut().contains("The database is away"));
-            assertThat(log.getOut()).containsPattern("The database is away.*(?i)primary");
+            await().atMost(PATIENCE).until(() -> log.getOut().contains("The database is unavailable"));
+            assertThat(log.getOut()).containsPattern("The database is unavailable.*(?i)primary");
             several.api().get("/actuator/health/readiness").expect(503);
             several.api().add(set, Items.numbered(1, 2)).problem(503, "database_unavailable");
 

@@ -22,7 +22,7 @@ import org.springframework.boot.logging.LoggingSystem;
 class OutageTest {
 
     @Test
-    void aSilentDatabaseGivesQuickRefusalsAndAfterwardsNothingIsMissed() throws Exception {
+    void anUnresponsiveDatabaseGivesQuickRefusalsAndAfterwardsNothingIsMissed() throws Exception {
         Author alice = Author.create();
         try (TestServer server = new TestServer();
                 TestService service = TestService.on(server.newDatabase(), "negentropy.database-timeout=3s");

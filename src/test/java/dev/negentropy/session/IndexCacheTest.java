@@ -78,7 +78,7 @@ class IndexCacheTest {
     }
 
     @Test
-    void aPinnedSnapshotIsChargedForWhatWritesHaveReplacedUntilItIsLetGo() {
+    void aPinnedSnapshotIsChargedForWhatWritesHaveReplacedUntilItIsReleased() {
         Source source = new Source(5000);
         List<Lease> leases = new ArrayList<>();
         for (int i = 0; i < 20; i++) {
@@ -106,7 +106,7 @@ class IndexCacheTest {
     }
 
     @Test
-    void aCallerThatLeavesEarlyPinsNothing() {
+    void aCallerThatCancelsEarlyPinsNothing() {
         Source source = new Source(15_000);
         Sinks.Empty<Void> gate = source.holdBack();
         cache.lease(source).close();

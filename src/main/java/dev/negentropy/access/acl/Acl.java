@@ -20,33 +20,33 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Service;
 
 /**
- * The access control list as a policy. Sets are closed without a grant. Events are open unless they are protected, and
- * whether one may be read is decided for that event, never from the filter that found it.
+ * The access control list as a policy. Sets need a grant. Events need one only if they are protected, and read access
+ * is decided for each event, never from the filter that found it.
  */
 @Service
 public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
 
     private final Grants grants;
-    private final ProtectedFilters guarded;
+    private final ProtectedFilters protectedFilters;
     private final boolean strict;
 
-    /** An answer, with the reason for it. */
+    /** An access decision, with the reason for it. */
     @JsonInclude(JsonInclude.Include.NON_NULL)
     public record Decision(
             boolean allowed,
 
             @JsonProperty("protected")
-            @Schema(description = "Whether it takes a grant at all.", requiredMode = Schema.RequiredMode.REQUIRED)
-            boolean guarded,
+            @Schema(description = "Whether access requires a grant.", requiredMode = Schema.RequiredMode.REQUIRED)
+            boolean isProtected,
 
             String reason,
 
             @Schema(description = "The id of the grant that allows it.") @Nullable
             String grant) {}
 
-    Acl(Grants grants, ProtectedFilters guarded, AccessSettings settings) {
+    Acl(Grants grants, ProtectedFilters protectedFilters, AccessSettings settings) {
         this.grants = grants;
-        this.guarded = guarded;
+        this.protectedFilters = protectedFilters;
         this.strict = settings.acl().strictFilters();
     }
 
@@ -54,7 +54,7 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
         require(context, decideAdmin(context));
     }
 
-    /** Returns the sets that a caller may read, as names, and as starts of names followed by {@code *}. */
+    /** Returns the sets that a caller may read, as names and as prefixes followed by {@code *}. */
     public List<String> readableSets(RequestContext context) {
         return isAdmin(context)
                 ? List.of("*")
@@ -70,7 +70,7 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
         } else if (write instanceof Write.Records records) {
             require(context, decide(context, Capability.SYNC_WRITE, records.set()));
         } else {
-            // Or a writer could lift its own quota, if only by removing the set and making it again.
+            // Otherwise a writer could lift its own quota, if only by removing the set and creating it again.
             requireAdmin(context);
         }
     }
@@ -80,17 +80,19 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
         if (selection instanceof Selection.OfSet one) {
             require(context, decide(context, Capability.SYNC_READ, one.set()));
         } else if (selection instanceof Selection.OfEvents events && context.caller() != RequestContext.Caller.SYNC) {
-            // Refusing a filter only tells a client to authenticate. A worker goes on with what its peer may see.
+            // A filter is refused only to prompt a client to authenticate. A peer's worker continues with the events
+            // that its peer may see.
             events.filters().forEach(filter -> require(context, decide(context, Capability.SYNC_READ, filter)));
         }
     }
 
     @Override
     public List<Visibility.Restriction> restrictions(RequestContext context) {
-        if (guarded.all().isEmpty() || isAdmin(context)) {
+        if (protectedFilters.all().isEmpty() || isAdmin(context)) {
             return List.of();
         }
-        return List.of(new Visibility.Restriction(guarded.all(), grants.matches(context, Capability.SYNC_READ)));
+        return List.of(
+                new Visibility.Restriction(protectedFilters.all(), grants.matches(context, Capability.SYNC_READ)));
     }
 
     /** Tells whether the caller would need another grant to publish an event. */
@@ -101,57 +103,58 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
     }
 
     Decision decideReplication(RequestContext context, Event event) {
-        return needs(
+        return decideByGrants(
                 context,
                 Capability.REPLICATE,
                 matching(match -> match.matches(event)),
-                "This takes a replicate grant that matches the event");
+                "This requires a replicate grant that matches the event");
     }
 
     Decision decideReplication(RequestContext context, Filter filter) {
-        return needs(
+        return decideByGrants(
                 context,
                 Capability.REPLICATE,
                 matching(match -> match.covers(filter)),
-                "This takes a replicate grant that covers the filter");
+                "This requires a replicate grant that covers the filter");
     }
 
     Decision decideAdmin(RequestContext context) {
-        return needs(context, Capability.ADMIN, grant -> true, "This takes the admin token or an admin grant");
+        return decideByGrants(
+                context, Capability.ADMIN, grant -> true, "This requires the admin token or an admin grant");
     }
 
     Decision decide(RequestContext context, Capability capability, String set) {
         if (context.caller() == RequestContext.Caller.SYNC && context.equals(context.grantedSet(set))) {
             return new Decision(true, true, "The peer is defined with this set", null);
         }
-        return needs(
+        return decideByGrants(
                 context,
                 capability,
                 grant -> grant.coversSet(set),
-                "This takes a " + capability.text() + " grant for the set " + set);
+                "This requires a " + capability.text() + " grant for the set " + set);
     }
 
     Decision decide(RequestContext context, Capability capability, Event event) {
-        if (!guarded.cover(event)) {
+        if (!protectedFilters.matches(event)) {
             return new Decision(true, false, "The event is not protected", null);
         }
-        return needs(
+        return decideByGrants(
                 context,
                 capability,
                 matching(match -> match.matches(event)),
-                "The event is protected, and takes a " + capability.text() + " grant that matches it");
+                "The event is protected, and requires a " + capability.text() + " grant that matches it");
     }
 
     Decision decide(RequestContext context, Capability capability, Filter filter) {
-        if (strict ? guarded.meet(filter) : guarded.areNamedBy(filter)) {
-            return needs(
+        if (strict ? protectedFilters.meets(filter) : protectedFilters.areNamedBy(filter)) {
+            return decideByGrants(
                     context,
                     capability,
                     matching(match -> strict ? match.covers(filter) : match.meets(filter)),
-                    "The filter asks for protected events, and takes a " + capability.text() + " grant that "
+                    "The filter asks for protected events, and requires a " + capability.text() + " grant that "
                             + (strict ? "covers" : "overlaps") + " it");
         }
-        return guarded.all().stream().anyMatch(filter::overlaps)
+        return protectedFilters.all().stream().anyMatch(filter::overlaps)
                 ? new Decision(
                         true,
                         true,
@@ -164,7 +167,8 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
         return decideAdmin(context).allowed();
     }
 
-    private Decision needs(RequestContext context, Capability capability, Predicate<Grant> applies, String otherwise) {
+    private Decision decideByGrants(
+            RequestContext context, Capability capability, Predicate<Grant> applies, String denialReason) {
         if (context.isTrusted()) {
             return new Decision(true, true, "The caller is trusted", null);
         }
@@ -174,7 +178,7 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
                 .findFirst()
                 .map(grant -> new Decision(
                         true, true, "The principal has a " + grant.capability().text() + " grant", grant.id()))
-                .orElseGet(() -> new Decision(false, true, otherwise, null));
+                .orElseGet(() -> new Decision(false, true, denialReason, null));
     }
 
     private static Predicate<Grant> matching(Predicate<Filter> test) {

@@ -18,7 +18,7 @@ import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.JsonNode;
 
-/** Answers an admin who asks what the access control list would decide, by asking the policy itself. */
+/** Tells an admin what the access control list would decide, by calling the policy itself. */
 @Service
 public class AclExplainer {
 
@@ -57,10 +57,10 @@ public class AclExplainer {
                 : anonymous.withPrincipal(Grant.principal(question.principalType(), question.principal()));
         Capability capability =
                 Capability.parse(requireNonNullElse(question.capability(), Capability.SYNC_READ.text()));
-        long subjects = Stream.of(question.set(), question.event(), question.filter())
+        long targets = Stream.of(question.set(), question.event(), question.filter())
                 .filter(Objects::nonNull)
                 .count();
-        if (subjects != (capability == Capability.ADMIN ? 0 : 1)) {
+        if (targets != (capability == Capability.ADMIN ? 0 : 1)) {
             throw Refusal.invalid(
                     "set", "Ask about one of set, event and filter, or with the capability admin about none");
         }
@@ -83,11 +83,11 @@ public class AclExplainer {
     }
 
     private Acl.Decision decide(RequestContext caller, Capability capability, Event event) {
-        boolean takesReplication = switch (capability) {
-            case SYNC_READ -> privateKinds.isOfOthers(caller, event);
+        boolean requiresReplication = switch (capability) {
+            case SYNC_READ -> privateKinds.isPrivateToOthers(caller, event);
             case SYNC_WRITE -> AuthorOnlyPolicy.isOfAnotherAuthor(caller, event);
             default -> true;
         };
-        return takesReplication ? acl.decideReplication(caller, event) : acl.decide(caller, capability, event);
+        return requiresReplication ? acl.decideReplication(caller, event) : acl.decide(caller, capability, event);
     }
 }

@@ -9,7 +9,7 @@ import dev.negentropy.access.limits.RelaySettings;
 import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
 
-/** Keeps anonymous callers from reading or publishing events, where the settings say so. */
+/** Refuses anonymous callers' reads or writes, if the settings require authentication. */
 @Component
 @Order(1)
 class AuthRequiredPolicy implements WritePolicy, QueryPolicy {
@@ -23,7 +23,7 @@ class AuthRequiredPolicy implements WritePolicy, QueryPolicy {
     @Override
     public void checkWrite(RequestContext context, Write write) {
         if (settings.requireAuthToWrite() && context.isAnonymous()) {
-            throw context.denied("This relay takes events only from authenticated clients");
+            throw context.denied("This relay accepts events only from authenticated clients");
         }
     }
 

@@ -15,7 +15,10 @@ import dev.negentropy.nostr.InvalidInput;
 import dev.negentropy.nostr.Kinds;
 import org.springframework.stereotype.Component;
 
-/** Takes an event tagged {@code ["-"]} only from its author or with a replicate grant, and never inside a repost (NIP-70). */
+/**
+ * Accepts an event tagged {@code ["-"]} only from its author or with a replicate grant, and never inside a repost
+ * (NIP-70).
+ */
 @Component
 class AuthorOnlyPolicy implements WritePolicy {
 
@@ -27,7 +30,7 @@ class AuthorOnlyPolicy implements WritePolicy {
         this.json = new BoundedJson(settings.limits().jsonDepth());
     }
 
-    /** Tells whether the event is for its author alone to publish, and the caller is somebody else. */
+    /** Tells whether only its author may publish the event, and the caller is not the author. */
     static boolean isOfAnotherAuthor(RequestContext context, Event event) {
         return event.isProtected() && !context.principals().contains(Principal.of(event.pubkey()));
     }

@@ -21,7 +21,7 @@ enum Capability {
                         Refusal.invalid("capability", "capability must be sync_read, sync_write, replicate or admin"));
     }
 
-    /** Tells whether a grant of this capability serves as one of another, for what the grant names. */
+    /** Tells whether this capability implies another, within the grant's scope. */
     boolean includes(Capability other) {
         return this == other || (this == REPLICATE && other != ADMIN);
     }

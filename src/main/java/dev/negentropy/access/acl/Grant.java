@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Leave for one principal to do one thing, with sets or with events. An admin's grant names neither. */
+/** Gives one principal one capability on some sets or events. An admin grant has neither scope. */
 public record Grant(
         String id,
         Principal principal,
@@ -23,7 +23,7 @@ public record Grant(
         @Nullable Filter match) {
 
     private static final Pattern SET_PATTERN = Pattern.compile("\\*|[A-Za-z0-9][A-Za-z0-9._:-]{0,127}\\*?");
-    private static final int LONGEST_PRINCIPAL = 512;
+    private static final int MAX_PRINCIPAL_LENGTH = 512;
 
     public static Grant of(GrantJson json) {
         Capability capability = Capability.parse(json.capability());
@@ -44,7 +44,7 @@ public record Grant(
             throw Refusal.invalid("match", "A grant's filter cannot have a limit");
         }
         Principal principal = principal(json.principalType(), json.principal());
-        // The id follows from the content, so granting the same twice makes one grant.
+        // The id is a hash of the content, so granting is idempotent.
         String content = RuleStore.toJson(new Grant("", principal, capability, json.set(), match).toJson());
         return new Grant(idPrefix(principal) + shortHash(content), principal, capability, json.set(), match);
     }
@@ -54,8 +54,8 @@ public record Grant(
                 .filter(each -> each.text().equals(type))
                 .findAny()
                 .orElseThrow(() -> Refusal.invalid("principalType", "principalType must be pubkey, key or subject"));
-        if (name == null || name.isEmpty() || name.length() > LONGEST_PRINCIPAL) {
-            throw Refusal.invalid("principal", "principal must have 1 to " + LONGEST_PRINCIPAL + " characters");
+        if (name == null || name.isEmpty() || name.length() > MAX_PRINCIPAL_LENGTH) {
+            throw Refusal.invalid("principal", "principal must have 1 to " + MAX_PRINCIPAL_LENGTH + " characters");
         }
         if (parsed == Principal.Type.PUBKEY && !Hex.isId(name)) {
             throw Refusal.invalid("principal", "A pubkey must be 64 lower-case hex digits");
@@ -63,7 +63,7 @@ public record Grant(
         return new Principal(parsed, name);
     }
 
-    /** Returns what the ids of a principal's grants start with, which keeps them together in the registry. */
+    /** Returns the common prefix of a principal's grant ids, which keeps them adjacent in the registry. */
     static String idPrefix(Principal principal) {
         return shortHash(principal.identity());
     }

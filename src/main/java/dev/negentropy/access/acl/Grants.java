@@ -39,7 +39,7 @@ public class Grants {
                         : Mono.error(new Refusal(Refusal.Code.NOT_FOUND, "There is no grant " + Refusal.quote(id))));
     }
 
-    /** Lists the grants that have each of the given values. A null one is not asked for. */
+    /** Lists the grants that have all the given values. A null value matches any. */
     public Mono<Page<GrantJson>> list(
             @Nullable String type, @Nullable String principal, @Nullable String capability, String after, int limit) {
         Capability wanted = capability == null ? null : Capability.parse(capability);

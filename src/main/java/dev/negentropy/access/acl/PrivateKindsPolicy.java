@@ -33,13 +33,13 @@ class PrivateKindsPolicy implements ResponsePolicy, QueryPolicy {
         if (kinds.isEmpty() || context.isTrusted()) {
             return List.of();
         }
-        List<Filter> shown = new ArrayList<>(involving(context));
-        shown.addAll(grants.matches(context, Capability.REPLICATE));
-        return List.of(new Visibility.Restriction(List.of(Filter.ALL.withKinds(kinds)), List.copyOf(shown)));
+        List<Filter> visible = new ArrayList<>(involving(context));
+        visible.addAll(grants.matches(context, Capability.REPLICATE));
+        return List.of(new Visibility.Restriction(List.of(Filter.ALL.withKinds(kinds)), List.copyOf(visible)));
     }
 
     /** Tells whether the event is private, and neither from the caller nor to it. */
-    boolean isOfOthers(RequestContext context, Event event) {
+    boolean isPrivateToOthers(RequestContext context, Event event) {
         return kinds.contains(event.kind()) && !Filter.anyMatches(involving(context), event);
     }
 
@@ -47,7 +47,7 @@ class PrivateKindsPolicy implements ResponsePolicy, QueryPolicy {
         return kinds;
     }
 
-    /** A client that asks for such kinds by name is told to authenticate, and not that there are none. */
+    /** An anonymous client that names a private kind is asked to authenticate, instead of getting an empty result. */
     @Override
     public void checkQuery(RequestContext context, Selection selection) {
         if (selection instanceof Selection.OfEvents events

@@ -30,19 +30,19 @@ public class ProtectedFilters {
         return filters;
     }
 
-    boolean cover(Event event) {
+    boolean matches(Event event) {
         return Filter.anyMatches(filters, event);
     }
 
-    boolean meet(Filter filter) {
+    boolean meets(Filter filter) {
         return filters.stream().anyMatch(filter::meets);
     }
 
-    /** Tells whether a filter plainly asks for protected events, rather than merely could match some. */
+    /** Tells whether a filter explicitly asks for protected events, as opposed to one that could match some. */
     boolean areNamedBy(Filter filter) {
         return filters.stream()
-                .anyMatch(guarded -> filter.meets(guarded)
-                        && (guarded.anchor() instanceof Anchor.None || filter.sharesValueWith(guarded)));
+                .anyMatch(rule ->
+                        filter.meets(rule) && (rule.anchor() instanceof Anchor.None || filter.sharesValueWith(rule)));
     }
 
     private static Filter parse(String json) {

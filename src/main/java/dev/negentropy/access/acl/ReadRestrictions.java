@@ -29,12 +29,12 @@ public class ReadRestrictions {
         this.privateKinds = privateKinds;
     }
 
-    /** Returns what the caller itself may be told, which shows nothing of the stored events. */
+    /** Returns a description that is safe to give the caller, since it reveals nothing about stored events. */
     public Hidden describe(RequestContext context, List<Filter> filters) {
         List<Integer> kinds = privateKinds.kinds().stream()
                 .filter(kind -> filters.stream()
                         .anyMatch(filter ->
-                                mayHide(privateKinds, context, narrow(filter, Filter.ALL.withKinds(Set.of(kind))))))
+                                mayHide(privateKinds, context, intersect(filter, Filter.ALL.withKinds(Set.of(kind))))))
                 .sorted()
                 .toList();
         boolean others = policies.stream()
@@ -67,9 +67,9 @@ public class ReadRestrictions {
         return restriction.hidden().stream()
                 .filter(filter::overlaps)
                 .filter(hidden -> restriction.unless().stream()
-                        .noneMatch(
-                                shown -> shown.covers(narrow(hidden, filter)) || shown.covers(narrow(filter, hidden))))
-                .map(hidden -> narrow(hidden, filter))
+                        .noneMatch(shown ->
+                                shown.covers(intersect(hidden, filter)) || shown.covers(intersect(filter, hidden))))
+                .map(hidden -> intersect(hidden, filter))
                 .toList();
     }
 
@@ -77,20 +77,20 @@ public class ReadRestrictions {
      * Returns a filter of the events that match both. Where both name one tag, it has only the first's values and so
      * matches more: an event may repeat a tag, and one filter cannot ask for two of its values at once.
      */
-    private static Filter narrow(Filter first, Filter second) {
+    private static Filter intersect(Filter first, Filter second) {
         Map<Character, Set<String>> tags = new HashMap<>(second.tags());
         tags.putAll(first.tags());
         return new Filter(
-                common(first.ids(), second.ids()),
-                common(first.authors(), second.authors()),
-                common(first.kinds(), second.kinds()),
+                intersection(first.ids(), second.ids()),
+                intersection(first.authors(), second.authors()),
+                intersection(first.kinds(), second.kinds()),
                 tags,
                 Math.max(first.since(), second.since()),
                 Math.min(first.until(), second.until()),
                 Filter.NO_LIMIT);
     }
 
-    private static <T> @Nullable Set<T> common(@Nullable Set<T> first, @Nullable Set<T> second) {
+    private static <T> @Nullable Set<T> intersection(@Nullable Set<T> first, @Nullable Set<T> second) {
         if (first == null || second == null) {
             return first == null ? second : first;
         }

@@ -15,7 +15,7 @@ import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 
-/** Knows the configured admin token, or else the one generated into the data directory. */
+/** Authenticates the admin token: the configured one, or else the one generated in the data directory. */
 @Component
 @Order(0)
 class AdminToken implements AuthenticationPolicy {

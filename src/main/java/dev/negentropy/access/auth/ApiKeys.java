@@ -32,7 +32,7 @@ import tools.jackson.databind.json.JsonMapper;
 public class ApiKeys implements AuthenticationPolicy, AdmissionPolicy {
 
     private static final Pattern SECRET = Pattern.compile("nk_([0-9a-f]{16})_[0-9a-f]{64}");
-    private static final int LONGEST_NAME = 200;
+    private static final int MAX_NAME_LENGTH = 200;
 
     private final RuleStore rules;
     private final RuleRegistry<Stored> keys;
@@ -52,9 +52,9 @@ public class ApiKeys implements AuthenticationPolicy, AdmissionPolicy {
         }
     }
 
-    /** A secret has 256 random bits, so a quick hash is as safe as a slow one. */
+    /** A secret has 256 random bits, so a fast hash is as safe as a password hash. */
     private record Stored(String id, String name, Instant createdAt, String sha256) {
-        ApiKey shown(@Nullable String secret) {
+        ApiKey toApiKey(@Nullable String secret) {
             return new ApiKey(id, name, createdAt, secret);
         }
     }
@@ -67,17 +67,17 @@ public class ApiKeys implements AuthenticationPolicy, AdmissionPolicy {
     }
 
     public Mono<ApiKey> create(RequestContext actor, @Nullable String name) {
-        if (name == null || name.isBlank() || name.length() > LONGEST_NAME) {
-            throw Refusal.invalid("name", "A key needs a name of 1 to " + LONGEST_NAME + " characters");
+        if (name == null || name.isBlank() || name.length() > MAX_NAME_LENGTH) {
+            throw Refusal.invalid("name", "A key needs a name of 1 to " + MAX_NAME_LENGTH + " characters");
         }
         String id = Secrets.randomHex(8);
         String secret = "nk_" + id + "_" + Secrets.randomHex(32);
         Stored key = new Stored(id, name, clock.instant().truncatedTo(ChronoUnit.SECONDS), hash(secret));
-        return keys.put(actor, id, key, Map.of("name", name)).thenReturn(key.shown(secret));
+        return keys.put(actor, id, key, Map.of("name", name)).thenReturn(key.toApiKey(secret));
     }
 
     public Mono<Page<ApiKey>> list(String after, int limit) {
-        return keys.list(after, limit, key -> true).map(page -> page.map(key -> key.shown(null)));
+        return keys.list(after, limit, key -> true).map(page -> page.map(key -> key.toApiKey(null)));
     }
 
     /** Removes the key, and then its grants. */
@@ -88,7 +88,7 @@ public class ApiKeys implements AuthenticationPolicy, AdmissionPolicy {
                         : Mono.error(new Refusal(Refusal.Code.NOT_FOUND, "There is no key " + Refusal.quote(id))));
     }
 
-    /** Refuses to name in a grant a key that does not exist. */
+    /** Fails if the principal is an API key that does not exist, so that no grant is made to it. */
     public Mono<Void> requireKnown(Principal principal) {
         return rules.refresh().then(Mono.fromRunnable(() -> {
             if (isUnknownKey(principal)) {

@@ -8,18 +8,18 @@ import dev.negentropy.nostr.Kinds;
 import java.util.Set;
 import org.springframework.stereotype.Component;
 
-/** Refuses events that are proofs of identity, which whoever received them could use (NIP-42, NIP-98). */
+/** Refuses to publish authentication events, which a recipient could replay (NIP-42, NIP-98). */
 @Component
 class AuthEventPolicy implements WritePolicy {
 
-    private static final Set<Integer> PROOFS = Set.of(Kinds.CLIENT_AUTH, Kinds.HTTP_AUTH);
+    private static final Set<Integer> AUTH_KINDS = Set.of(Kinds.CLIENT_AUTH, Kinds.HTTP_AUTH);
 
     @Override
     public void checkWrite(RequestContext context, Write write) {
         if (write instanceof Write.OfEvent published
-                && PROOFS.contains(published.event().kind())) {
+                && AUTH_KINDS.contains(published.event().kind())) {
             throw new Refusal(
-                    Refusal.Code.INVALID_EVENT, "An event of this kind proves who you are, and is never published");
+                    Refusal.Code.INVALID_EVENT, "An event of this kind is for authentication, and is never published");
         }
     }
 }

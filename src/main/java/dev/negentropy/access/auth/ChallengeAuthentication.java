@@ -14,7 +14,7 @@ import java.util.Optional;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 
-/** Knows the key that signed an answer to this connection's challenge, for this relay, just now (NIP-42). */
+/** Authenticates the key that recently signed this connection's challenge for this relay (NIP-42). */
 @Component
 class ChallengeAuthentication implements AuthenticationPolicy {
 

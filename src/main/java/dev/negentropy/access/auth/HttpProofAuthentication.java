@@ -19,14 +19,16 @@ import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 
-/** Knows the key that signed this very request, just now, and for the first time (NIP-98). */
+/** Authenticates the key that signed this request, if the proof is recent and has not been used before (NIP-98). */
 @Component
 class HttpProofAuthentication implements AuthenticationPolicy {
 
-    private static final Duration FRESHNESS = Duration.ofSeconds(60);
+    private static final Duration MAX_AGE = Duration.ofSeconds(60);
 
-    /** Longer than a proof is fresh, by more than replicas' clocks and a slow upload should add. */
-    private static final Duration REMEMBERED = Duration.ofMinutes(10);
+    /**
+     * How long used proofs are kept. It exceeds the maximum age by more than clock skew and a slow upload should add.
+     */
+    private static final Duration REPLAY_WINDOW = Duration.ofMinutes(10);
 
     private static final Id EMPTY_BODY = Id.sha256(new byte[0]);
 
@@ -51,14 +53,14 @@ class HttpProofAuthentication implements AuthenticationPolicy {
         return Mono.fromRunnable(() -> checkAllButBody(proof))
                 .then(proof.bodyHash())
                 .doOnNext(hash -> checkBody(event, hash))
-                .then(useUp(event))
+                .then(markUsed(event))
                 .then(rules.refresh())
                 .thenReturn(Principal.of(event.pubkey()))
                 .onErrorMap(InvalidInput.class, invalid -> new Refusal(Refusal.Code.UNAUTHENTICATED, invalid.reason()));
     }
 
     @Scheduled(initialDelay = 1, fixedDelay = 1, timeUnit = TimeUnit.MINUTES)
-    Mono<Void> forgetStaleProofs() {
+    Mono<Void> deleteExpiredProofs() {
         return database.sql("DELETE FROM used_proofs WHERE expires_at < now()")
                 .then()
                 .onErrorComplete(Outages::caused);
@@ -69,7 +71,7 @@ class HttpProofAuthentication implements AuthenticationPolicy {
         if (event.kind() != Kinds.HTTP_AUTH) {
             throw new InvalidInput("The proof must have the kind " + Kinds.HTTP_AUTH);
         }
-        checkAge(event, FRESHNESS);
+        checkAge(event, MAX_AGE);
         if (event.value("method").filter(proof.method()::equalsIgnoreCase).isEmpty()) {
             throw new InvalidInput("The proof's method tag is not this request's method");
         }
@@ -83,22 +85,25 @@ class HttpProofAuthentication implements AuthenticationPolicy {
         if (!event.value("payload").orElse(EMPTY_BODY.toHex()).equalsIgnoreCase(hash.toHex())) {
             throw new InvalidInput("The proof's payload tag must be the SHA-256 of the body");
         }
-        // Or a replay could be sent so slowly that the first use is forgotten before it ends.
-        checkAge(event, REMEMBERED.dividedBy(2));
+        // Otherwise a replay could be uploaded so slowly that the record of the first use expires before it ends.
+        checkAge(event, REPLAY_WINDOW.dividedBy(2));
     }
 
-    private void checkAge(Event event, Duration most) {
-        if (Math.abs(event.createdAt() - clock.instant().getEpochSecond()) > most.toSeconds()) {
-            throw new InvalidInput("The proof must be dated within " + most.toSeconds() + " s of now");
+    private void checkAge(Event event, Duration max) {
+        if (Math.abs(event.createdAt() - clock.instant().getEpochSecond()) > max.toSeconds()) {
+            throw new InvalidInput("The proof must be dated within " + max.toSeconds() + " s of now");
         }
     }
 
-    /** By signature, since two equal requests in one second share an id, and nobody else can make a second signature. */
-    private Mono<Void> useUp(Event event) {
+    /**
+     * Keyed by signature: two equal requests in one second share an id, and only the signer can make a second
+     * signature.
+     */
+    private Mono<Void> markUsed(Event event) {
         return database.sql(
                         "INSERT INTO used_proofs VALUES (:signature, now() + make_interval(secs => :seconds)) ON CONFLICT DO NOTHING")
                 .bind("signature", event.sig())
-                .bind("seconds", REMEMBERED.toSeconds())
+                .bind("seconds", REPLAY_WINDOW.toSeconds())
                 .fetch()
                 .rowsUpdated()
                 .flatMap(rows ->

@@ -21,7 +21,7 @@ import org.springframework.security.oauth2.jwt.ReactiveJwtDecoder;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 
-/** Knows the subject of a JWT that Spring Security finds valid, if an issuer is configured. */
+/** Authenticates the subject of a JWT that Spring Security validates, if an issuer is configured. */
 @Component
 class JwtAuthentication implements AuthenticationPolicy {
 
@@ -47,12 +47,14 @@ class JwtAuthentication implements AuthenticationPolicy {
             return Mono.empty();
         }
         return Mono.defer(() -> configured.decode(bearer.token()))
-                .onErrorMap(JwtAuthentication::explain)
+                .onErrorMap(JwtAuthentication::toRefusal)
                 .map(this::subjectOf)
                 .delayUntil(principal -> rules.refresh());
     }
 
-    /** Spring Security allows a minute past the expiry, which what stays open would not. */
+    /**
+     * Spring Security accepts a token for a minute after it expires. Open sessions do not, so it is refused here too.
+     */
     private Principal subjectOf(Jwt jwt) {
         Principal principal =
                 new Principal(Principal.Type.SUBJECT, requireNonNullElse(jwt.getSubject(), ""), jwt.getExpiresAt());
@@ -62,15 +64,16 @@ class JwtAuthentication implements AuthenticationPolicy {
         return principal;
     }
 
-    private static Refusal explain(Throwable error) {
+    private static Refusal toRefusal(Throwable error) {
         if (error instanceof BadJwtException) {
             return new Refusal(
                     Refusal.Code.UNAUTHENTICATED,
                     "The JWT is not valid: " + Refusal.quote(String.valueOf(error.getMessage())));
         }
         log.warn(
-                "The JWT issuer's keys cannot be had: {}",
+                "The JWT issuer's keys cannot be fetched: {}",
                 NestedExceptionUtils.getMostSpecificCause(error).toString());
-        return new Refusal(Refusal.Code.ISSUER_UNAVAILABLE, "The JWT issuer's keys cannot be had. Try again shortly");
+        return new Refusal(
+                Refusal.Code.ISSUER_UNAVAILABLE, "The JWT issuer's keys cannot be fetched. Try again shortly");
     }
 }

@@ -13,7 +13,7 @@ import org.springframework.core.env.Environment;
 import org.springframework.stereotype.Component;
 
 /**
- * Knows which URLs mean this service. The Host header is never asked: whoever passes on a proof that was signed for
+ * Recognizes this service's URLs. The Host header is never used: an attacker who relays a proof that was signed for
  * another server can set it to that server's name.
  */
 @Component
@@ -43,7 +43,7 @@ public class PublicUrl {
                 .isPresent();
     }
 
-    /** Tells whether a URL is that of a path and query of ours. */
+    /** Tells whether a URL is this service's URL for a path and query. */
     boolean is(String url, String target) {
         return target.equals("/")
                 ? isRelay(url)
@@ -52,8 +52,8 @@ public class PublicUrl {
                         .isPresent();
     }
 
-    /** Says what a client should have named, for a refusal. */
-    public String advice() {
+    /** Returns the expected URL, as text for a refusal. */
+    String advice() {
         return "this service is " + bases().get(0) + " (negentropy.public-url)";
     }
 

@@ -29,7 +29,7 @@ public class ServerIdentity {
     private final RuleStore rules;
     private final RuleRegistry<Signer> stored;
 
-    /** The public half, and whether it is {@code configured} or {@code stored}. */
+    /** The public key, and whether the key is {@code configured} or {@code stored}. */
     @Schema(name = "Identity")
     public record Description(String pubkey, String source) {}
 
@@ -63,7 +63,7 @@ public class ServerIdentity {
                         new Description(signer().pubkey().toHex(), configured.isPresent() ? "configured" : "stored")));
     }
 
-    /** Replaces the key for good, on every replica. */
+    /** Replaces the key permanently, on every replica. */
     public Mono<Description> replace(RequestContext actor, String secretKey) {
         if (configured.isPresent()) {
             throw new Refusal(Refusal.Code.CONFLICT, "The identity is fixed by " + SETTING);

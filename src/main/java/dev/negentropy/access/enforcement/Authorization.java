@@ -7,25 +7,25 @@ import java.time.Clock;
 import java.util.Set;
 import reactor.core.publisher.Mono;
 
-/** Leave to keep something open, such as a session or a subscription. It can be withdrawn while the thing is in use. */
+/** Authorization for an open socket, session or subscription, checked again when a rule changes. */
 public final class Authorization {
 
     private final RequestContext holder;
     private final Runnable check;
     private final RuleStore rules;
     private final Clock clock;
-    private final Set<Runnable> watches;
+    private final Set<Runnable> watchers;
     private volatile long checkedVersion = -1;
 
-    Authorization(RequestContext holder, Runnable check, RuleStore rules, Clock clock, Set<Runnable> watches) {
-        this.watches = watches;
+    Authorization(RequestContext holder, Runnable check, RuleStore rules, Clock clock, Set<Runnable> watchers) {
+        this.watchers = watchers;
         this.holder = holder;
         this.check = check;
         this.rules = rules;
         this.clock = clock;
     }
 
-    /** Throws a refusal if the leave no longer holds. It costs next to nothing unless a rule has changed. */
+    /** Throws a refusal if it has been revoked or has expired. It is cheap unless a rule has changed. */
     public void verify() {
         if (holder.principals().stream().anyMatch(principal -> principal.hasExpired(clock.instant()))) {
             throw new Refusal(Refusal.Code.UNAUTHENTICATED, "The token has expired");
@@ -37,18 +37,18 @@ public final class Authorization {
         }
     }
 
-    /** Fails soon after the leave is withdrawn, and otherwise never ends. */
+    /** Fails soon after it is revoked or expires, and otherwise never terminates. */
     public <T> Mono<T> withdrawal() {
-        return Mono.create(withdrawn -> {
-            Runnable watch = () -> {
+        return Mono.create(sink -> {
+            Runnable watcher = () -> {
                 try {
                     verify();
                 } catch (RuntimeException e) {
-                    withdrawn.error(e);
+                    sink.error(e);
                 }
             };
-            watches.add(watch);
-            withdrawn.onDispose(() -> watches.remove(watch));
+            watchers.add(watcher);
+            sink.onDispose(() -> watchers.remove(watcher));
         });
     }
 }

@@ -9,7 +9,7 @@ import java.util.concurrent.TimeUnit;
 import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.stereotype.Component;
 
-/** Hands out permits for what stays open. */
+/** Issues authorizations for sockets, sessions and subscriptions, and checks them again every second. */
 @Component
 public class Authorizations {
 
@@ -18,7 +18,7 @@ public class Authorizations {
     private final Clock clock;
 
     /** One timer runs them all. With one each, 10,000 idle sockets would wake the service 10,000 times a second. */
-    private final Set<Runnable> watches = ConcurrentHashMap.newKeySet();
+    private final Set<Runnable> watchers = ConcurrentHashMap.newKeySet();
 
     Authorizations(Policies policies, RuleStore rules, Clock clock) {
         this.policies = policies;
@@ -26,19 +26,19 @@ public class Authorizations {
         this.clock = clock;
     }
 
-    /** Runs a check now, and again after any rule changes. The caller must stay admitted too. */
+    /** Runs the admission stage and the given check now, and again after any rule changes. */
     public Authorization issue(RequestContext holder, Runnable check) {
         Runnable both = () -> {
             policies.checkAdmission(holder);
             check.run();
         };
-        Authorization permit = new Authorization(holder, both, rules, clock, watches);
-        permit.verify();
-        return permit;
+        Authorization authorization = new Authorization(holder, both, rules, clock, watchers);
+        authorization.verify();
+        return authorization;
     }
 
     @Scheduled(fixedDelay = 1, timeUnit = TimeUnit.SECONDS)
-    void watch() {
-        watches.forEach(Runnable::run);
+    void recheckAll() {
+        watchers.forEach(Runnable::run);
     }
 }

@@ -50,7 +50,7 @@ public class Policies {
         admission.forEach(policy -> policy.checkAdmission(context));
     }
 
-    /** Emits the context with the credential's principal added. A credential that no policy knows is refused. */
+    /** Emits the context with the credential's principal added. A credential that no policy recognizes is refused. */
     public Mono<RequestContext> authenticate(RequestContext context, Credential credential) {
         return Flux.fromIterable(authentication)
                 .concatMap(policy -> policy.authenticate(context, credential))
@@ -68,13 +68,13 @@ public class Policies {
         query.forEach(policy -> policy.checkQuery(context, selection));
     }
 
-    /** Runs the query stage too, so that subscribing is no way around it. */
+    /** Runs the query stage too, so that subscribing cannot bypass it. */
     public void checkSubscription(RequestContext context, Selection selection) {
         checkQuery(context, selection);
         subscription.forEach(policy -> policy.checkSubscription(context, selection));
     }
 
-    /** Runs the query stage too, so that reconciling is no way around it. */
+    /** Runs the query stage too, so that reconciling cannot bypass it. */
     public void checkReconciliation(RequestContext context, Selection selection) {
         RequestContext reconciling = new RequestContext(
                 context.principals(),
@@ -94,7 +94,7 @@ public class Policies {
                 .toList());
     }
 
-    /** Returns a test of which new events the caller is sent, as its rights stand now. */
+    /** Returns a predicate for the new events that the caller may be sent, under the current rules. */
     public Predicate<Event> deliverableTo(RequestContext context) {
         Visibility visibility = visibility(context);
         return event ->

@@ -4,7 +4,7 @@ import java.util.List;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
-/** The settings that decide who gets in, which {@code application.yml} explains. */
+/** The settings of origins, proxies, protected events and rate limits, which {@code application.yml} explains. */
 @ConfigurationProperties("negentropy")
 public record AccessSettings(
         @DefaultValue List<String> allowedOrigins,
@@ -12,9 +12,9 @@ public record AccessSettings(
         Acl acl,
         Rates rateLimits) {
 
-    /** The access control list's fixed part. */
+    /** The part of the access control list that is set by configuration. */
     public record Acl(@DefaultValue List<String> protectedFilters, boolean strictFilters) {}
 
-    /** How much of each may happen in a minute. */
+    /** The maximum of each per minute. */
     public record Rates(int connections, int failedAuthentications, int messages) {}
 }

@@ -10,11 +10,11 @@ import java.net.InetAddress;
 import java.util.Collection;
 import java.util.Optional;
 
-/** Addresses and CIDR ranges. Nothing here ever looks up a name. */
+/** A set of addresses and CIDR ranges. It never does a DNS lookup. */
 public final class AddressRanges {
 
-    /** Shorthands such as {@code 10.1} are more often slips than meant. */
-    private static final IPAddressStringParameters PLAIN = new IPAddressStringParameters.Builder()
+    /** Rejects shorthands such as {@code 10.1}, which are usually typing errors. */
+    private static final IPAddressStringParameters STRICT_SYNTAX = new IPAddressStringParameters.Builder()
             .allow_inet_aton(false)
             .allowEmpty(false)
             .allowAll(false)
@@ -32,23 +32,23 @@ public final class AddressRanges {
 
     /** Returns a single address, if that is what the text is. */
     public static Optional<InetAddress> address(String text) {
-        return Optional.ofNullable(new IPAddressString(text, PLAIN).getAddress())
+        return Optional.ofNullable(new IPAddressString(text, STRICT_SYNTAX).getAddress())
                 .filter(address -> !address.isPrefixed())
                 .map(AddressRanges::unmapped)
                 .map(IPAddress::toInetAddress);
     }
 
-    /** Returns the one way in which we write an address or a range. */
+    /** Returns the canonical form of an address or a range. */
     public static String canonical(String text) {
         return range(text).toCanonicalString();
     }
 
-    public boolean contain(InetAddress address) {
+    public boolean contains(InetAddress address) {
         return ranges.elementContains(new IPAddressNetwork.IPAddressGenerator().from(address));
     }
 
     private static IPAddress range(String text) {
-        IPAddress parsed = new IPAddressString(text, PLAIN).getAddress();
+        IPAddress parsed = new IPAddressString(text, STRICT_SYNTAX).getAddress();
         if (parsed == null) {
             throw Refusal.invalid("value", Refusal.quote(text) + " is not an IP address or a CIDR range");
         }
@@ -56,7 +56,7 @@ public final class AddressRanges {
         return plain.isPrefixed() ? plain.toPrefixBlock() : plain;
     }
 
-    /** An IPv4 address is the same one when it is written as IPv6. */
+    /** Converts an IPv4-mapped IPv6 address to IPv4, so that both forms are equal. */
     private static IPAddress unmapped(IPAddress address) {
         return address.isIPv6() && address.toIPv6().isIPv4Mapped() ? address.toIPv4() : address;
     }

@@ -10,7 +10,7 @@ import java.time.Clock;
 import java.time.Instant;
 import org.springframework.stereotype.Component;
 
-/** Refuses events that are dated too far ahead, and neither takes nor delivers those that have expired (NIP-40). */
+/** Refuses events that are dated too far ahead, and neither accepts nor delivers expired ones (NIP-40). */
 @Component
 class EventTimePolicy implements WritePolicy, BroadcastPolicy {
 

@@ -3,10 +3,10 @@ package dev.negentropy.access.limits;
 import dev.negentropy.access.Refusal;
 
 /**
- * The most of something that is allowed.
+ * A configured upper bound.
  *
- * @param most itself still allowed
- * @param setting what an operator changes to allow more
+ * @param most the largest allowed value
+ * @param setting the setting that an operator changes to raise it
  */
 public record Limit(long most, String setting) {
 

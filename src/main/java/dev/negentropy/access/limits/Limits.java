@@ -24,17 +24,17 @@ public record Limits(
 
     private static final String PREFIX = "negentropy.limits.";
 
-    /** What is held whole must fit in an array, even as hex. */
-    private static final long LARGEST_IN_MEMORY = DataSize.ofMegabytes(256).toBytes();
+    /** Anything that is held in memory must fit in an array, even as hex. */
+    private static final long MAX_IN_MEMORY_BYTES = DataSize.ofMegabytes(256).toBytes();
 
     public Limits {
-        requireWithin("max-frame-size", maxFrameSize.toBytes(), Negentropy.MIN_FRAME_SIZE_LIMIT, LARGEST_IN_MEMORY);
+        requireWithin("max-frame-size", maxFrameSize.toBytes(), Negentropy.MIN_FRAME_SIZE_LIMIT, MAX_IN_MEMORY_BYTES);
         requireWithin("frame-size", frameSize.toBytes(), Negentropy.MIN_FRAME_SIZE_LIMIT, maxFrameSize.toBytes());
         requireWithin(
-                "protocol-message", protocolMessage.toBytes(), Negentropy.MIN_FRAME_SIZE_LIMIT, LARGEST_IN_MEMORY);
+                "protocol-message", protocolMessage.toBytes(), Negentropy.MIN_FRAME_SIZE_LIMIT, MAX_IN_MEMORY_BYTES);
         requireWithin("request-body", requestBody.toBytes(), 1, Long.MAX_VALUE);
         requireWithin("response-body", responseBody.toBytes(), 1, Long.MAX_VALUE);
-        requireWithin("payload", payload.toBytes(), 0, LARGEST_IN_MEMORY);
+        requireWithin("payload", payload.toBytes(), 0, MAX_IN_MEMORY_BYTES);
         requireWithin("sessions", sessions, 1, Integer.MAX_VALUE);
         requireWithin("session-idle", sessionIdle.toMillis(), 1, Long.MAX_VALUE);
         requireWithin(
@@ -90,9 +90,9 @@ public record Limits(
         }
     }
 
-    private static void requireWithin(String name, long value, long least, long most) {
-        if (value < least || value > most) {
-            String range = most == Long.MAX_VALUE ? "at least " + least : "from " + least + " to " + most;
+    private static void requireWithin(String name, long value, long min, long max) {
+        if (value < min || value > max) {
+            String range = max == Long.MAX_VALUE ? "at least " + min : "from " + min + " to " + max;
             throw new IllegalArgumentException(PREFIX + name + " must be " + range + ", not " + value);
         }
     }

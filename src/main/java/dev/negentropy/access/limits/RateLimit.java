@@ -8,13 +8,13 @@ import io.github.resilience4j.ratelimiter.RateLimiter;
 import io.github.resilience4j.ratelimiter.RateLimiterConfig;
 import java.time.Duration;
 
-/** So many of something a minute, counted for each caller apart, in bounded memory. */
+/** A per-minute rate limit, counted separately for each caller, in bounded memory. */
 final class RateLimit {
 
     static final Duration PERIOD = Duration.ofMinutes(1);
 
-    /** Past this many callers, the counts of the least active are forgotten. */
-    private static final int MOST_CALLERS = 20_000;
+    /** Above this many callers, the least active are evicted and their counts are lost. */
+    private static final int MAX_CALLERS = 20_000;
 
     private final Limit limit;
     private final String subject;
@@ -32,13 +32,13 @@ final class RateLimit {
                 .timeoutDuration(Duration.ZERO)
                 .build();
         this.limiters = Caffeine.newBuilder()
-                .maximumSize(MOST_CALLERS)
+                .maximumSize(MAX_CALLERS)
                 .expireAfterAccess(PERIOD)
                 .executor(Runnable::run)
                 .build(caller -> RateLimiter.of(name, config));
     }
 
-    /** Counts one, and refuses it if it is one too many. */
+    /** Counts one occurrence, and refuses it if it exceeds the limit. */
     void count(String caller) {
         RateLimiter limiter = limiters.get(caller);
         // When two threads race, the limiter puts the loser to sleep, and that may be an event loop.
@@ -49,8 +49,8 @@ final class RateLimit {
         }
     }
 
-    /** Refuses a caller that has used up its minute, and counts nothing. */
-    void checkNotSpent(String caller) {
+    /** Refuses a caller that has reached the limit, without counting anything. */
+    void checkNotExhausted(String caller) {
         RateLimiter limiter = limiters.getIfPresent(caller);
         if (limiter != null && limiter.getMetrics().getAvailablePermissions() <= 0) {
             throw exceeded();

@@ -15,7 +15,7 @@ import reactor.core.publisher.Mono;
 @Component
 public class RateLimits {
 
-    /** Whoever has one IPv6 address has this many bytes' worth of prefix to itself. */
+    /** One client usually controls a whole IPv6 /64, so that is counted as one address. */
     private static final int IPV6_NETWORK_BYTES = 8;
 
     private final RateLimit connections;
@@ -42,10 +42,13 @@ public class RateLimits {
         callers(context).forEach(messages::count);
     }
 
-    /** Once an address has failed too often, even a right guess is refused, or the limit would not slow guessing. */
+    /**
+     * After too many failures an address is refused even with a valid credential. Otherwise guessing would not be
+     * slowed.
+     */
     public <T> Mono<T> guardAuthentication(RequestContext context, Mono<T> attempt) {
         return Mono.defer(() -> {
-            address(context).forEach(failures::checkNotSpent);
+            address(context).forEach(failures::checkNotExhausted);
             return attempt.doOnError(
                     RateLimits::isFailure, error -> address(context).forEach(failures::count));
         });

@@ -17,11 +17,11 @@ import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.json.JsonMapper;
 
-/** Keeps the moderation lists. */
+/** Stores the moderation lists. */
 @Service
 public class Moderation {
 
-    private static final int LONGEST_REASON = 1000;
+    private static final int MAX_REASON_LENGTH = 1000;
 
     private final Map<ModerationList, RuleRegistry<Entry>> lists = new EnumMap<>(ModerationList.class);
 
@@ -39,13 +39,13 @@ public class Moderation {
 
     public Mono<Entry> add(RequestContext actor, ModerationList list, String value, String reason) {
         Entry entry = new Entry(list.canonical(value), reason);
-        if (reason.length() > LONGEST_REASON) {
-            throw Refusal.invalid("reason", "A reason has at most " + LONGEST_REASON + " characters");
+        if (reason.length() > MAX_REASON_LENGTH) {
+            throw Refusal.invalid("reason", "A reason has at most " + MAX_REASON_LENGTH + " characters");
         }
         InetAddress own = actor.remoteAddress();
         if (list == ModerationList.BLOCKED_ADDRESSES
                 && own != null
-                && new AddressRanges(List.of(entry.value())).contain(own)) {
+                && new AddressRanges(List.of(entry.value())).contains(own)) {
             throw new Refusal(
                     Refusal.Code.CONFLICT,
                     "That would lock you out, since you are calling from " + own.getHostAddress()
@@ -56,7 +56,7 @@ public class Moderation {
                 .thenReturn(entry);
     }
 
-    /** A value that is not listed is no error. */
+    /** Removing a value that is not listed is not an error. */
     public Mono<Void> remove(RequestContext actor, ModerationList list, String value) {
         return registry(list).remove(actor, list.canonical(value)).then();
     }
@@ -65,7 +65,7 @@ public class Moderation {
         return registry(list).list(after, limit, entry -> true);
     }
 
-    /** Tells whether only listed keys or kinds are taken. */
+    /** Tells whether only listed keys or kinds are accepted. */
     public boolean restrictsWrites() {
         return !registry(ModerationList.ALLOWED_PUBKEYS).all().isEmpty()
                 || !registry(ModerationList.ALLOWED_KINDS).all().isEmpty();

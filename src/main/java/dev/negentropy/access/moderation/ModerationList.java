@@ -13,9 +13,9 @@ public enum ModerationList {
     BANNED_PUBKEYS,
     /** While it has entries, only they may publish. */
     ALLOWED_PUBKEYS,
-    /** Hidden, and not taken again. */
+    /** Hidden, and refused if published again. */
     BANNED_EVENTS,
-    /** While it has entries, only they are taken. */
+    /** While it has entries, only those kinds are accepted. */
     ALLOWED_KINDS,
     DISALLOWED_KINDS,
     BLOCKED_ADDRESSES;
@@ -34,7 +34,7 @@ public enum ModerationList {
         return name().toLowerCase(Locale.ROOT).replace('_', '-');
     }
 
-    /** Returns the one way in which this list writes a value, or refuses it. */
+    /** Returns a value in this list's canonical form, or refuses it. */
     String canonical(String value) {
         return switch (this) {
             case BANNED_PUBKEYS, ALLOWED_PUBKEYS, BANNED_EVENTS -> {

@@ -44,7 +44,7 @@ class ModerationPolicy implements AdmissionPolicy, WritePolicy, ResponsePolicy {
     @Override
     public void checkAdmission(RequestContext context) {
         InetAddress address = context.remoteAddress();
-        if (address != null && blockedAddresses.get().contain(address)) {
+        if (address != null && blockedAddresses.get().contains(address)) {
             throw blocked("This address is blocked");
         }
         if (!Collections.disjoint(bannedKeys.get(), context.pubkeys())) {
@@ -52,7 +52,7 @@ class ModerationPolicy implements AdmissionPolicy, WritePolicy, ResponsePolicy {
         }
     }
 
-    /** A request to vanish is honoured whatever its author's standing (NIP-62). */
+    /** A request to vanish is accepted even from a banned author (NIP-62). */
     @Override
     public void checkWrite(RequestContext context, Write write) {
         if (!(write instanceof Write.OfEvent published) || published.event().kind() == Kinds.VANISH) {
@@ -65,13 +65,13 @@ class ModerationPolicy implements AdmissionPolicy, WritePolicy, ResponsePolicy {
         String kind = Integer.toString(event.kind());
         if (moderation.registry(ModerationList.DISALLOWED_KINDS).find(kind).isPresent()
                 || !allows(ModerationList.ALLOWED_KINDS, Stream.of(kind))) {
-            throw blocked("This relay takes no events of the kind " + kind);
+            throw blocked("This relay accepts no events of the kind " + kind);
         }
-        // A gift wrap's author is a throwaway key, so it is enough that the sender is allowed.
+        // A gift wrap is signed by a one-time key, so it is enough that the authenticated sender is allowed.
         Stream<String> keys = Stream.concat(Stream.of(event.pubkey()), context.pubkeys().stream())
                 .map(Id::toHex);
         if (!context.isTrusted() && !allows(ModerationList.ALLOWED_PUBKEYS, keys)) {
-            throw context.denied("This relay takes events only from keys that it has allowed");
+            throw context.denied("This relay accepts events only from keys that it has allowed");
         }
     }
 

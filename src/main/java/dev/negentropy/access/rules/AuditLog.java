@@ -20,7 +20,7 @@ import tools.jackson.databind.json.JsonMapper;
 @Component
 public class AuditLog {
 
-    /** Names this log's advisory lock. The number is arbitrary. */
+    /** The key of this log's advisory lock. The number is arbitrary. */
     private static final long LOCK = 0x6e65_6761_7564_6974L;
 
     private final DatabaseClient database;
@@ -60,7 +60,7 @@ public class AuditLog {
                 .then());
     }
 
-    /** Lists entries from the newest back. */
+    /** Lists entries, newest first. */
     public Mono<Page<Entry>> list(long before, int limit) {
         return database.sql("SELECT * FROM audit_log WHERE seq < :before ORDER BY seq DESC LIMIT :limit")
                 .bind("before", before)
@@ -79,7 +79,7 @@ public class AuditLog {
                 .map(found -> Page.of(found, limit));
     }
 
-    /** Keeps other admin changes out until the transaction ends, so that entries are numbered in commit order. */
+    /** Blocks other admin changes until the transaction ends, so that entries are numbered in commit order. */
     Mono<Void> lock() {
         return database.sql("SELECT 1 FROM pg_advisory_xact_lock(" + LOCK + ")").then();
     }

@@ -48,7 +48,7 @@ public final class RuleRegistry<T> {
         return Optional.ofNullable(rules.get(key));
     }
 
-    /** Lists the rules after a key that pass a test, as they stand on every replica. */
+    /** Lists the matching rules after a key, including every change that any replica has acknowledged. */
     public Mono<Page<T>> list(String after, int limit, Predicate<T> wanted) {
         return store.refresh()
                 .then(Mono.fromSupplier(() -> Page.of(
@@ -59,7 +59,7 @@ public final class RuleRegistry<T> {
                         limit)));
     }
 
-    /** Returns a value that is computed from the rules, and again only after they have changed. */
+    /** Returns a cached value that is computed from the rules, and recomputed after they change. */
     public <V> Supplier<V> derived(Function<NavigableMap<String, T>, V> computation) {
         record Computed<V>(long version, V value) {}
         AtomicReference<Computed<V>> latest =

@@ -31,8 +31,8 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * Keeps what admins manage in the table {@code rules}, and a copy of it in memory, which is what policies read. The copy
- * follows the audit log.
+ * Stores what admins manage in the table {@code rules}, and caches it in memory for the policies to read. The cache is
+ * updated from the audit log.
  */
 @Component
 @DependsOn("migrations")
@@ -64,9 +64,9 @@ public class RuleStore {
     private record Row(String kind, String key, @Nullable String value) {}
 
     /**
-     * What takes memory to a head of the log.
+     * The rows that bring the cache up to a head of the log.
      *
-     * @param wholeKinds the kinds of which the rows are all that there is
+     * @param wholeKinds the kinds whose rules are all in {@code rows}, so that any other cached ones must be dropped
      */
     private record Update(Head head, List<Row> rows, Set<String> wholeKinds) {}
 
@@ -78,7 +78,7 @@ public class RuleStore {
         this.position = requireNonNull(head().block());
     }
 
-    /** Loads the rules of one kind, which are current from then on. It blocks, and is for start-up. */
+    /** Loads the rules of one kind, and keeps them current. It blocks, so call it only during start-up. */
     public <T> RuleRegistry<T> registry(String kind, Function<JsonNode, T> decoder) {
         RuleRegistry<T> registry = new RuleRegistry<>(this, kind, decoder);
         registries.put(kind, registry);
@@ -86,12 +86,12 @@ public class RuleStore {
         return registry;
     }
 
-    /** Completes once memory holds every change that was acknowledged, by any replica, before subscription. */
+    /** Completes once the cache has every change that any replica acknowledged before subscription. */
     public Mono<Void> refresh() {
         return refreshing.run();
     }
 
-    /** Returns the last entry of the audit log that memory reflects. */
+    /** Returns the number of the last audit log entry that the cache reflects. */
     public long seq() {
         return position.seq();
     }
@@ -101,7 +101,7 @@ public class RuleStore {
         return version.get();
     }
 
-    /** Runs a statement on one rule and, if that changes it, audits it. Emits whether it did, once memory has it. */
+    /** Runs a statement on one rule, and audits any change. Emits whether there was one, after the cache has it. */
     Mono<Boolean> change(
             RequestContext actor,
             String action,
@@ -151,7 +151,8 @@ public class RuleStore {
 
     /**
      * Reads what has changed since an entry, and all the rules of some kinds. If the log has lost that entry, it reads
-     * every rule. It takes one snapshot, so that memory holds nothing newer than its head, whose loss would go unnoticed.
+     * every rule. It uses one snapshot, so that the cache holds nothing newer than its head: the loss of such a change
+     * would go unnoticed.
      */
     private Mono<Update> read(Head known, Set<String> newKinds) {
         return transactions.snapshot(head().flatMap(head -> isInLog(known).flatMap(continues -> {

@@ -18,22 +18,22 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.util.FileSystemUtils;
 
-/** The embedded server's own folder, and whatever a crash has left running or lying in it. */
+/** The embedded server's data directory. It cleans up the processes and files that a crash has left there. */
 final class ClusterDirectory {
 
     private static final Logger log = LoggerFactory.getLogger(ClusterDirectory.class);
-    private static final Duration PATIENCE = Duration.ofSeconds(20);
+    private static final Duration STOP_TIMEOUT = Duration.ofSeconds(20);
 
     private final Path directory;
     private final Path pidFile;
 
     /** Present until the first start has succeeded, and so only while there is no data to lose. */
-    private final Path unfinished;
+    private final Path initMarker;
 
     ClusterDirectory(Path directory) {
         this.directory = directory;
         this.pidFile = directory.resolve("postmaster.pid");
-        this.unfinished = directory.resolveSibling(directory.getFileName() + ".unfinished");
+        this.initMarker = directory.resolveSibling(directory.getFileName() + ".unfinished");
     }
 
     Path directory() {
@@ -41,57 +41,57 @@ final class ClusterDirectory {
     }
 
     boolean holdsData() {
-        return Files.isDirectory(directory) && !Files.exists(unfinished);
+        return Files.isDirectory(directory) && !Files.exists(initMarker);
     }
 
     boolean isRunning() throws IOException {
         return postmaster().isPresent();
     }
 
-    /** Makes the folder fit to start in. The caller must be sure that no live service is using it. */
+    /** Prepares the directory for a start. The caller must ensure that no running service is using it. */
     void prepare() throws IOException, InterruptedException {
         if (Files.isDirectory(directory)) {
-            stopLeftovers();
+            stopOrphans();
             // Its process id may belong to another program by now, and PostgreSQL would then refuse to start.
             Files.deleteIfExists(pidFile);
             // The launcher does not release this lock when a start fails.
             Files.deleteIfExists(directory.resolve("epg-lock"));
             DataDirectory.restrictToOwner(directory);
         } else {
-            Files.write(unfinished, new byte[0]);
+            Files.write(initMarker, new byte[0]);
         }
-        if (Files.exists(unfinished)) {
+        if (Files.exists(initMarker)) {
             FileSystemUtils.deleteRecursively(directory);
         }
     }
 
     void markStarted() throws IOException {
-        if (Files.deleteIfExists(unfinished) && File.separatorChar == '/') {
-            // Were the marker to come back after a power cut, the next start would erase real data.
+        if (Files.deleteIfExists(initMarker) && File.separatorChar == '/') {
+            // If the marker reappeared after a power failure, the next start would erase real data.
             try (FileChannel parent = FileChannel.open(directory.resolve(".."))) {
                 parent.force(true);
             }
         }
     }
 
-    private void stopLeftovers() throws IOException, InterruptedException {
-        List<ProcessHandle> leftovers = Stream.concat(
+    private void stopOrphans() throws IOException, InterruptedException {
+        List<ProcessHandle> orphans = Stream.concat(
                         postmaster().stream(), ProcessHandle.allProcesses().filter(this::isServerProcessHere))
                 .distinct()
                 .toList();
-        if (leftovers.isEmpty()) {
+        if (orphans.isEmpty()) {
             return;
         }
         log.info("Stopping the PostgreSQL that was left running in {}", directory);
-        leftovers.forEach(ProcessHandle::destroy);
-        if (!exitInTime(leftovers)) {
-            leftovers.forEach(ProcessHandle::destroyForcibly);
-            exitInTime(leftovers);
+        orphans.forEach(ProcessHandle::destroy);
+        if (!awaitExit(orphans)) {
+            orphans.forEach(ProcessHandle::destroyForcibly);
+            awaitExit(orphans);
         }
     }
 
-    private static boolean exitInTime(List<ProcessHandle> processes) throws InterruptedException {
-        long deadline = System.nanoTime() + PATIENCE.toNanos();
+    private static boolean awaitExit(List<ProcessHandle> processes) throws InterruptedException {
+        long deadline = System.nanoTime() + STOP_TIMEOUT.toNanos();
         while (processes.stream().anyMatch(ClusterDirectory::isPostgres)) {
             if (System.nanoTime() - deadline > 0) {
                 return false;
@@ -111,7 +111,7 @@ final class ClusterDirectory {
         }
     }
 
-    /** The server and all its children work in the cluster's folder. Only Linux can tell us so. */
+    /** The server and all its children use the data directory as their working directory, which only Linux exposes. */
     private boolean isServerProcessHere(ProcessHandle process) {
         try {
             return isPostgres(process) && Files.isSameFile(Path.of("/proc/" + process.pid() + "/cwd"), directory);

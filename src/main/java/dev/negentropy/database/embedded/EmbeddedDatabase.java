@@ -19,7 +19,7 @@ import org.springframework.boot.r2dbc.autoconfigure.R2dbcConnectionDetails;
 import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.util.unit.DataSize;
 
-/** A real PostgreSQL in the data directory: durable, closed to other users, and started again if it dies. */
+/** A PostgreSQL server in the data directory: durable, inaccessible to other users, and restarted if it dies. */
 final class EmbeddedDatabase implements R2dbcConnectionDetails, AutoCloseable {
 
     private static final Logger log = LoggerFactory.getLogger(EmbeddedDatabase.class);
@@ -27,8 +27,8 @@ final class EmbeddedDatabase implements R2dbcConnectionDetails, AutoCloseable {
     private static final String PASSWORD_FILE = "postgres-password";
     private static final String USER = "postgres";
     private static final Duration RECOVERY_TIME = Duration.ofMinutes(5);
-    private static final DataSize LEAST_BUFFERS = DataSize.ofMegabytes(128);
-    private static final DataSize MOST_BUFFERS = DataSize.ofGigabytes(2);
+    private static final DataSize MIN_BUFFERS = DataSize.ofMegabytes(128);
+    private static final DataSize MAX_BUFFERS = DataSize.ofGigabytes(2);
 
     private final DataDirectory dataDirectory;
     private final FileChannel lock;
@@ -119,10 +119,13 @@ final class EmbeddedDatabase implements R2dbcConnectionDetails, AutoCloseable {
         long total =
                 ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
         long share = (total - Runtime.getRuntime().maxMemory()) / 4;
-        return DataSize.ofBytes(Math.max(LEAST_BUFFERS.toBytes(), Math.min(share, MOST_BUFFERS.toBytes())));
+        return DataSize.ofBytes(Math.max(MIN_BUFFERS.toBytes(), Math.min(share, MAX_BUFFERS.toBytes())));
     }
 
-    /** The operating system releases the lock however the process ends, so holding it proves that we are alone. */
+    /**
+     * The operating system releases the lock however the process ends, so holding it proves that no other instance is
+     * running.
+     */
     private static FileChannel lock(Path file) throws IOException {
         FileChannel channel = FileChannel.open(file, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
         if (channel.tryLock() == null) {

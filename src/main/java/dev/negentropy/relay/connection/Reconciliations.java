@@ -6,23 +6,45 @@ import dev.negentropy.access.limits.Limit;
 import dev.negentropy.access.limits.RelaySettings;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.RelayMessages;
+import dev.negentropy.relay.store.EventViews;
+import dev.negentropy.relay.store.HiddenEvents;
 import dev.negentropy.session.Session;
 import dev.negentropy.session.SessionService;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 
 /** One connection's NIP-77 sessions. Its methods are called one at a time, each after the last has completed. */
 final class Reconciliations {
 
-    private final Relay relay;
+    private final RelaySettings settings;
+    private final EventViews views;
+    private final HiddenEvents hidden;
+    private final SessionService sessions;
     private final RelayClient client;
     private final Map<String, Session> open = new ConcurrentHashMap<>();
     private volatile boolean disconnected;
 
-    Reconciliations(Relay relay, RelayClient client) {
-        this.relay = relay;
+    /** Creates each connection's instance. */
+    @Component
+    record Factory(RelaySettings settings, EventViews views, HiddenEvents hidden, SessionService sessions) {
+        Reconciliations create(RelayClient client) {
+            return new Reconciliations(settings, views, hidden, sessions, client);
+        }
+    }
+
+    private Reconciliations(
+            RelaySettings settings,
+            EventViews views,
+            HiddenEvents hidden,
+            SessionService sessions,
+            RelayClient client) {
+        this.settings = settings;
+        this.views = views;
+        this.hidden = hidden;
+        this.sessions = sessions;
         this.client = client;
     }
 
@@ -31,14 +53,13 @@ final class Reconciliations {
         close(id);
         RequestContext context = client.context().withSubscriptionId(id);
         return answer(id, hex, Mono.defer(() -> {
-            relay.settings().require(RelaySettings.NIP_SYNC);
-            Limit limit = relay.settings().limits().sessionLimit();
+            settings.require(RelaySettings.NIP_SYNC);
+            Limit limit = settings.limits().sessionLimit();
             if (open.size() >= limit.most()) {
                 throw limit.exceeded(Refusal.Code.BLOCKED, "With this one, the number of open reconciliations");
             }
-            return relay.views()
-                    .use(context, filters, view -> relay.sessions().open(context, view, null))
-                    .doOnNext(session -> keep(id, session));
+            return views.use(context, filters, view -> sessions.open(context, view, null))
+                    .doOnNext(session -> register(id, session));
         }));
     }
 
@@ -51,10 +72,16 @@ final class Reconciliations {
                                 Refusal.Code.SESSION_NOT_FOUND, "No reconciliation is open with this id"))));
     }
 
+    /** Answers HIDDEN, which tells a client what a reconciliation of these filters would leave out. */
+    void describeHidden(String id, List<Filter> filters) {
+        RequestContext context = client.context().withSubscriptionId(id);
+        client.outbox().post(RelayMessages.hidden(id, hidden.describe(context, filters)));
+    }
+
     void close(String id) {
         Session session = open.remove(id);
         if (session != null) {
-            relay.sessions().close(session);
+            sessions.close(session);
         }
     }
 
@@ -63,7 +90,7 @@ final class Reconciliations {
         open.keySet().forEach(this::close);
     }
 
-    private void keep(String id, Session session) {
+    private void register(String id, Session session) {
         open.put(id, session);
         session.ending().subscribe(refusal -> {
             if (open.remove(id, session)) {
@@ -77,7 +104,7 @@ final class Reconciliations {
 
     private Mono<Void> answer(String id, String hex, Mono<Session> session) {
         return Mono.fromSupplier(() -> SessionService.parseHex(hex))
-                .flatMap(message -> session.flatMap(found -> relay.sessions().respond(found, message)))
+                .flatMap(message -> session.flatMap(found -> sessions.respond(found, message)))
                 .doOnNext(reply -> client.outbox().post(RelayMessages.syncMessage(id, reply)))
                 .then()
                 .onErrorResume(error -> Mono.fromRunnable(() -> {

@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Function;
 
-/** The far end of one connection: who it has proved to be, and how to answer it. */
+/** The client of one connection: its authenticated identities, its challenge and its send queue. */
 final class RelayClient {
 
     private final Outbox outbox;
@@ -24,7 +24,7 @@ final class RelayClient {
         return context;
     }
 
-    void becomes(RequestContext authenticated) {
+    void setContext(RequestContext authenticated) {
         context = authenticated;
     }
 

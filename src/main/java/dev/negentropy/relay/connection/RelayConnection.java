@@ -1,16 +1,14 @@
 package dev.negentropy.relay.connection;
 
-import dev.negentropy.access.Credential;
 import dev.negentropy.access.Refusal;
-import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.enforcement.Authorization;
-import dev.negentropy.access.limits.RelaySettings;
 import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.nostr.Awaited;
 import dev.negentropy.nostr.ClientMessage;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.InvalidInput;
 import dev.negentropy.nostr.RelayMessages;
+import dev.negentropy.relay.store.EventWrites;
 import dev.negentropy.relay.store.WriteOutcome;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
@@ -18,45 +16,46 @@ import java.util.function.Supplier;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** One client's connection. It reads each message, and hands it to the part that answers it. */
+/** One client's connection. It dispatches each message to its handler, and bounds the input that is in progress. */
 final class RelayConnection {
 
-    /** This much of a client's input may await its answers. Then we stop reading, which slows the client. */
+    /** The most input that may be unanswered. Above it, reading stops, which applies backpressure to the client. */
     private static final int WINDOW_BYTES = 4 << 20;
 
     /** What a small message costs in memory besides its text. */
     private static final int OVERHEAD_BYTES = 2048;
 
-    private final Relay relay;
     private final RelayClient client;
+    private final ClientMessageReader reader;
+    private final EventWrites writes;
+    private final ClientAuthentication authentication;
     private final Subscriptions subscriptions;
     private final Reconciliations reconciliations;
     private final AsyncSemaphore window = new AsyncSemaphore(WINDOW_BYTES);
 
-    RelayConnection(Relay relay, RequestContext context, Outbox outbox) {
-        this.relay = relay;
-        this.client = new RelayClient(context, outbox, relay.settings().supports(RelaySettings.NIP_AUTH));
-        this.subscriptions = new Subscriptions(relay, client);
-        this.reconciliations = new Reconciliations(relay, client);
+    RelayConnection(
+            RelayClient client,
+            ClientMessageReader reader,
+            EventWrites writes,
+            ClientAuthentication authentication,
+            Subscriptions subscriptions,
+            Reconciliations reconciliations) {
+        this.client = client;
+        this.reader = reader;
+        this.writes = writes;
+        this.authentication = authentication;
+        this.subscriptions = subscriptions;
+        this.reconciliations = reconciliations;
     }
 
-    Mono<Void> hold(Flux<byte[]> messages) {
-        // Some clients authenticate in time only if challenged now. Others stall on a challenge that they do not
-        // answer.
-        if (relay.information().invitesAuthentication()) {
-            client.sendChallenge();
-        }
-        // The permit is for the connection. Its check runs after each change of rules, on who the client is by then.
-        Authorization permit = relay.permits().issue(client.context(), () -> {
-            relay.policies().checkAdmission(client.context());
-            subscriptions.endRevoked();
-        });
-        return messages.concatMap(text -> client.outbox().room().then(Mono.defer(() -> handle(text))))
+    Mono<Void> serve(Flux<byte[]> messages) {
+        Authorization authorization = authentication.authorize(client, subscriptions::endRevoked);
+        return messages.concatMap(text -> client.outbox().awaitCapacity().then(Mono.defer(() -> handle(text))))
                 .doOnTerminate(this::closeAll)
                 .doOnCancel(this::closeAll)
-                // Having the whole window means that all that was read has been answered.
-                .then(window.pass(WINDOW_BYTES, Mono.<Void>empty()))
-                .or(permit.withdrawal());
+                // Acquiring the whole window waits until every message has been answered.
+                .then(window.run(WINDOW_BYTES, Mono.<Void>empty()))
+                .or(authorization.withdrawal());
     }
 
     private void closeAll() {
@@ -66,11 +65,9 @@ final class RelayConnection {
 
     /** Completes when the next message may be read, which for most is before this one has been answered. */
     private Mono<Void> handle(byte[] text) {
-        ClientMessage message = relay.parser().parse(text);
+        ClientMessage message = reader.parse(text);
         try {
-            if (message.awaited().isPresent() || message instanceof ClientMessage.Malformed) {
-                relay.rates().countMessage(client.context());
-            }
+            reader.checkRate(client.context(), message);
             return dispatch(message, text);
         } catch (Refusal | InvalidInput refused) {
             client.refuse(refused, message.awaited().map(this::endAndReply).orElse(RelayMessages::notice));
@@ -80,9 +77,8 @@ final class RelayConnection {
 
     private Mono<Void> dispatch(ClientMessage message, byte[] text) {
         if (message instanceof ClientMessage.Publish publish) {
-            // However many clients send at once, each has at most one event that the shared queue has no room for.
-            return start(text, () -> publish(publish.event()))
-                    .then(relay.writes().room());
+            // Wait for the shared commit queue, so that each client has at most one event waiting to enter it.
+            return start(text, () -> publish(publish.event())).then(writes.awaitCapacity());
         } else if (message instanceof ClientMessage.Subscribe request) {
             return start(text, () -> subscriptions.subscribe(request.id(), request.filters()));
         } else if (message instanceof ClientMessage.Count count) {
@@ -96,8 +92,7 @@ final class RelayConnection {
         } else if (message instanceof ClientMessage.SyncClose sync) {
             reconciliations.close(sync.id());
         } else if (message instanceof ClientMessage.AskHidden ask) {
-            RequestContext context = client.context().withSubscriptionId(ask.id());
-            client.outbox().post(RelayMessages.hidden(ask.id(), relay.hidden().describe(context, ask.filters())));
+            reconciliations.describeHidden(ask.id(), ask.filters());
         } else if (message instanceof ClientMessage.Unsubscribe close) {
             subscriptions.unsubscribe(close.id());
         } else if (message instanceof ClientMessage.Malformed malformed) {
@@ -106,12 +101,12 @@ final class RelayConnection {
         return Mono.empty();
     }
 
-    /** Starts work that never fails once the window has room for it, and completes as soon as it has started. */
+    /** Starts work, which must not fail, once the window has capacity. Completes as soon as it has started. */
     private Mono<Void> start(byte[] text, Supplier<Mono<Void>> work) {
         return Mono.create(started -> {
             AtomicBoolean abandoned = new AtomicBoolean();
             started.onCancel(() -> abandoned.set(true));
-            window.pass(
+            window.run(
                             text.length + OVERHEAD_BYTES,
                             Mono.defer(() -> abandoned.get()
                                     ? Mono.empty()
@@ -121,28 +116,11 @@ final class RelayConnection {
     }
 
     private Mono<Void> publish(Event event) {
-        return ok(event, relay.writes().publish(client.context(), event));
+        return ok(event, writes.publish(client.context(), event));
     }
 
     private Mono<Void> authenticate(Event event) {
-        return ok(
-                event,
-                Mono.defer(() -> {
-                            relay.settings().require(RelaySettings.NIP_AUTH);
-                            Credential answer = new Credential.ChallengeAnswer(
-                                    event, client.challenge().orElseThrow());
-                            return relay.rates()
-                                    .guardAuthentication(
-                                            client.context(), relay.policies().authenticate(client.context(), answer));
-                        })
-                        .map(context -> {
-                            relay.settings()
-                                    .limits()
-                                    .keyLimit()
-                                    .check(context.pubkeys().size(), "With this one, the number of keys");
-                            client.becomes(context);
-                            return WriteOutcome.ACCEPTED;
-                        }));
+        return ok(event, authentication.authenticate(client, event).thenReturn(WriteOutcome.ACCEPTED));
     }
 
     private Mono<Void> ok(Event event, Mono<WriteOutcome> result) {
@@ -154,7 +132,7 @@ final class RelayConnection {
                         Mono.fromRunnable(() -> client.refuse(error, reason -> RelayMessages.ok(id, false, reason))));
     }
 
-    /** Returns how to refuse a message, and ends what that reply tells the client is ended. */
+    /** Returns the reply that refuses a message, and closes the subscription or session that this reply ends. */
     private Function<String, byte[]> endAndReply(Awaited awaited) {
         String id = awaited.id();
         return switch (awaited.reply()) {

@@ -13,7 +13,7 @@ import org.springframework.stereotype.Service;
 import tools.jackson.databind.node.JsonNodeFactory;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The relay's description of itself (NIP-11), made from the settings that it really runs with. */
+/** The relay information document (NIP-11), built from the effective settings. */
 @Service
 public class RelayInformation {
 
@@ -21,23 +21,24 @@ public class RelayInformation {
 
     private final RelaySettings settings;
     private final ServerIdentity identity;
-    private final ProtectedFilters guarded;
+    private final ProtectedFilters protectedFilters;
     private final Moderation moderation;
 
-    RelayInformation(RelaySettings settings, ServerIdentity identity, ProtectedFilters guarded, Moderation moderation) {
+    RelayInformation(
+            RelaySettings settings, ServerIdentity identity, ProtectedFilters protectedFilters, Moderation moderation) {
         this.settings = settings;
         this.identity = identity;
-        this.guarded = guarded;
+        this.protectedFilters = protectedFilters;
         this.moderation = moderation;
     }
 
-    /** Tells whether clients are challenged as they connect, which is when authenticating can gain them something. */
-    boolean invitesAuthentication() {
+    /** Tells whether clients are challenged as they connect, which is when authenticating can give them more access. */
+    boolean challengesOnConnect() {
         return settings.alwaysChallenge()
                 || settings.requireAuthToRead()
                 || settings.requireAuthToWrite()
                 || !settings.privateKinds().isEmpty()
-                || !guarded.all().isEmpty();
+                || !protectedFilters.all().isEmpty();
     }
 
     public ObjectNode document() {
@@ -59,7 +60,7 @@ public class RelayInformation {
                 .put("max_filters", limits.filters())
                 .put("max_limit", limits.results())
                 .put("default_limit", limits.results())
-                .put("max_subid_length", ClientMessageParser.LONGEST_SUBSCRIPTION_ID)
+                .put("max_subid_length", ClientMessageParser.MAX_SUBSCRIPTION_ID_LENGTH)
                 .put("max_event_tags", limits.tags())
                 .put("max_content_length", limits.event().toBytes())
                 .put("created_at_upper_limit", limits.future().toSeconds())
@@ -69,7 +70,7 @@ public class RelayInformation {
                         "restricted_writes",
                         settings.requireAuthToWrite()
                                 || moderation.restrictsWrites()
-                                || !guarded.all().isEmpty());
+                                || !protectedFilters.all().isEmpty());
         return document;
     }
 

@@ -2,7 +2,7 @@ package dev.negentropy.relay.connection;
 
 import dev.negentropy.access.Refusal;
 
-/** Words refusals as NIP-01 does: a prefix for programs, then a sentence. */
+/** Formats refusals as NIP-01 specifies: a machine-readable prefix, then a sentence. */
 public final class RelayReasons {
 
     private RelayReasons() {}

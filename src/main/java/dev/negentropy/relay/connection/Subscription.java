@@ -18,21 +18,21 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
 /**
- * One REQ: stored events, then EOSE, then live ones, with no gap or repeat.
+ * One REQ: stored events, then EOSE, then live events, with no gap or duplicate.
  *
- * <p>It listens before it queries, so nothing can fall between the two. Live events wait until the stored ones are sent,
- * and those that the query also found are dropped.
+ * <p>It subscribes before it queries, so no event is missed between the two. Live events are buffered until the stored
+ * ones are sent, and those that the query also found are dropped.
  */
 final class Subscription implements EventSubscriber {
 
     private final String id;
     private final List<Filter> filters;
     private final RelayClient client;
-    private final BiConsumer<Subscription, Throwable> ender;
+    private final BiConsumer<Subscription, Throwable> onFailure;
     private final UnaryOperator<byte[]> framing;
     private final Sinks.Empty<Void> closing = Sinks.empty();
 
-    /** Events that the query found, and that may yet be delivered live. By id, since a restore gives a seq out again. */
+    /** Events that the query found and that may also arrive live. Keyed by id, since a restore can reuse a seq. */
     private final Set<Id> sentEarly = new HashSet<>();
 
     private final List<LoggedEvent> backlog = new ArrayList<>();
@@ -45,8 +45,8 @@ final class Subscription implements EventSubscriber {
         CLOSED
     }
 
-    Subscription(String id, List<Filter> filters, RelayClient client, BiConsumer<Subscription, Throwable> ender) {
-        this.ender = ender;
+    Subscription(String id, List<Filter> filters, RelayClient client, BiConsumer<Subscription, Throwable> onFailure) {
+        this.onFailure = onFailure;
         this.id = id;
         this.filters = filters;
         this.client = client;
@@ -120,7 +120,7 @@ final class Subscription implements EventSubscriber {
     public synchronized void deliver(List<LoggedEvent> events) {
         if (state == State.STORED) {
             backlog.addAll(events);
-            client.outbox().hold(bytesOf(events));
+            client.outbox().addPending(bytesOf(events));
         } else if (state == State.LIVE) {
             events.stream()
                     .filter(event -> !sentEarly.remove(event.event().id()))
@@ -130,7 +130,7 @@ final class Subscription implements EventSubscriber {
 
     @Override
     public void fail(RuntimeException error) {
-        ender.accept(this, error);
+        onFailure.accept(this, error);
     }
 
     /** Nothing more is sent for it once this returns. */
@@ -145,7 +145,7 @@ final class Subscription implements EventSubscriber {
     private List<LoggedEvent> takeBacklog() {
         List<LoggedEvent> events = List.copyOf(backlog);
         backlog.clear();
-        client.outbox().hold(-bytesOf(events));
+        client.outbox().addPending(-bytesOf(events));
         return events;
     }
 

@@ -2,32 +2,61 @@ package dev.negentropy.relay.connection;
 
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.Selection;
+import dev.negentropy.access.enforcement.Policies;
 import dev.negentropy.access.limits.RelayLimits;
+import dev.negentropy.access.limits.RelaySettings;
 import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.RelayMessages;
+import dev.negentropy.relay.live.LiveEvents;
+import dev.negentropy.relay.store.EventCounts;
+import dev.negentropy.relay.store.EventQueries;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 
 /** One connection's REQs and COUNTs. */
 final class Subscriptions {
 
-    /** One client's queries take no more of the database's connections than this. */
+    /** The most database connections that one client's queries may use. */
     private static final int CONCURRENT_QUERIES = 2;
 
-    private final Relay relay;
+    private final RelaySettings settings;
+    private final Policies policies;
+    private final EventQueries queries;
+    private final EventCounts counts;
+    private final LiveEvents live;
     private final RelayClient client;
-    private final AsyncSemaphore queries = new AsyncSemaphore(CONCURRENT_QUERIES);
+    private final AsyncSemaphore querySlots = new AsyncSemaphore(CONCURRENT_QUERIES);
     private final Map<String, Subscription> open = new ConcurrentHashMap<>();
 
-    /** Those that count against the limits. */
+    /** The weight of each subscription that counts against the limits. */
     private final Map<Subscription, Integer> weights = new HashMap<>();
 
-    Subscriptions(Relay relay, RelayClient client) {
-        this.relay = relay;
+    /** Creates each connection's instance. */
+    @Component
+    record Factory(
+            RelaySettings settings, Policies policies, EventQueries queries, EventCounts counts, LiveEvents live) {
+        Subscriptions create(RelayClient client) {
+            return new Subscriptions(settings, policies, queries, counts, live, client);
+        }
+    }
+
+    private Subscriptions(
+            RelaySettings settings,
+            Policies policies,
+            EventQueries queries,
+            EventCounts counts,
+            LiveEvents live,
+            RelayClient client) {
+        this.settings = settings;
+        this.policies = policies;
+        this.queries = queries;
+        this.counts = counts;
+        this.live = live;
         this.client = client;
     }
 
@@ -36,22 +65,23 @@ final class Subscriptions {
         unsubscribe(id);
         Subscription subscription = new Subscription(id, filters, client, this::end);
         open.put(id, subscription);
-        client.outbox().keep(subscription.bytes());
+        client.outbox().addRetained(subscription.bytes());
         Mono<Void> stored = Mono.defer(() -> {
             check(subscription);
-            // Clients send hundreds of fetches at once and close each at its EOSE. So these wait their turn, and count
-            // only if they are still waiting for an event after it.
+            // Clients send hundreds of fetches at once and close each at its EOSE. So fetches are queued, and count
+            // against the limits only if they stay open after it.
             if (!subscription.isFetch()) {
                 countAgainstLimits(subscription);
             }
-            return queries.pass(Mono.defer(() -> sendStored(subscription)));
+            return querySlots.run(Mono.defer(() -> sendStored(subscription)));
         });
         return stored.takeUntilOther(subscription.closing())
                 .onErrorResume(error -> Mono.fromRunnable(() -> end(subscription, error)));
     }
 
     Mono<Void> count(String id, List<Filter> filters) {
-        return queries.pass(relay.counts().count(client.context().withSubscriptionId(id), filters))
+        return querySlots
+                .run(counts.count(client.context().withSubscriptionId(id), filters))
                 .doOnNext(count -> client.outbox().post(RelayMessages.count(id, count)))
                 .then()
                 .onErrorResume(error ->
@@ -66,7 +96,7 @@ final class Subscriptions {
         }
     }
 
-    /** Ends those that could not be opened now. */
+    /** Ends the subscriptions that the policies no longer allow. */
     void endRevoked() {
         for (Subscription subscription : open.values()) {
             try {
@@ -82,16 +112,15 @@ final class Subscriptions {
     }
 
     private void check(Subscription subscription) {
-        relay.policies().checkSubscription(subscription.context(), new Selection.OfEvents(subscription.filters()));
+        policies.checkSubscription(subscription.context(), new Selection.OfEvents(subscription.filters()));
     }
 
     private Mono<Void> sendStored(Subscription subscription) {
         long listeningAfter = listen(subscription);
-        return relay.queries()
-                .queryPermitted(subscription.context(), subscription.filters())
+        return queries.queryPermitted(subscription.context(), subscription.filters())
                 .concatMap(page -> {
                     subscription.sendStored(page.entries(), listeningAfter);
-                    return client.outbox().room().thenReturn(page.more());
+                    return client.outbox().awaitCapacity().thenReturn(page.more());
                 })
                 .reduce(false, Boolean::logicalOr)
                 .doOnNext(more -> {
@@ -106,10 +135,10 @@ final class Subscriptions {
     }
 
     private long listen(Subscription subscription) {
-        long version = relay.live().add(subscription);
+        long version = live.add(subscription);
         // It may have been released on another thread just before it was added.
         if (!subscription.equals(open.get(subscription.id()))) {
-            relay.live().remove(subscription);
+            live.remove(subscription);
         }
         return version;
     }
@@ -118,7 +147,7 @@ final class Subscriptions {
         if (!subscription.equals(open.get(subscription.id()))) {
             return;
         }
-        RelayLimits limits = relay.settings().limits();
+        RelayLimits limits = settings.limits();
         int weight = subscription.weight();
         if (weights.size() >= limits.subscriptions()) {
             throw limits.subscriptionLimit()
@@ -146,8 +175,8 @@ final class Subscriptions {
             weights.remove(subscription);
         }
         subscription.close();
-        client.outbox().keep(-subscription.bytes());
-        relay.live().remove(subscription);
+        client.outbox().addRetained(-subscription.bytes());
+        live.remove(subscription);
         return true;
     }
 }

@@ -5,18 +5,21 @@ import dev.negentropy.nostr.Filter;
 import dev.negentropy.relay.store.LoggedEvent;
 import java.util.List;
 
-/** Someone who wants new events. */
+/** Receives new events that match its filters. */
 public interface EventSubscriber {
 
     /** Returns the same filters every time. */
     List<Filter> filters();
 
-    /** Returns who is listening, as of now. */
+    /** Returns the subscriber's current context. */
     RequestContext context();
 
-    /** Takes new events that match and that the listener may see, in commit order. It must not block or throw. */
+    /** Receives new events that match and that the subscriber may see, in commit order. It must not block or throw. */
     void deliver(List<LoggedEvent> events);
 
-    /** Says that a fault withheld events, or that the database lost some, so that the listener does not go on as if it were in step. */
+    /**
+     * Reports that events were missed, through an error or because the database lost them, so that the subscriber does
+     * not assume that it is up to date.
+     */
     void fail(RuntimeException error);
 }

@@ -28,9 +28,9 @@ import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * Follows the log, and hands each new event to its listeners once. Our own commits are handed over straight from memory.
- * Those of other replicas are read from the table. If the database loses a commit that this has relied on, every listener
- * is told.
+ * Follows the event log, and delivers each new event to its subscribers once. This replica's commits are delivered from
+ * memory, and those of other replicas are read from the table. If the database loses a commit that has been observed
+ * here, every subscriber is failed.
  */
 @Component
 public class LiveEvents implements SmartLifecycle, CommitListener {
@@ -50,12 +50,12 @@ public class LiveEvents implements SmartLifecycle, CommitListener {
     private final Policies policies;
     private final boolean enabled;
 
-    private final SubscriberIndex listeners = new SubscriberIndex();
+    private final SubscriberIndex subscribers = new SubscriberIndex();
 
-    /** The furthest point of the log that listeners have been given, or that is being read for them. */
-    private LogPosition reliedOn = new LogPosition(0, 0);
+    /** The latest log position that has been delivered, or that is being read for delivery. */
+    private LogPosition observed = new LogPosition(0, 0);
 
-    /** The version up to which listeners have been given everything. */
+    /** The version up to which every event has been delivered. */
     private long delivered;
 
     private volatile @Nullable Disposable following;
@@ -73,22 +73,22 @@ public class LiveEvents implements SmartLifecycle, CommitListener {
         this.enabled = settings.enabled();
     }
 
-    /** Starts deliveries to a listener, and returns the version after which it will miss nothing. */
-    public synchronized long add(EventSubscriber listener) {
-        listeners.add(listener);
+    /** Adds a subscriber, and returns the version after which it will receive every event. */
+    public synchronized long add(EventSubscriber subscriber) {
+        subscribers.add(subscriber);
         return delivered;
     }
 
-    public synchronized void remove(EventSubscriber listener) {
-        listeners.remove(listener);
+    public synchronized void remove(EventSubscriber subscriber) {
+        subscribers.remove(subscriber);
     }
 
     @Override
     public void committed(LogPosition before, LogPosition after, List<LoggedEvent> added) {
         synchronized (this) {
-            if (before.equals(reliedOn) && delivered == reliedOn.version()) {
-                reliedOn = after;
-                advance(added, reliedOn.version());
+            if (before.equals(observed) && delivered == observed.version()) {
+                observed = after;
+                advance(added, observed.version());
                 return;
             }
         }
@@ -127,7 +127,7 @@ public class LiveEvents implements SmartLifecycle, CommitListener {
     }
 
     private Mono<Void> catchUp() {
-        LogPosition known = reliedOn();
+        LogPosition known = observed();
         return log.headAfter(known).singleOptional().flatMap(head -> {
             if (head.isEmpty()) {
                 return log.head()
@@ -136,16 +136,16 @@ public class LiveEvents implements SmartLifecycle, CommitListener {
                         .then();
             }
             LogPosition position = head.get().position();
-            return relyOn(position, known) ? deliverUpTo(position.version()) : catchUp();
+            return observe(position, known) ? deliverUpTo(position.version()) : catchUp();
         });
     }
 
-    /** Returns false if a commit of ours came during the check, since the head may not follow on from that commit. */
-    private synchronized boolean relyOn(LogPosition head, LogPosition checkedAgainst) {
-        if (!reliedOn.equals(checkedAgainst)) {
+    /** Returns false if this replica committed during the check, since the head may not descend from that commit. */
+    private synchronized boolean observe(LogPosition head, LogPosition checkedAgainst) {
+        if (!observed.equals(checkedAgainst)) {
             return false;
         }
-        reliedOn = head;
+        observed = head;
         return true;
     }
 
@@ -153,7 +153,7 @@ public class LiveEvents implements SmartLifecycle, CommitListener {
         return nextPage(version).expand(more -> nextPage(version)).then();
     }
 
-    /** Delivers one page, and emits something unless there was nothing left to read. */
+    /** Delivers one page. Emits a value if it ran a query, and nothing once all has been delivered. */
     private Mono<Boolean> nextPage(long upTo) {
         long after = delivered();
         return after >= upTo
@@ -173,8 +173,8 @@ public class LiveEvents implements SmartLifecycle, CommitListener {
                         .hasElement();
     }
 
-    private synchronized LogPosition reliedOn() {
-        return reliedOn;
+    private synchronized LogPosition observed() {
+        return observed;
     }
 
     private synchronized long delivered() {
@@ -182,7 +182,7 @@ public class LiveEvents implements SmartLifecycle, CommitListener {
     }
 
     private synchronized void startAt(LogPosition head) {
-        reliedOn = head;
+        observed = head;
         delivered = head.version();
     }
 
@@ -193,7 +193,7 @@ public class LiveEvents implements SmartLifecycle, CommitListener {
         Refusal lost = new Refusal(
                 Refusal.Code.CHANGES_EXPIRED,
                 "The relay's database has lost its last events in a restore or a failover. Subscribe again, and reconcile");
-        listeners.all().forEach(listener -> listener.fail(lost));
+        subscribers.all().forEach(subscriber -> subscriber.fail(lost));
     }
 
     private synchronized void advance(List<LoggedEvent> events, long version) {
@@ -202,26 +202,26 @@ public class LiveEvents implements SmartLifecycle, CommitListener {
     }
 
     private void dispatch(List<LoggedEvent> events) {
-        if (listeners.isEmpty()) {
+        if (subscribers.isEmpty()) {
             return;
         }
         Map<EventSubscriber, List<LoggedEvent>> deliveries = new HashMap<>();
         for (LoggedEvent event : events) {
-            listeners
+            subscribers
                     .matching(event.event())
-                    .forEach(listener -> deliveries
-                            .computeIfAbsent(listener, absent -> new ArrayList<>())
+                    .forEach(subscriber -> deliveries
+                            .computeIfAbsent(subscriber, absent -> new ArrayList<>())
                             .add(event));
         }
-        deliveries.forEach((listener, matching) -> {
+        deliveries.forEach((subscriber, matching) -> {
             try {
-                Predicate<Event> deliverable = policies.deliverableTo(listener.context());
-                listener.deliver(matching.stream()
+                Predicate<Event> deliverable = policies.deliverableTo(subscriber.context());
+                subscriber.deliver(matching.stream()
                         .filter(event -> deliverable.test(event.event()))
                         .toList());
             } catch (RuntimeException e) {
                 // An operator's policy must not be able to fail a write that is already committed.
-                listener.fail(e);
+                subscriber.fail(e);
             }
         });
     }

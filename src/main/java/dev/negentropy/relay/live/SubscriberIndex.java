@@ -10,22 +10,22 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Finds who listens for an event by looking up its few keys, however many listeners there are. Not thread-safe. */
+/** Finds an event's subscribers by looking up its keys, without scanning all subscribers. Not thread-safe. */
 final class SubscriberIndex {
 
     private final Map<Object, Set<EventSubscriber>> byKey = new HashMap<>();
 
-    void add(EventSubscriber listener) {
-        keysOf(listener)
+    void add(EventSubscriber subscriber) {
+        keysOf(subscriber)
                 .forEach(key ->
-                        byKey.computeIfAbsent(key, absent -> new HashSet<>(2)).add(listener));
+                        byKey.computeIfAbsent(key, absent -> new HashSet<>(2)).add(subscriber));
     }
 
-    void remove(EventSubscriber listener) {
-        keysOf(listener)
-                .forEach(key -> byKey.computeIfPresent(key, (present, listeners) -> {
-                    listeners.remove(listener);
-                    return listeners.isEmpty() ? null : listeners;
+    void remove(EventSubscriber subscriber) {
+        keysOf(subscriber)
+                .forEach(key -> byKey.computeIfPresent(key, (present, subscribers) -> {
+                    subscribers.remove(subscriber);
+                    return subscribers.isEmpty() ? null : subscribers;
                 }));
     }
 
@@ -41,11 +41,11 @@ final class SubscriberIndex {
         return Anchor.keysOf(event).stream()
                 .flatMap(key -> byKey.getOrDefault(key, Set.of()).stream())
                 .distinct()
-                .filter(listener -> Filter.anyMatches(listener.filters(), event))
+                .filter(subscriber -> Filter.anyMatches(subscriber.filters(), event))
                 .toList();
     }
 
-    private static Stream<?> keysOf(EventSubscriber listener) {
-        return listener.filters().stream().flatMap(filter -> filter.anchor().keys().stream());
+    private static Stream<?> keysOf(EventSubscriber subscriber) {
+        return subscriber.filters().stream().flatMap(filter -> filter.anchor().keys().stream());
     }
 }

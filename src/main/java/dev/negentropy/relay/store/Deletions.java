@@ -15,7 +15,9 @@ import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 
-/** Carries out requests to delete (NIP-09, NIP-59) and to vanish (NIP-62), on what is stored and on what is to come. */
+/**
+ * Applies requests to delete (NIP-09, NIP-59) and to vanish (NIP-62), to stored events and to those that arrive later.
+ */
 @Component
 class Deletions {
 
@@ -45,7 +47,7 @@ class Deletions {
         List<Filter> owned =
                 ownedBy(request.pubkey()).map(filter -> filter.withIds(targets)).toList();
         Filter requests = Filter.ALL.withKinds(Set.of(Kinds.DELETION, Kinds.VANISH));
-        return changes.bury(
+        return changes.addTombstones(
                         targets.stream().map(target -> LookupKeys.deletion(target, request.pubkey())), Long.MAX_VALUE)
                 .then(remove(owned, requests, changes));
     }
@@ -59,7 +61,7 @@ class Deletions {
         if (addresses.isEmpty()) {
             return Mono.empty();
         }
-        return changes.bury(addresses.stream(), request.createdAt())
+        return changes.addTombstones(addresses.stream(), request.createdAt())
                 .then(changes.remove(
                         sql -> "SELECT seq FROM events WHERE address = ANY (" + sql.keys(addresses.stream())
                                 + ") AND (created_at <= " + sql.bind(request.createdAt()) + ") IS TRUE"))
@@ -70,7 +72,7 @@ class Deletions {
         List<Filter> owned = ownedBy(request.pubkey())
                 .map(filter -> filter.withTimes(0, request.createdAt()))
                 .toList();
-        return changes.bury(Stream.of(LookupKeys.vanishing(request.pubkey())), request.createdAt())
+        return changes.addTombstones(Stream.of(LookupKeys.vanishing(request.pubkey())), request.createdAt())
                 .then(remove(owned, Filter.ALL.withIds(Set.of(request.id())), changes));
     }
 
@@ -82,9 +84,9 @@ class Deletions {
     }
 
     private static Mono<Void> remove(List<Filter> filters, Filter except, EventChanges changes) {
-        Visibility spared = new Visibility(List.of(new Visibility.Restriction(List.of(except), List.of())));
+        Visibility exceptions = new Visibility(List.of(new Visibility.Restriction(List.of(except), List.of())));
         return changes.remove(
-                        sql -> "SELECT seq FROM (" + new EventSql(sql, spared, null).select(filters) + ") AS owned")
+                        sql -> "SELECT seq FROM (" + new EventSql(sql, exceptions, null).select(filters) + ") AS owned")
                 .then();
     }
 }

@@ -23,7 +23,7 @@ import reactor.core.publisher.Mono;
 /** The changes to events within one transaction, which holds the log's lock. */
 final class EventChanges {
 
-    private static final String FACTS = """
+    private static final String EXISTING_ROWS = """
             SELECT 'stored' AS fact, NULL::uuid AS key, 0::bigint AS time, id FROM events WHERE id = ANY (%s)
             UNION ALL SELECT 'tombstone', key, until, NULL FROM tombstones WHERE key = ANY (%s)
             UNION ALL SELECT 'version', address, created_at, id FROM events WHERE address = ANY (%s)""";
@@ -39,7 +39,7 @@ final class EventChanges {
                 RETURNING seq, created_at, tags)
             INSERT INTO event_tags (tag, created_at, seq) SELECT unnest(tags), created_at, seq FROM added""";
 
-    private static final String PASS_ON = """
+    private static final String INSERT_EPHEMERAL = """
             INSERT INTO passing_events (seq, json)
             SELECT :version + n, json FROM unnest(:json::bytea[]) WITH ORDINALITY AS batch (json, n)""";
 
@@ -57,7 +57,7 @@ final class EventChanges {
     private final long mark = LogPosition.newMark();
     private final List<LoggedEvent> added = new ArrayList<>();
     private long version;
-    private long growth;
+    private long sizeDelta;
 
     EventChanges(DatabaseClient database, LogPosition start) {
         this.database = database;
@@ -73,20 +73,20 @@ final class EventChanges {
         return start;
     }
 
-    /** Returns where these changes take the log, if there are any. */
+    /** Returns the log position after these changes. It is valid only if there are any. */
     LogPosition end() {
         return new LogPosition(version, mark);
     }
 
-    long growth() {
-        return growth;
+    long sizeDelta() {
+        return sizeDelta;
     }
 
     List<LoggedEvent> added() {
         return added;
     }
 
-    /** Stores those of the events that should be, and emits each one's outcome. */
+    /** Stores the events that are not duplicate, deleted or superseded, and emits each one's outcome. */
     Mono<List<WriteOutcome>> store(List<PreparedEvent> events) {
         return plan(events).flatMap(plan -> {
             List<WriteOutcome> outcomes = events.stream().map(plan::decide).toList();
@@ -109,13 +109,13 @@ final class EventChanges {
                     .rowsUpdated()
                     .doOnNext(count -> {
                         version += Long.signum(count);
-                        growth -= count;
+                        sizeDelta -= count;
                     });
         });
     }
 
-    /** Keeps out for good the events that have one of these tombstones, and were created up to a time. */
-    Mono<Void> bury(Stream<UUID> keys, long until) {
+    /** Adds tombstones, which permanently reject the matching events created up to a time. */
+    Mono<Void> addTombstones(Stream<UUID> keys, long until) {
         return database.sql("""
                         INSERT INTO tombstones (key, until) SELECT unnest(:keys::text::uuid[]), :until
                         ON CONFLICT (key) DO UPDATE SET until = excluded.until WHERE tombstones.until < excluded.until""")
@@ -126,13 +126,13 @@ final class EventChanges {
 
     private Mono<WritePlan> plan(List<PreparedEvent> events) {
         SqlBuilder sql = new SqlBuilder();
-        String facts = FACTS.formatted(
-                sql.ids(events.stream().map(incoming -> incoming.event.id()).toList()),
+        String existingRows = EXISTING_ROWS.formatted(
+                sql.ids(events.stream().map(prepared -> prepared.event.id()).toList()),
                 sql.keys(events.stream()
-                        .flatMap(incoming -> incoming.tombstones.stream())
+                        .flatMap(prepared -> prepared.tombstones.stream())
                         .distinct()),
-                sql.keys(events.stream().flatMap(incoming -> Stream.ofNullable(incoming.address))));
-        return sql.on(database, facts)
+                sql.keys(events.stream().flatMap(prepared -> Stream.ofNullable(prepared.address))));
+        return sql.on(database, existingRows)
                 .map(EventChanges::fact)
                 .all()
                 .collect(WritePlan::new, (plan, fact) -> fact.accept(plan));
@@ -142,27 +142,27 @@ final class EventChanges {
         String fact = Rows.text(row, "fact");
         if (fact.equals("stored")) {
             Id id = Rows.id(row);
-            return plan -> plan.knowStored(id);
+            return plan -> plan.addStored(id);
         }
         UUID key = requireNonNull(row.get("key", UUID.class));
         long time = Rows.number(row, "time");
         if (fact.equals("tombstone")) {
-            return plan -> plan.knowTombstone(key, time);
+            return plan -> plan.addTombstone(key, time);
         }
         Item version = new Item(time, Rows.id(row));
-        return plan -> plan.knowVersion(key, version);
+        return plan -> plan.addVersion(key, version);
     }
 
     /** Numbers the events in the order given, and puts each in its table. */
     private Mono<Void> append(List<PreparedEvent> events) {
         return Flux.fromIterable(events)
-                .bufferUntilChanged(incoming -> Kinds.isEphemeral(incoming.event.kind()))
-                .concatMap(alike -> {
+                .bufferUntilChanged(prepared -> Kinds.isEphemeral(prepared.event.kind()))
+                .concatMap(batch -> {
                     long before = version;
-                    alike.forEach(incoming -> added.add(new LoggedEvent(++version, incoming)));
-                    return Kinds.isEphemeral(alike.get(0).event.kind())
-                            ? withJson(PASS_ON, before, alike).then()
-                            : insert(before, alike);
+                    batch.forEach(prepared -> added.add(new LoggedEvent(++version, prepared)));
+                    return Kinds.isEphemeral(batch.get(0).event.kind())
+                            ? withJson(INSERT_EPHEMERAL, before, batch).then()
+                            : insert(before, batch);
                 })
                 .then();
     }
@@ -172,7 +172,7 @@ final class EventChanges {
     }
 
     private Mono<Void> insert(long before, List<PreparedEvent> events) {
-        growth += events.size();
+        sizeDelta += events.size();
         return withJson(INSERT, before, events)
                 .bind("ids", ByteaArray.of(events, each -> each.event.id().toBytes()))
                 .bind(

@@ -42,11 +42,11 @@ class EventIndexing {
     }
 
     private Mono<VersionedIndex> load(Source source, MemoryClaim memory) {
-        return expiry.headAfterSweeping().then(transactions.snapshot(log.head().flatMap(head -> {
+        return expiry.headAfterPurge().then(transactions.snapshot(log.head().flatMap(head -> {
             SqlBuilder sql = new SqlBuilder();
             String matching =
                     "(" + new EventSql(sql, source.visibility(), null).selectDistinct(source.filters()) + ") AS found";
-            // Counting first keeps an index that can never fit from evicting all the others on the way.
+            // Counting first keeps an index that can never fit from evicting all the others while it loads.
             Mono<Void> possible = memory.isPossible(head.size())
                     ? Mono.empty()
                     : sql.on(database, "SELECT count(*) FROM " + matching)
@@ -68,11 +68,11 @@ class EventIndexing {
     }
 
     private Mono<VersionedIndex> catchUp(Source source, VersionedIndex known, MemoryClaim memory) {
-        return expiry.headAfterSweeping().flatMap(head -> {
+        return expiry.headAfterPurge().flatMap(head -> {
             if (head.position().equals(known.position())) {
                 return Mono.just(known);
             }
-            // Under a limit, a removal lets in an older event that no change mentions.
+            // With a limit, a removal adds an older event to the result, and the log has no entry for that.
             boolean limited = source.filters().stream().anyMatch(filter -> filter.limit() != Filter.NO_LIMIT);
             return limited
                     ? Mono.empty()

@@ -18,7 +18,9 @@ import org.springframework.stereotype.Component;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** The table {@code event_log}, which numbers all changes to events, the removals that it has numbered, and its past marks. */
+/**
+ * The event log: the table {@code event_log}, which numbers all changes to events, with its removals and past marks.
+ */
 @Component
 public class EventLog {
 
@@ -28,8 +30,8 @@ public class EventLog {
             SELECT version, mark, size, trimmed_version, (SELECT min(expires_at) FROM events) AS next_expiry
             FROM event_log WHERE only_row""";
 
-    /** Holds if the log has reached a version, and had a certain mark there. */
-    private static final String PASSED_THROUGH = """
+    /** True if the log has reached a version and had the given mark at that version. */
+    private static final String DESCENDS_FROM = """
             version >= :version AND :mark = coalesce(
                 (SELECT past.mark FROM event_marks past WHERE last_version >= :version ORDER BY last_version LIMIT 1),
                 mark)""";
@@ -40,8 +42,10 @@ public class EventLog {
 
     private static final int TRIM_BATCH = 50_000;
 
-    /** However short the retention, a replica that is merely late must still find its mark, or it ends subscriptions. */
-    private static final Duration LEAST_MARK_RETENTION = Duration.ofHours(1);
+    /**
+     * A replica that lags must still find its mark, or it ends its subscriptions. So marks outlast a short retention.
+     */
+    private static final Duration MIN_MARK_RETENTION = Duration.ofHours(1);
 
     private final DatabaseClient database;
     private final ChangeLogSettings settings;
@@ -59,31 +63,31 @@ public class EventLog {
     }
 
     /**
-     * Emits the head if it follows on from a position. Emits nothing if the database has lost that position, or has
-     * passed it so long ago that its mark is no longer kept.
+     * Emits the head if it descends from a position. Emits nothing if the database has lost that position, or if its
+     * mark has been trimmed.
      */
     public Mono<Head> headAfter(LogPosition known) {
-        return database.sql(HEAD + " AND " + PASSED_THROUGH)
+        return database.sql(HEAD + " AND " + DESCENDS_FROM)
                 .bind("version", known.version())
                 .bind("mark", known.mark())
                 .map(EventLog::head)
                 .one();
     }
 
-    /** Waits for other writers of events, keeps them out until the transaction ends, and emits where the log stands. */
+    /** Takes the write lock for events until the transaction ends, and emits the log's position. */
     Mono<LogPosition> lock() {
         return database.sql("SELECT version, mark FROM event_log WHERE only_row FOR UPDATE")
                 .map(EventLog::position)
                 .one();
     }
 
-    Mono<Void> advance(LogPosition from, LogPosition to, long growth) {
+    Mono<Void> advance(LogPosition from, LogPosition to, long sizeDelta) {
         return database.sql(ADVANCE)
                 .bind("lastVersion", from.version())
                 .bind("lastMark", from.mark())
                 .bind("version", to.version())
                 .bind("mark", to.mark())
-                .bind("growth", growth)
+                .bind("growth", sizeDelta)
                 .then();
     }
 
@@ -119,14 +123,14 @@ public class EventLog {
                              WHERE replaced_at >= now() - make_interval(secs => :retention) ORDER BY last_version LIMIT 1),
                             (SELECT max(last_version) FROM oldest))""")
                 .bind("batch", TRIM_BATCH)
-                .bind("retention", Math.max(settings.retention().toSeconds(), LEAST_MARK_RETENTION.toSeconds()))
+                .bind("retention", Math.max(settings.retention().toSeconds(), MIN_MARK_RETENTION.toSeconds()))
                 .then()
                 .onErrorComplete(Outages::caused);
     }
 
-    /** A minute is longer than a replica that has lost a notification takes to look. */
+    /** A minute is longer than the poll interval of a replica that has missed a notification. */
     @Scheduled(initialDelay = 10, fixedDelay = 10, timeUnit = TimeUnit.SECONDS)
-    Mono<Void> forgetPassingEvents() {
+    Mono<Void> deleteOldEphemeralEvents() {
         return database.sql("DELETE FROM passing_events WHERE logged_at < now() - interval '1 minute'")
                 .then()
                 .onErrorComplete(Outages::caused);

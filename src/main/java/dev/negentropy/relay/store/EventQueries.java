@@ -33,10 +33,10 @@ public class EventQueries {
 
     private static final int PAGE_BYTES = 1 << 20;
 
-    /** Events are passed on in lots of this many, so that the first are on their way while the server finds the rest. */
-    private static final int LOT_EVENTS = 64;
+    /** Events are emitted in chunks of this size, so that the first are sent while the database finds the rest. */
+    private static final int CHUNK_EVENTS = 64;
 
-    /** One statement finds all the events, and brings as many of them along as make a page. */
+    /** One statement finds all the events, and returns the JSON of as many as fit in the first page. */
     private static final String FIND = """
             SELECT seq, octet_length(json), CASE WHEN sum(octet_length(json)) OVER so_far <= %d THEN json END, id
             FROM (%%s) AS newest
@@ -53,9 +53,9 @@ public class EventQueries {
     private final DatabaseClient database;
     private final Policies policies;
     private final Clock clock;
-    private final int mostResults;
+    private final int maxResults;
 
-    /** An event that {@link #FIND} has found. It is null if it is still to be fetched. */
+    /** A row of {@link #FIND}. Its event is null if the JSON is still to be fetched. */
     private record Found(
             long seq, Id id, int length, @Nullable LoggedEvent event) {
         static Found of(Readable row) {
@@ -72,12 +72,12 @@ public class EventQueries {
         this.database = database;
         this.policies = policies;
         this.clock = clock;
-        this.mostResults = settings.limits().results();
+        this.maxResults = settings.limits().results();
     }
 
     /**
-     * Emits each matching event once: filter by filter, and newest first. A filter's last page has {@code more} if it
-     * matches more events than its limit, or ours, let through. No connection is held between pages.
+     * Emits each matching event once: filter by filter, and newest first. A filter's last page has {@code more} if its
+     * own limit or the relay's cut the result short. No connection is held between pages.
      */
     public Flux<Page<LoggedEvent>> query(RequestContext context, List<Filter> filters) {
         return Mono.fromRunnable(() -> policies.checkQuery(context, new Selection.OfEvents(filters)))
@@ -93,37 +93,37 @@ public class EventQueries {
     }
 
     private Flux<Page<LoggedEvent>> query(RequestContext context, Filter filter, Set<Long> seen) {
-        // Clients fetch what a sync has listed by its ids, and would take a cut list for the whole.
+        // No cap for ids: clients fetch a sync's results by id, and would mistake a truncated list for a complete one.
         int limit = Math.min(
-                filter.limit(),
-                filter.ids() == null ? mostResults : filter.ids().size());
+                filter.limit(), filter.ids() == null ? maxResults : filter.ids().size());
         Visibility visibility = policies.visibility(context);
         SqlBuilder sql = new SqlBuilder();
         String newest = new EventSql(sql, visibility.within(List.of(filter)), clock.instant())
                 .select(filter.withLimit(limit + 1));
         AtomicInteger found = new AtomicInteger();
-        List<Found> left = new ArrayList<>();
-        Flux<List<LoggedEvent>> brought = sql.on(database, FIND.formatted(newest))
+        List<Found> remaining = new ArrayList<>();
+        Flux<List<LoggedEvent>> firstPage = sql.on(database, FIND.formatted(newest))
                 .map(Found::of)
                 .all()
                 .filter(row -> found.incrementAndGet() <= limit && seen.add(row.seq()))
                 .<LoggedEvent>handle((row, sink) -> {
                     if (row.event() == null) {
-                        left.add(row);
+                        remaining.add(row);
                     } else {
                         sink.next(row.event());
                     }
                 })
-                .buffer(LOT_EVENTS)
-                // It is a page at most, and a slow reader must not keep the connection.
+                .buffer(CHUNK_EVENTS)
+                // The buffer holds one page at most, and keeps a slow reader from holding the connection.
                 .onBackpressureBuffer();
-        return brought.concatWith(
-                        Flux.defer(() -> Flux.fromIterable(pages(left))).concatMap(this::fetch))
+        return firstPage
+                .concatWith(
+                        Flux.defer(() -> Flux.fromIterable(pages(remaining))).concatMap(this::fetch))
                 .map(events -> new Page<>(stillVisible(events, context, visibility), false))
                 .concatWith(Mono.fromSupplier(() -> new Page<>(List.of(), found.get() > limit)));
     }
 
-    /** Tells which of the ids are stored, whoever may see them. The answer is for the service, and never for a caller. */
+    /** Emits the ids that are stored, regardless of visibility. The result must never be sent to a caller. */
     public Mono<Set<Id>> held(Collection<Id> ids) {
         SqlBuilder sql = new SqlBuilder();
         return sql.on(database, "SELECT id FROM events WHERE id = ANY (" + sql.ids(ids) + ")")
@@ -133,9 +133,9 @@ public class EventQueries {
     }
 
     /** A slow reader may get a page long after the query, and must not keep rights that it has lost meanwhile. */
-    private List<LoggedEvent> stillVisible(List<LoggedEvent> events, RequestContext context, Visibility asked) {
+    private List<LoggedEvent> stillVisible(List<LoggedEvent> events, RequestContext context, Visibility atQueryTime) {
         Visibility now = policies.visibility(context);
-        return now.equals(asked)
+        return now.equals(atQueryTime)
                 ? events
                 : events.stream().filter(event -> now.allows(event.event())).toList();
     }

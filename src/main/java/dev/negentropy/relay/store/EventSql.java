@@ -22,7 +22,7 @@ final class EventSql {
 
     private static final String COLUMNS = "e.seq, e.created_at, e.id, e.pubkey, e.json";
 
-    /** The same columns, but with the time that the index of tags is in order of. */
+    /** The same columns, with the time taken from the tag index so that its order can be used. */
     private static final String TAGGED = """
             SELECT e.seq, t.created_at, e.id, e.pubkey, e.json
             FROM event_tags t, LATERAL (SELECT * FROM events WHERE seq = t.seq OFFSET 0) AS e""";
@@ -57,7 +57,10 @@ final class EventSql {
         return filters.stream().map(filter -> "(" + select(filter) + ")").collect(Collectors.joining(" UNION ALL "));
     }
 
-    /** Like {@link #select(Collection)}, with each event once. Weeding out repeats is slow, so it is done only if need be. */
+    /**
+     * Like {@link #select(Collection)}, with each event once. Removing duplicates is slow, so it is done only if they
+     * are possible.
+     */
     String selectDistinct(Collection<Filter> filters) {
         boolean mayRepeat = filters.size() > 1 || filters.stream().anyMatch(EventSql::mayRepeat);
         return mayRepeat ? "SELECT DISTINCT ON (seq) * FROM (" + select(filters) + ") AS repeating" : select(filters);
@@ -98,7 +101,8 @@ final class EventSql {
         } else {
             return inTime + rest;
         }
-        // The planner knows that one range comes in order, and would sort the same again if it came from a list of one.
+        // A single value is not unnested: the planner knows that one range is ordered, but would sort it again if it
+        // came from a list.
         return anchor.keys().size() == 1
                 ? lookup.range("(SELECT (" + lookup.values() + ")[1])") + rest
                 : "SELECT found.* FROM unnest(" + lookup.values() + ") AS anchor, LATERAL (" + lookup.range("anchor")
@@ -153,7 +157,7 @@ final class EventSql {
         return conditions.isEmpty() ? "true" : String.join(" AND ", conditions);
     }
 
-    /** The planner does not look inside IS TRUE for a way to use an index. */
+    /** Wraps a condition in IS TRUE, which keeps the planner from using an index for it. */
     private static String unindexed(String condition) {
         return "(" + condition + ") IS TRUE";
     }

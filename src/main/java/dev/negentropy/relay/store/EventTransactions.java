@@ -9,7 +9,7 @@ import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
-/** Runs every change to events: under the log's lock, and told to subscribers once it is committed. */
+/** Runs every change to events under the log's lock, and notifies subscribers after the commit. */
 @Component
 class EventTransactions {
 
@@ -20,9 +20,9 @@ class EventTransactions {
     private final Notifications notifications;
 
     /** Writers wait here, where they hold no connection, and their commits reach subscribers in order. */
-    private final AsyncSemaphore turns = new AsyncSemaphore(1);
+    private final AsyncSemaphore writeLock = new AsyncSemaphore(1);
 
-    private record Done<T>(EventChanges changes, T result) {}
+    private record Committed<T>(EventChanges changes, T result) {}
 
     EventTransactions(
             DatabaseClient database,
@@ -39,24 +39,24 @@ class EventTransactions {
 
     /** Emits the work's result, which must not be empty, after the commit. */
     <T> Mono<T> run(Function<EventChanges, Mono<T>> work) {
-        Mono<Done<T>> transaction = log.lock()
+        Mono<Committed<T>> transaction = log.lock()
                 .map(start -> new EventChanges(database, start))
                 .flatMap(changes -> work.apply(changes)
                         .single()
                         .delayUntil(result -> changes.isEmpty()
                                 ? Mono.empty()
-                                : log.advance(changes.start(), changes.end(), changes.growth()))
-                        .map(result -> new Done<>(changes, result)));
-        return turns.pass(transactions
+                                : log.advance(changes.start(), changes.end(), changes.sizeDelta()))
+                        .map(result -> new Committed<>(changes, result)));
+        return writeLock.run(transactions
                 .write(transaction)
                 .publishOn(Schedulers.parallel())
-                .map(done -> {
-                    if (!done.changes().isEmpty()) {
-                        EventChanges changes = done.changes();
+                .map(committed -> {
+                    if (!committed.changes().isEmpty()) {
+                        EventChanges changes = committed.changes();
                         listener.committed(changes.start(), changes.end(), changes.added());
                         notifications.publishToOthers(EventLog.TOPIC);
                     }
-                    return done.result();
+                    return committed.result();
                 }));
     }
 }

@@ -22,23 +22,23 @@ import reactor.core.publisher.Mono;
 @Service
 public class EventViews {
 
-    private static final int LARGEST_DESCRIBED = 8;
+    private static final int MAX_DESCRIBED_WEIGHT = 8;
 
     private final EventIndexing indexing;
     private final Policies policies;
-    private final Authorizations permits;
+    private final Authorizations authorizations;
 
-    EventViews(EventIndexing indexing, Policies policies, Authorizations permits) {
-        this.permits = permits;
+    EventViews(EventIndexing indexing, Policies policies, Authorizations authorizations) {
+        this.authorizations = authorizations;
         this.indexing = indexing;
         this.policies = policies;
     }
 
-    /** Hands over a view of what the caller may see, and emits what is made of it. */
-    public <T> Mono<T> use(RequestContext context, List<Filter> filters, Function<View, Mono<T>> user) {
+    /** Calls an action with a view of the events that the caller may see, and emits its result. */
+    public <T> Mono<T> use(RequestContext context, List<Filter> filters, Function<View, Mono<T>> action) {
         return Mono.defer(() -> {
             Visibility visibility = policies.visibility(context).within(filters);
-            Authorization permit = permits.issue(context, () -> {
+            Authorization authorization = authorizations.issue(context, () -> {
                 policies.checkReconciliation(context, new Selection.OfEvents(filters));
                 if (!policies.visibility(context).within(filters).equals(visibility)) {
                     throw new Refusal(
@@ -46,21 +46,27 @@ public class EventViews {
                 }
             });
             String subject = describe(filters);
-            Mono<T> exactly = Mono.defer(() -> user.apply(
-                    new View(subject, indexing.source(filters, visibility), UnaryOperator.identity(), permit)));
+            Mono<T> withOwnIndex = Mono.defer(() -> action.apply(
+                    new View(subject, indexing.source(filters, visibility), UnaryOperator.identity(), authorization)));
             return sharedWindow(filters)
-                    .map(window -> user.apply(new View(
-                                    subject, indexing.source(forAllTime(filters), visibility), window::of, permit))
-                            // A relay too large to index whole can still be reconciled a stretch of time at a time.
+                    .map(window -> action.apply(new View(
+                                    subject,
+                                    indexing.source(forAllTime(filters), visibility),
+                                    window::of,
+                                    authorization))
+                            // If the index of all time is too large, one of this time window alone may still fit.
                             .onErrorResume(
                                     error -> error instanceof Refusal refusal
                                             && refusal.code() == Refusal.Code.INDEX_TOO_LARGE,
-                                    error -> exactly))
-                    .orElse(exactly);
+                                    error -> withOwnIndex))
+                    .orElse(withOwnIndex);
         });
     }
 
-    /** Finds a window that can be cut from the index of all time, so that moving it needs no new index. */
+    /**
+     * Returns the filters' common time window, if the index of all time can serve it. Moving it then needs no new
+     * index.
+     */
     private static Optional<TimeWindow> sharedWindow(List<Filter> filters) {
         Filter first = filters.get(0);
         boolean shared = filters.stream()
@@ -81,7 +87,7 @@ public class EventViews {
 
     private static String describe(List<Filter> filters) {
         Filter first = filters.get(0);
-        return filters.size() == 1 && first.weight() <= LARGEST_DESCRIBED
+        return filters.size() == 1 && first.weight() <= MAX_DESCRIBED_WEIGHT
                 ? FilterJson.write(first).toString()
                 : "events";
     }

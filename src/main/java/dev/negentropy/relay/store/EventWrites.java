@@ -18,7 +18,7 @@ import java.util.Map;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
 
-/** The one way in for events, whoever sends them. */
+/** Validates, authorizes and stores events. Every transport and every peer publishes through it. */
 @Service
 public class EventWrites {
 
@@ -58,8 +58,8 @@ public class EventWrites {
                 .doOnError(error -> refused.increment());
     }
 
-    /** Completes once the events that have been published so far, by anyone, have found room in the queue. */
-    public Mono<Void> room() {
-        return Mono.defer(commits::room);
+    /** Completes once all events published so far, by any caller, have entered the commit queue. */
+    public Mono<Void> awaitCapacity() {
+        return Mono.defer(commits::awaitCapacity);
     }
 }

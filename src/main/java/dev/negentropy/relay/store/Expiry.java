@@ -27,16 +27,16 @@ class Expiry {
     }
 
     /** Emits a head of the log at which nothing is stored that had expired at subscription. */
-    Mono<EventLog.Head> headAfterSweeping() {
-        return Mono.defer(() -> sweep(clock.instant().getEpochSecond()));
+    Mono<EventLog.Head> headAfterPurge() {
+        return Mono.defer(() -> purge(clock.instant().getEpochSecond()));
     }
 
     @Scheduled(initialDelay = 5, fixedDelay = 5, timeUnit = TimeUnit.SECONDS)
-    Mono<Void> sweepRegularly() {
-        return settings.enabled() ? headAfterSweeping().then().onErrorComplete(Outages::caused) : Mono.empty();
+    Mono<Void> purgePeriodically() {
+        return settings.enabled() ? headAfterPurge().then().onErrorComplete(Outages::caused) : Mono.empty();
     }
 
-    private Mono<EventLog.Head> sweep(long now) {
+    private Mono<EventLog.Head> purge(long now) {
         Mono<Long> batch = transactions.run(changes -> changes.remove(sql ->
                 "SELECT seq FROM events WHERE expires_at <= " + sql.bind(now) + " ORDER BY expires_at LIMIT " + BATCH));
         return log.head()

@@ -16,10 +16,10 @@ import reactor.core.scheduler.Schedulers;
 @Component
 class GroupCommit {
 
-    private static final int MOST_EVENTS = 2000;
-    private static final int FULL_BYTES = 4 << 20;
+    private static final int MAX_GROUP_EVENTS = 2000;
+    private static final int MAX_GROUP_BYTES = 4 << 20;
 
-    /** Past this much in the queue, publishers wait. */
+    /** Above this many bytes in the queue, publishers wait. */
     private static final int QUEUE_BYTES = 16 << 20;
 
     /** What a small event costs in memory besides its text. */
@@ -27,11 +27,11 @@ class GroupCommit {
 
     private final EventTransactions transactions;
     private final Deletions deletions;
-    private final AsyncSemaphore room = new AsyncSemaphore(QUEUE_BYTES);
-    private final Deque<Waiting> queue = new ArrayDeque<>();
+    private final AsyncSemaphore queueCapacity = new AsyncSemaphore(QUEUE_BYTES);
+    private final Deque<PendingWrite> queue = new ArrayDeque<>();
     private boolean committing;
 
-    private record Waiting(PreparedEvent incoming, MonoSink<WriteOutcome> answer) {}
+    private record PendingWrite(PreparedEvent prepared, MonoSink<WriteOutcome> result) {}
 
     GroupCommit(EventTransactions transactions, Deletions deletions) {
         this.transactions = transactions;
@@ -39,40 +39,40 @@ class GroupCommit {
     }
 
     /** Emits the outcome once it is on disk. An event that has been queued is stored even if its sender leaves. */
-    Mono<WriteOutcome> store(PreparedEvent incoming) {
-        Mono<WriteOutcome> queued = Mono.create(answer -> {
-            if (enqueue(new Waiting(incoming, answer))) {
+    Mono<WriteOutcome> store(PreparedEvent prepared) {
+        Mono<WriteOutcome> queued = Mono.create(result -> {
+            if (enqueue(new PendingWrite(prepared, result))) {
                 commitNextGroup();
             }
         });
-        // Cached, so that cancelling does not free the room of an event that is still in the queue.
-        return room.pass(incoming.json.length + OVERHEAD_BYTES, queued).cache();
+        // Cached, so that cancelling does not release the permits of an event that is still in the queue.
+        return queueCapacity.run(prepared.json.length + OVERHEAD_BYTES, queued).cache();
     }
 
-    Mono<Void> room() {
-        return room.clear();
+    Mono<Void> awaitCapacity() {
+        return queueCapacity.awaitQueued();
     }
 
     /** Tells whether the caller must start committing. */
-    private synchronized boolean enqueue(Waiting waiting) {
-        queue.add(waiting);
+    private synchronized boolean enqueue(PendingWrite pending) {
+        queue.add(pending);
         boolean idle = !committing;
         committing = true;
         return idle;
     }
 
-    private synchronized List<Waiting> takeGroup() {
-        List<Waiting> group = new ArrayList<>();
-        for (int bytes = 0; !queue.isEmpty() && group.size() < MOST_EVENTS && bytes < FULL_BYTES; ) {
+    private synchronized List<PendingWrite> takeGroup() {
+        List<PendingWrite> group = new ArrayList<>();
+        for (int bytes = 0; !queue.isEmpty() && group.size() < MAX_GROUP_EVENTS && bytes < MAX_GROUP_BYTES; ) {
             group.add(queue.remove());
-            bytes += group.get(group.size() - 1).incoming().json.length;
+            bytes += group.get(group.size() - 1).prepared().json.length;
         }
         committing = !group.isEmpty();
         return group;
     }
 
     private void commitNextGroup() {
-        List<Waiting> group = takeGroup();
+        List<PendingWrite> group = takeGroup();
         if (group.isEmpty()) {
             return;
         }
@@ -82,25 +82,27 @@ class GroupCommit {
                         outcomes -> {
                             commitNextGroup();
                             for (int i = 0; i < group.size(); i++) {
-                                group.get(i).answer().success(outcomes.get(i));
+                                group.get(i).result().success(outcomes.get(i));
                             }
                         },
                         error -> {
                             Refusal refusal = Refusal.of(error);
-                            group.forEach(waiting -> waiting.answer().error(refusal));
+                            group.forEach(pending -> pending.result().error(refusal));
                             Schedulers.parallel().schedule(this::commitNextGroup);
                         });
     }
 
-    /** A request to delete ends a stretch, so that it meets all that came before it, and all after it meet it. */
-    private Mono<List<WriteOutcome>> apply(List<Waiting> group, EventChanges changes) {
+    /**
+     * A deletion request ends a batch, so that it applies to all earlier events and its tombstones to all later ones.
+     */
+    private Mono<List<WriteOutcome>> apply(List<PendingWrite> group, EventChanges changes) {
         return Flux.fromIterable(group)
-                .map(Waiting::incoming)
+                .map(PendingWrite::prepared)
                 .bufferUntil(PreparedEvent::isRequestToDelete)
-                .concatMap(stretch -> changes.store(stretch).delayUntil(outcomes -> {
-                    int last = stretch.size() - 1;
+                .concatMap(batch -> changes.store(batch).delayUntil(outcomes -> {
+                    int last = batch.size() - 1;
                     return outcomes.get(last) == WriteOutcome.ACCEPTED
-                            ? deletions.apply(stretch.get(last).event, changes)
+                            ? deletions.apply(batch.get(last).event, changes)
                             : Mono.empty();
                 }))
                 .concatMapIterable(outcomes -> outcomes)

@@ -16,7 +16,7 @@ import org.springframework.stereotype.Service;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** Tells what a caller's view of some events leaves out, so that a sync of that view is not taken for a full copy. */
+/** Reports what is hidden from a caller, so that a sync of its view is not mistaken for a full copy. */
 @Service
 public class HiddenEvents {
 
@@ -32,13 +32,13 @@ public class HiddenEvents {
         this.clock = clock;
     }
 
-    /** Answers the caller itself, and so reads no stored event. */
+    /** The result goes to the caller, so it is computed from the rules and reads no stored event. */
     public Hidden describe(RequestContext context, List<Filter> filters) {
         policies.checkQuery(context, new Selection.OfEvents(filters));
         return restrictions.describe(context, filters);
     }
 
-    /** Emits one stored event that matches and is hidden, if any is. It is for the service, and never for the caller. */
+    /** Emits one stored event that matches and is hidden, if there is one. It must never be sent to the caller. */
     public Mono<Event> findAny(RequestContext context, Filter filter) {
         return Flux.defer(() -> Flux.fromIterable(restrictions.within(context, filter)))
                 .concatMap(restriction -> findAny(restriction, filter))

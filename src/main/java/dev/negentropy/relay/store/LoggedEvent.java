@@ -7,7 +7,7 @@ import dev.negentropy.protocol.Id;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** An event with its place in the log, in the form in which it is sent. */
+/** An event with its sequence number in the log, and the JSON that is sent to clients. */
 public final class LoggedEvent {
 
     private final long seq;
@@ -15,21 +15,21 @@ public final class LoggedEvent {
     private final @Nullable RequestContext sender;
     private @Nullable Event event;
 
-    /** Makes one that has been read from the table. */
+    /** Creates one from a row of the table. */
     LoggedEvent(long seq, byte[] json) {
         this.seq = seq;
         this.json = json;
         this.sender = null;
     }
 
-    LoggedEvent(long seq, PreparedEvent incoming) {
+    LoggedEvent(long seq, PreparedEvent prepared) {
         this.seq = seq;
-        this.json = incoming.json;
-        this.event = incoming.event;
-        this.sender = incoming.sender;
+        this.json = prepared.json;
+        this.event = prepared.event;
+        this.sender = prepared.sender;
     }
 
-    /** Tells whether this replica had it from a peer's worker, or from a client that holds the peer's key. */
+    /** Tells whether this replica received it from a peer's worker, or from a client that holds the peer's key. */
     public boolean cameFrom(String peerId, Optional<Id> peerKey) {
         return sender != null
                 && (peerId.equals(sender.peerId())
@@ -45,7 +45,7 @@ public final class LoggedEvent {
         return json;
     }
 
-    /** Parses the event if need be. Most that are read from the table are sent without that. */
+    /** Parses the event on first use. Most events that are read from the table are sent without being parsed. */
     public Event event() {
         if (event == null) {
             event = EventJson.read(json);

@@ -9,10 +9,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * The hashes by which the database finds things that clients name in text. They are 128 bits of SHA-256: one list that
- * collides with another's would take 2^128 tries to find.
+ * The hashes by which the database looks up tags, addresses and tombstones. They are 128 bits of SHA-256, so finding a
+ * value that collides with another's takes 2^128 tries.
  *
- * <p>They are stored, so the way they are made must never change.
+ * <p>They are stored, so the algorithm must never change.
  */
 final class LookupKeys {
 
@@ -26,7 +26,7 @@ final class LookupKeys {
         return hash("a" + address);
     }
 
-    /** Names one key's request to delete one event, which counts only if the key turns out to have the right. */
+    /** Identifies one key's request to delete one event, which applies only if that key owns the event. */
     static UUID deletion(Id event, Id requester) {
         return hash("e" + event + requester);
     }

@@ -10,7 +10,7 @@ import java.util.UUID;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A verified event on its way to the table, with the hashes worked out before the write lock is taken. */
+/** A verified event to be stored, with its lookup keys computed before the write lock is taken. */
 final class PreparedEvent {
 
     final RequestContext sender;
@@ -19,7 +19,7 @@ final class PreparedEvent {
     final @Nullable UUID address;
     final String tagKeys;
 
-    /** The tombstones of which any one would keep it out. */
+    /** The keys of the tombstones that would reject it. */
     final List<UUID> tombstones = new ArrayList<>();
 
     PreparedEvent(RequestContext sender, Event event, byte[] json) {
@@ -29,7 +29,7 @@ final class PreparedEvent {
         this.address = event.address().map(LookupKeys::address).orElse(null);
         this.tagKeys = LookupKeys.array(event.indexedTags().map(LookupKeys::tag).distinct());
 
-        // A gift wrap's author is a throwaway key, so its recipients may delete it too (NIP-59).
+        // A gift wrap is signed by a one-time key, so its recipients may delete it too (NIP-59).
         Stream<Id> recipients = event.kind() == Kinds.GIFT_WRAP ? event.ids("p") : Stream.empty();
         Stream.concat(Stream.of(event.pubkey()), recipients).forEach(owner -> {
             tombstones.add(LookupKeys.vanishing(owner));

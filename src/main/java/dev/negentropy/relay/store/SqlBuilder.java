@@ -10,7 +10,7 @@ import java.util.UUID;
 import java.util.stream.Stream;
 import org.springframework.r2dbc.core.DatabaseClient;
 
-/** A statement that is put together from parts. Values only ever enter it as parameters. */
+/** Builds a statement from parts. Values are always bound as parameters. */
 final class SqlBuilder {
 
     private final Map<String, Object> values = new LinkedHashMap<>();

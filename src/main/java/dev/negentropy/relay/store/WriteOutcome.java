@@ -1,6 +1,6 @@
 package dev.negentropy.relay.store;
 
-/** What became of an event that passed the policies. */
+/** The result of storing an event that passed the policies. */
 public enum WriteOutcome {
     ACCEPTED(true, ""),
     DUPLICATE(true, "duplicate: The relay already has this event"),

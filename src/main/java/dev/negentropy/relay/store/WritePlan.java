@@ -14,7 +14,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 
-/** Decides, event by event, what a group of them changes. It is told what the tables hold, and does no I/O. */
+/** Decides, event by event, what a group of events changes. It is given the existing rows, and does no I/O. */
 final class WritePlan {
 
     /** Of two versions the later wins, and of two at one time the lower id. */
@@ -28,37 +28,37 @@ final class WritePlan {
     private final Map<Id, PreparedEvent> inserts = new LinkedHashMap<>();
     private final List<Id> replaced = new ArrayList<>();
 
-    void knowStored(Id id) {
+    void addStored(Id id) {
         stored.add(id);
     }
 
-    void knowTombstone(UUID key, long until) {
+    void addTombstone(UUID key, long until) {
         tombstones.put(key, until);
     }
 
-    void knowVersion(UUID address, Item version) {
+    void addVersion(UUID address, Item version) {
         versions.put(address, version);
     }
 
-    WriteOutcome decide(PreparedEvent incoming) {
-        Event event = incoming.event;
+    WriteOutcome decide(PreparedEvent prepared) {
+        Event event = prepared.event;
         if (stored.contains(event.id()) || inserts.containsKey(event.id())) {
             return WriteOutcome.DUPLICATE;
         }
-        if (incoming.tombstones.stream().anyMatch(key -> tombstones.getOrDefault(key, -1L) >= event.createdAt())) {
+        if (prepared.tombstones.stream().anyMatch(key -> tombstones.getOrDefault(key, -1L) >= event.createdAt())) {
             return event.kind() == Kinds.GIFT_WRAP ? WriteOutcome.WRAP_DELETED : WriteOutcome.DELETED;
         }
-        if (incoming.address != null) {
-            Item current = versions.get(incoming.address);
+        if (prepared.address != null) {
+            Item current = versions.get(prepared.address);
             if (current != null && BY_PRECEDENCE.compare(current, event.item()) > 0) {
                 return WriteOutcome.SUPERSEDED;
             }
             if (current != null && inserts.remove(current.id()) == null) {
                 replaced.add(current.id());
             }
-            versions.put(incoming.address, event.item());
+            versions.put(prepared.address, event.item());
         }
-        inserts.put(event.id(), incoming);
+        inserts.put(event.id(), prepared);
         return WriteOutcome.ACCEPTED;
     }
 

@@ -42,8 +42,8 @@ class AclController {
 
     private final ApiKeys keys;
     private final Grants grants;
-    private final AclExplainer questions;
-    private final ProtectedFilters guarded;
+    private final AclExplainer explainer;
+    private final ProtectedFilters protectedFilters;
 
     record KeyRequest(
             @Schema(requiredMode = Schema.RequiredMode.REQUIRED) @Nullable
@@ -57,11 +57,11 @@ class AclController {
 
     record ProtectedList(List<Object> filters) {}
 
-    AclController(ApiKeys keys, Grants grants, AclExplainer questions, ProtectedFilters guarded) {
+    AclController(ApiKeys keys, Grants grants, AclExplainer explainer, ProtectedFilters protectedFilters) {
         this.keys = keys;
         this.grants = grants;
-        this.questions = questions;
-        this.guarded = guarded;
+        this.explainer = explainer;
+        this.protectedFilters = protectedFilters;
     }
 
     @PostMapping(path = "/keys", consumes = MediaType.APPLICATION_JSON_VALUE)
@@ -122,13 +122,13 @@ class AclController {
     @PostMapping(path = "/acl/check", consumes = MediaType.APPLICATION_JSON_VALUE)
     @Operation(summary = "Ask whether a set, an event or a filter is protected, and whether a principal has access")
     Mono<Acl.Decision> checkAccess(@RequestBody AclExplainer.Question question) {
-        return questions.answer(question);
+        return explainer.answer(question);
     }
 
     @GetMapping("/acl/protected")
     @Operation(summary = "List the protected filters")
     ProtectedList listProtected() {
         return new ProtectedList(
-                guarded.all().stream().<Object>map(FilterJson::write).toList());
+                protectedFilters.all().stream().<Object>map(FilterJson::write).toList());
     }
 }

@@ -41,7 +41,7 @@ class AccessFilter implements WebFilter {
 
     private static final PathPattern ADMIN = PathPatternParser.defaultInstance.parse("/v1/admin/**");
     private static final PathPattern ACTUATOR = PathPatternParser.defaultInstance.parse("/actuator/**");
-    private static final List<PathPattern> OPEN = Stream.of(
+    private static final List<PathPattern> PUBLIC_PATHS = Stream.of(
                     "/",
                     "/actuator/health",
                     "/actuator/health/liveness",
@@ -81,7 +81,7 @@ class AccessFilter implements WebFilter {
                 : withCredentials(exchange, chain, anonymous);
     }
 
-    /** Actuator shows the details of health to whoever Spring Security says is authenticated. */
+    /** Actuator shows health details only to callers that Spring Security considers authenticated. */
     private static Mono<Void> withDetails(Mono<Void> handling) {
         return handling.contextWrite(ReactiveSecurityContextHolder.withAuthentication(
                 new PreAuthenticatedAuthenticationToken("operator", null, List.of())));
@@ -126,7 +126,8 @@ class AccessFilter implements WebFilter {
         PathContainer path = request.getPath().pathWithinApplication();
         boolean reading = Set.of(HttpMethod.GET, HttpMethod.HEAD).contains(request.getMethod());
         return reading
-                && Stream.concat(OPEN.stream(), ApiDocument.PATHS.stream()).anyMatch(pattern -> pattern.matches(path));
+                && Stream.concat(PUBLIC_PATHS.stream(), ApiDocument.PATHS.stream())
+                        .anyMatch(pattern -> pattern.matches(path));
     }
 
     private boolean isOnManagementPort(ServerHttpRequest request) {

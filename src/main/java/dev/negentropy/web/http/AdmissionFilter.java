@@ -53,7 +53,7 @@ public class AdmissionFilter implements WebFilter {
         return Mono.defer(() -> {
             ServerHttpRequest request = exchange.getRequest();
             RequestContext context = anonymous(request);
-            // A block must not be able to make the orchestrator restart us.
+            // Probes are exempt, so that blocking an address cannot make the orchestrator restart the service.
             if (!PROBES.contains(request.getPath().pathWithinApplication().value())) {
                 policies.checkAdmission(context);
             }
@@ -81,13 +81,16 @@ public class AdmissionFilter implements WebFilter {
                 metadata);
     }
 
-    /** Each proxy appends whom it heard from, so the list is true from its end back to the first stranger. */
+    /**
+     * Each proxy appends its client's address, so the list is reliable from its end back to the first untrusted
+     * address.
+     */
     private @Nullable InetAddress clientAddress(ServerHttpRequest request) {
         InetSocketAddress remote = request.getRemoteAddress();
         InetAddress address = remote == null ? null : remote.getAddress();
         String[] hops = String.join(",", request.getHeaders().getOrEmpty("X-Forwarded-For"))
                 .split(",", -1);
-        for (int i = hops.length - 1; i >= 0 && address != null && proxies.contain(address); i--) {
+        for (int i = hops.length - 1; i >= 0 && address != null && proxies.contains(address); i--) {
             // Some proxies add the port.
             Optional<InetAddress> earlier =
                     AddressRanges.address(WITH_PORT.matcher(hops[i].strip()).replaceFirst("$1$2"));

@@ -25,7 +25,7 @@ import org.springframework.web.util.pattern.PathPattern;
 import org.springframework.web.util.pattern.PathPatternParser;
 import reactor.core.scheduler.Schedulers;
 
-/** What the API document says of all routes alike. */
+/** The parts of the OpenAPI document that all routes share. */
 @Configuration(proxyBeanMethods = false)
 class ApiDocument {
 
@@ -88,7 +88,7 @@ class ApiDocument {
         };
     }
 
-    /** Springdoc scans the class path for its document, and reads the explorer's pages from the jar. */
+    /** Springdoc blocks: it scans the class path for its document, and reads Swagger UI's pages from the jar. */
     @Bean
     WebFilter offTheEventLoop() {
         return (exchange, chain) -> PATHS.stream()

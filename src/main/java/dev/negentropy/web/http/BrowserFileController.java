@@ -47,7 +47,7 @@ class BrowserFileController {
             "js", "text/javascript;charset=UTF-8",
             "svg", "image/svg+xml");
 
-    private final Map<String, ResponseEntity<byte[]>> answers = new HashMap<>();
+    private final Map<String, ResponseEntity<byte[]>> responses = new HashMap<>();
 
     BrowserFileController() throws IOException {
         for (Resource file : new PathMatchingResourcePatternResolver().getResources("classpath:" + ROOT + "/**/*.*")) {
@@ -55,19 +55,19 @@ class BrowserFileController {
             String path = url.substring(url.lastIndexOf(ROOT + "/") + ROOT.length());
             String type = TYPES.get(StringUtils.getFilenameExtension(path));
             if (type != null) {
-                answers.put(path.replace("/index.html", "/"), answer(path, type, file.getContentAsByteArray()));
+                responses.put(path.replace("/index.html", "/"), response(path, type, file.getContentAsByteArray()));
             }
         }
     }
 
     @GetMapping({"/console/**", "/client/**"})
     ResponseEntity<byte[]> file(ServerHttpRequest request) {
-        ResponseEntity<byte[]> answer =
-                answers.get(request.getPath().pathWithinApplication().value());
-        if (answer == null) {
+        ResponseEntity<byte[]> response =
+                responses.get(request.getPath().pathWithinApplication().value());
+        if (response == null) {
             throw new ResponseStatusException(HttpStatus.NOT_FOUND);
         }
-        return answer;
+        return response;
     }
 
     /** The address is relative, like all of the console's, so that it holds behind a proxy that adds a prefix. */
@@ -78,8 +78,8 @@ class BrowserFileController {
                 .build();
     }
 
-    private static ResponseEntity<byte[]> answer(String path, String type, byte[] content) {
-        ResponseEntity.BodyBuilder answer = ResponseEntity.ok()
+    private static ResponseEntity<byte[]> response(String path, String type, byte[] content) {
+        ResponseEntity.BodyBuilder response = ResponseEntity.ok()
                 .header(HttpHeaders.CONTENT_TYPE, type)
                 .header("Content-Security-Policy", POLICY)
                 .header("X-Content-Type-Options", "nosniff")
@@ -87,8 +87,8 @@ class BrowserFileController {
                 .cacheControl(CacheControl.noCache())
                 .eTag(Id.sha256(content).toHex());
         if (path.startsWith("/client/")) {
-            answer.header(HttpHeaders.ACCESS_CONTROL_ALLOW_ORIGIN, "*");
+            response.header(HttpHeaders.ACCESS_CONTROL_ALLOW_ORIGIN, "*");
         }
-        return answer.body(content);
+        return response.body(content);
     }
 }

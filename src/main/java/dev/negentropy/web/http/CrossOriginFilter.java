@@ -17,8 +17,8 @@ import org.springframework.web.server.WebFilterChain;
 import reactor.core.publisher.Mono;
 
 /**
- * Keeps out pages from origins that are not allowed, on sockets too, and tells browsers about those that are. The
- * relay's description is for every origin, as NIP-11 requires. No cookie is ever a credential.
+ * Rejects requests and sockets from origins that are not allowed, and sets the CORS headers for the others. The relay
+ * information document is open to every origin, as NIP-11 requires. Cookies are never used as credentials.
  */
 @Component
 @Order(Ordered.HIGHEST_PRECEDENCE + 20)

@@ -17,7 +17,7 @@ import tools.jackson.core.exc.InputCoercionException;
 import tools.jackson.core.exc.StreamReadException;
 import tools.jackson.databind.exc.UnrecognizedPropertyException;
 
-/** Restates what Spring and Jackson reject as refusals that name the cause, in the client's terms. */
+/** Converts Spring's and Jackson's exceptions to refusals that name the cause in the client's terms. */
 final class FrameworkErrors {
 
     private FrameworkErrors() {}
@@ -69,7 +69,7 @@ final class FrameworkErrors {
                             + unknown.getKnownPropertyIds());
         }
         if (error instanceof StreamReadException && !(error instanceof InputCoercionException)) {
-            // Jackson would repeat a word that it does not know, which may be a secret that lacks its quotes.
+            // Jackson's message quotes the unrecognized token, which may be a secret that lacks its quotes.
             String cause = String.valueOf(error.getOriginalMessage()).replaceFirst("token '.*?'", "token");
             return new Refusal(Refusal.Code.INVALID_REQUEST, "The JSON is not valid: " + cause);
         }

@@ -8,8 +8,8 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
 /**
- * The first step of stopping. Readiness has failed by now: this waits for load balancers to notice, and then tells the
- * streams that never end by themselves to end. The web server then finishes what is in flight.
+ * The first step of shutdown, after readiness has failed. It waits for load balancers to notice, and then ends the
+ * sockets and feeds, which would otherwise stay open. The web server then finishes the requests in flight.
  */
 @Component
 public class GracefulShutdown implements SmartLifecycle {

@@ -17,8 +17,8 @@ import tools.jackson.core.JsonGenerator;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * Answers with a JSON object of lists that may be too long to hold in memory. The answer is complete before its first
- * byte is sent, so a failure on the way is a problem with its own status, never a list that is cut short.
+ * Sends a JSON object of lists that may be too long to hold in memory. The response is complete before its first byte
+ * is sent, so a failure gives an error status and never a truncated list.
  */
 @Component
 public class ListResponses {
@@ -43,7 +43,7 @@ public class ListResponses {
         });
     }
 
-    /** The answer while it is being written. */
+    /** The response while it is being written. */
     public final class Lists {
 
         private final Spool spool;

@@ -8,8 +8,8 @@ import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.MapPropertySource;
 
 /**
- * Makes a management port listen where the main one does. Spring would open it on every interface, and it takes no
- * token. This cannot be a plain default, since Spring refuses the setting when there is no such port.
+ * Binds the management port to the main port's address. Spring would bind it to every interface, and it requires no
+ * token. This cannot be a plain default, since Spring rejects the setting when there is no management port.
  */
 final class ManagementAddress implements EnvironmentPostProcessor {
 

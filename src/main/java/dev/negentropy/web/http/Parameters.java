@@ -14,12 +14,12 @@ public final class Parameters {
     public static final String FRAME_SIZE_LIMIT =
             "The longest reply, in bytes: at least 4096, or 0 for the most allowed.";
 
-    private static final int MOST_PER_PAGE = 1000;
+    private static final int MAX_PAGE_SIZE = 1000;
 
     private Parameters() {}
 
     public static int pageSize(long limit) {
-        return (int) count("limit", limit, MOST_PER_PAGE);
+        return (int) count("limit", limit, MAX_PAGE_SIZE);
     }
 
     public static TimeWindow window(@Nullable String since, @Nullable String until) {
@@ -31,9 +31,9 @@ public final class Parameters {
         return new TimeWindow(first, last);
     }
 
-    public static long count(String name, long value, long most) {
-        if (value < 1 || value > most) {
-            String range = most == Long.MAX_VALUE ? "at least 1" : "from 1 to " + most;
+    public static long count(String name, long value, long max) {
+        if (value < 1 || value > max) {
+            String range = max == Long.MAX_VALUE ? "at least 1" : "from 1 to " + max;
             throw Refusal.invalid(name, name + " must be " + range + ", not " + value);
         }
         return value;

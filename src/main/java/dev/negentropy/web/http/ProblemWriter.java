@@ -33,7 +33,7 @@ class ProblemWriter implements ErrorWebExceptionHandler {
     @Override
     public Mono<Void> handle(ServerWebExchange exchange, Throwable error) {
         ServerHttpResponse response = exchange.getResponse();
-        // Failing again breaks the connection, which is the only way left to say that the answer is not whole.
+        // Rethrowing aborts the connection, which is the only way left to signal that the response is incomplete.
         if (response.isCommitted()
                 || (!Outages.caused(error) && DisconnectedClientHelper.isClientDisconnectedException(error))) {
             return Mono.error(error);

@@ -41,7 +41,10 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
-/** Receives bodies that may be large, whole and within their limits, before any work on them starts. */
+/**
+ * Receives request bodies completely, within their limits, before they are processed. At most four large ones are
+ * processed at once, and the rest wait.
+ */
 @Component
 public class RequestBodies {
 
@@ -58,11 +61,11 @@ public class RequestBodies {
     /** The longest list of ids takes about a fifth of this once parsed. */
     private static final long HEAP_PER_LARGE_BODY = DataSize.ofMegabytes(512).toBytes();
 
-    private static final int MOST_LARGE_BODIES = 4;
+    private static final int MAX_LARGE_BODIES = 4;
 
     private final Limits limits;
     private final AsyncSemaphore largeBodies = new AsyncSemaphore((int)
-            Math.max(1, Math.min(MOST_LARGE_BODIES, Runtime.getRuntime().maxMemory() / HEAP_PER_LARGE_BODY)));
+            Math.max(1, Math.min(MAX_LARGE_BODIES, Runtime.getRuntime().maxMemory() / HEAP_PER_LARGE_BODY)));
 
     RequestBodies(Limits limits) {
         this.limits = limits;
@@ -75,7 +78,7 @@ public class RequestBodies {
                 request, text -> work.apply(RecordBatch.read(() -> format.reader(text.call(), limits.payloadLimit()))));
     }
 
-    /** Hands over the ids to delete, and the records to add. */
+    /** Calls {@code work} with the ids to delete and the records to add. */
     public <T> Mono<T> replacement(ServerHttpRequest request, BiFunction<List<Id>, Flux<RecordBatch>, Mono<T>> work) {
         checkEncoding(request, "gzip");
         contentType(request, List.of(MediaType.APPLICATION_JSON));
@@ -98,7 +101,7 @@ public class RequestBodies {
         return receive(request, limits.requestBodyLimit(), "The body's size in bytes", work);
     }
 
-    /** Hands over one protocol message, and returns the reply in the form that the message came in. */
+    /** Passes one protocol message to the responder, and returns the reply in the message's encoding. */
     public Mono<ResponseEntity<byte[]>> message(ServerHttpRequest request, Function<byte[], Mono<byte[]>> responder) {
         MediaType type = typeOf(request, List.of(MediaType.APPLICATION_OCTET_STREAM, MediaType.TEXT_PLAIN));
         Limit limit = limits.protocolMessageLimit();
@@ -130,7 +133,7 @@ public class RequestBodies {
                         : Mono.error(new Refusal(Refusal.Code.INVALID_REQUEST, reason)));
     }
 
-    /** Receives a body that has no reason to be large. */
+    /** Receives a body that is limited to the size of one payload. */
     public Mono<byte[]> small(ServerHttpRequest request, MediaType type) {
         typeOf(request, List.of(type));
         return receive(
@@ -166,22 +169,22 @@ public class RequestBodies {
         Limit limit = limits.requestBodyLimit();
         return receive(request, limit, "The body's size in bytes", body -> {
             Mono<T> working = Mono.defer(() -> work.apply(() -> Text.open(body.open(), charset, limit)));
-            // A small body that is compressed may be as much work as a large one, so it waits its turn too.
+            // A small compressed body may be as much work as a large one, so it counts as large.
             return body.isLarge()
                     ? working
-                    : body.read(Text::isCompressed).flatMap(gzip -> gzip ? largeBodies.pass(working) : working);
+                    : body.read(Text::isCompressed).flatMap(gzip -> gzip ? largeBodies.run(working) : working);
         });
     }
 
     private <T> Mono<T> receive(ServerHttpRequest request, Limit limit, String subject, Function<Spool, Mono<T>> work) {
         limit.check(request.getHeaders().getContentLength(), subject);
-        Function<Spool, Mono<T>> inTurn = body -> Mono.defer(
-                () -> body.isLarge() ? largeBodies.pass(Mono.defer(() -> work.apply(body))) : work.apply(body));
+        Function<Spool, Mono<T>> throttled = body -> Mono.defer(
+                () -> body.isLarge() ? largeBodies.run(Mono.defer(() -> work.apply(body))) : work.apply(body));
         if (request instanceof SpooledRequest received) {
             limit.check(received.spool().size(), subject);
-            return inTurn.apply(received.spool());
+            return throttled.apply(received.spool());
         }
-        return Spool.using(limit, subject, body -> fill(request, body).then(inTurn.apply(body)));
+        return Spool.using(limit, subject, body -> fill(request, body).then(throttled.apply(body)));
     }
 
     private Refusal stalled() {

@@ -3,7 +3,9 @@ package dev.negentropy.web.http;
 import java.util.Arrays;
 import reactor.core.publisher.Flux;
 
-/** Cuts up a streamed answer. The server takes 128 pieces ahead of a slow reader, so their size bounds its memory. */
+/**
+ * Splits a streamed response into chunks. The server prefetches 128 for a slow reader, so their size bounds its memory.
+ */
 public final class ResponseChunks {
 
     static final int BYTES = 4 * 1024;

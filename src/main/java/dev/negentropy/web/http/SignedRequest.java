@@ -18,7 +18,7 @@ import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Mono;
 
-/** A request that carries a NIP-98 proof. Its body is set aside while it is hashed, and handed on from there. */
+/** A request with a NIP-98 proof. Its body is spooled so that it can be hashed, and is then read from the spool. */
 final class SignedRequest {
 
     private static final int PROOF_DEPTH = 4;
@@ -36,7 +36,7 @@ final class SignedRequest {
     Credential proof(String base64) {
         ServerHttpRequest request = exchange.getRequest();
         String query = request.getURI().getRawQuery();
-        // A request to upgrade has no body, and asking for one would use up the socket's input.
+        // An upgrade request has no body, and reading one would consume the socket's input.
         Mono<Void> receiving =
                 request.getHeaders().getUpgrade() != null && request.getMethod().equals(HttpMethod.GET)
                         ? Mono.empty()

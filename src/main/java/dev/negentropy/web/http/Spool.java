@@ -43,7 +43,9 @@ public final class Spool extends OutputStream {
         this.subject = subject;
     }
 
-    /** Lends a spool for as long as the work runs. {@code subject} begins the refusal of a body over the limit. */
+    /**
+     * Creates a spool and releases it when the work ends. {@code subject} begins the refusal of a body over the limit.
+     */
     static <T> Mono<T> using(Limit limit, String subject, Function<Spool, Mono<T>> work) {
         return Mono.using(() -> new Spool(limit, subject), work, Spool::release);
     }

@@ -7,11 +7,12 @@ import io.netty.handler.timeout.IdleStateHandler;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
-/** Disconnects a client that has stopped reading what we have queued for it. One that reads slowly is left alone. */
+/** Disconnects a client that has stopped reading its response. One that reads slowly stays connected. */
 final class StalledReaderHandler extends IdleStateHandler {
 
     StalledReaderHandler(Duration stall) {
-        // The first idle event ignores progress within one large write, so it takes two of half the time.
+        // The first idle event ignores progress within one large write, so this waits for two events of half the time
+        // each.
         super(true, 0, stall.toNanos() / 2, 0, TimeUnit.NANOSECONDS);
     }
 

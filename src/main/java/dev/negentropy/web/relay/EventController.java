@@ -55,11 +55,11 @@ class EventController {
     private final EventQueries queries;
     private final EventCounts counts;
     private final RequestBodies bodies;
-    private final ListResponses answers;
+    private final ListResponses responses;
     private final BoundedJson json;
     private final RelaySettings settings;
 
-    /** What an OK message would say. */
+    /** The fields of the relay's OK message. */
     record EventResult(String id, boolean accepted, String message) {}
 
     EventController(
@@ -67,14 +67,14 @@ class EventController {
             EventQueries queries,
             EventCounts counts,
             RequestBodies bodies,
-            ListResponses answers,
+            ListResponses responses,
             BoundedJson json,
             RelaySettings settings) {
         this.writes = writes;
         this.queries = queries;
         this.counts = counts;
         this.bodies = bodies;
-        this.answers = answers;
+        this.responses = responses;
         this.json = json;
         this.settings = settings;
     }
@@ -90,7 +90,7 @@ class EventController {
             description = "A result for each event, in order",
             content = @Content(schema = @Schema(implementation = EventSchemas.EventResults.class)))
     Mono<Void> publishEvents(RequestContext context, ServerWebExchange exchange) {
-        return answers.send(
+        return responses.send(
                 exchange.getResponse(),
                 List.of("results"),
                 lists -> bodies.json(
@@ -121,7 +121,7 @@ class EventController {
             description = "The events, and whether a limit left some out",
             content = @Content(schema = @Schema(implementation = EventSchemas.FoundEvents.class)))
     Mono<Void> queryEvents(RequestContext context, ServerWebExchange exchange) {
-        return answers.send(
+        return responses.send(
                 exchange.getResponse(),
                 List.of("events"),
                 lists -> withFilters(exchange.getRequest(), filters -> {

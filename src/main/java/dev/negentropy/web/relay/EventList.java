@@ -25,7 +25,10 @@ final class EventList implements AutoCloseable {
         this.parser = json.parser(body);
     }
 
-    /** Reads the whole body without keeping any of it, so that nothing is published from one that is broken. */
+    /**
+     * Validates the whole body without keeping it, so that nothing is published from a malformed one. Returns whether
+     * it is a single event.
+     */
     static boolean checkIsSingle(InputStream body, BoundedJson json, Limit sizeLimit) {
         try (EventList list = new EventList(body, json)) {
             long count = 0;
@@ -43,10 +46,10 @@ final class EventList implements AutoCloseable {
     }
 
     /** Returns the next values, which need not be valid events, or none at the end. */
-    List<JsonNode> nextBatch(int mostEvents, int fullBytes) {
+    List<JsonNode> nextBatch(int maxEvents, int maxBytes) {
         List<JsonNode> batch = new ArrayList<>();
-        long end = parser.currentLocation().getByteOffset() + fullBytes;
-        while (batch.size() < mostEvents && parser.currentLocation().getByteOffset() < end && reading(this::advance)) {
+        long end = parser.currentLocation().getByteOffset() + maxBytes;
+        while (batch.size() < maxEvents && parser.currentLocation().getByteOffset() < end && reading(this::advance)) {
             batch.add(reading(() -> parser.<JsonNode>readValueAsTree()));
         }
         return batch;

@@ -29,17 +29,17 @@ class RelayController {
 
     private static final MediaType NOSTR_JSON = MediaType.valueOf("application/nostr+json");
 
-    private final RelayConnections conversations;
+    private final RelayConnections connections;
     private final RelayInformation information;
     private final SocketUpgrades sockets;
     private final Limit messageLimit;
 
     RelayController(
-            RelayConnections conversations,
+            RelayConnections connections,
             RelayInformation information,
             SocketUpgrades sockets,
             RelaySettings settings) {
-        this.conversations = conversations;
+        this.connections = connections;
         this.information = information;
         this.sockets = sockets;
         this.messageLimit = settings.limits().messageLimit();
@@ -58,12 +58,13 @@ class RelayController {
             return sockets.upgrade(
                     exchange,
                     messageLimit,
-                    socket -> conversations.hold(context, socket.textMessages(), socket.outbox()));
+                    socket -> connections.serve(context, socket.textMessages(), socket.outbox()));
         }
         ServerHttpResponse response = exchange.getResponse();
-        boolean asked = String.valueOf(exchange.getRequest().getHeaders().get(HttpHeaders.ACCEPT))
+        boolean acceptsNostrJson = String.valueOf(
+                        exchange.getRequest().getHeaders().get(HttpHeaders.ACCEPT))
                 .contains(NOSTR_JSON.toString());
-        response.getHeaders().setContentType(asked ? NOSTR_JSON : MediaType.APPLICATION_JSON);
+        response.getHeaders().setContentType(acceptsNostrJson ? NOSTR_JSON : MediaType.APPLICATION_JSON);
         return response.writeWith(Mono.just(
                 response.bufferFactory().wrap(information.document().toString().getBytes(UTF_8))));
     }

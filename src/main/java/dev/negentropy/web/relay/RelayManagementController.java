@@ -43,10 +43,10 @@ class RelayManagementController {
         this.acl = acl;
         this.bodies = bodies;
         this.json = json;
-        offer(ModerationList.BANNED_PUBKEYS, "banpubkey", "unbanpubkey", "listbannedpubkeys", "pubkey");
-        offer(ModerationList.ALLOWED_PUBKEYS, "allowpubkey", "unallowpubkey", "listallowedpubkeys", "pubkey");
-        offer(ModerationList.BANNED_EVENTS, "banevent", "allowevent", "listbannedevents", "id");
-        offer(ModerationList.BLOCKED_ADDRESSES, "blockip", "unblockip", "listblockedips", "ip");
+        registerMethods(ModerationList.BANNED_PUBKEYS, "banpubkey", "unbanpubkey", "listbannedpubkeys", "pubkey");
+        registerMethods(ModerationList.ALLOWED_PUBKEYS, "allowpubkey", "unallowpubkey", "listallowedpubkeys", "pubkey");
+        registerMethods(ModerationList.BANNED_EVENTS, "banevent", "allowevent", "listbannedevents", "id");
+        registerMethods(ModerationList.BLOCKED_ADDRESSES, "blockip", "unblockip", "listblockedips", "ip");
         methods.put(
                 "allowkind",
                 (context, params) ->
@@ -84,7 +84,7 @@ class RelayManagementController {
         return method.apply(context, request.path("params"));
     }
 
-    private void offer(ModerationList list, String add, String remove, String show, String field) {
+    private void registerMethods(ModerationList list, String add, String remove, String show, String field) {
         methods.put(
                 add,
                 (context, params) -> moderation

@@ -31,11 +31,11 @@ import reactor.netty.channel.AbortedException;
 import reactor.netty.http.websocket.WebsocketInbound;
 import reactor.netty.http.websocket.WebsocketOutbound;
 
-/** One open WebSocket, in whole messages. */
+/** One open WebSocket, read and written in whole messages. */
 public final class MessageSocket {
 
     /** A close frame has room for this many bytes of reason. */
-    private static final int LONGEST_REASON = 123;
+    private static final int MAX_REASON_LENGTH = 123;
 
     private static final int PINGS_PER_IDLE_TIME = 3;
 
@@ -48,7 +48,7 @@ public final class MessageSocket {
     private final Limits limits;
 
     /** Completes when no more messages are to be read. */
-    private final Mono<Void> lastCall;
+    private final Mono<Void> stopReading;
 
     private final AtomicInteger unansweredPings = new AtomicInteger();
 
@@ -58,8 +58,8 @@ public final class MessageSocket {
             SocketMemory allSockets,
             Limit messageLimit,
             Limits limits,
-            Mono<Void> lastCall) {
-        this.lastCall = lastCall;
+            Mono<Void> stopReading) {
+        this.stopReading = stopReading;
         this.inbound = inbound;
         this.outbound = outbound;
         this.messageLimit = messageLimit;
@@ -87,7 +87,7 @@ public final class MessageSocket {
     }
 
     /** Pings the client, and fails when it has sent nothing for too long. */
-    Mono<Void> watch() {
+    Mono<Void> keepAlive() {
         Duration idle = limits.socketIdle();
         return Flux.interval(idle.dividedBy(PINGS_PER_IDLE_TIME))
                 .onBackpressureDrop()
@@ -102,16 +102,16 @@ public final class MessageSocket {
                 .then();
     }
 
-    /** Emits on a thread that may do some computing. */
-    private Flux<byte[]> messages(Class<? extends WebSocketFrame> expected, String otherwise) {
+    /** Emits off the event loop, on a thread that is suitable for CPU-bound work. */
+    private Flux<byte[]> messages(Class<? extends WebSocketFrame> expected, String wrongTypeReason) {
         Flux<WebSocketFrame> frames = inbound.aggregateFrames(messageLimit.asInt())
                 .receiveFrames()
                 .doOnNext(frame -> unansweredPings.set(0))
                 .filter(frame -> frame instanceof BinaryWebSocketFrame || frame instanceof TextWebSocketFrame);
-        return inbox.messages(frames, expected, otherwise).takeUntilOther(lastCall);
+        return inbox.messages(frames, expected, wrongTypeReason).takeUntilOther(stopReading);
     }
 
-    /** Completes when the message has left for the network. */
+    /** Completes when the message has been written to the network. */
     public Mono<Void> send(byte[] message) {
         return outbound.sendObject(new BinaryWebSocketFrame(Unpooled.wrappedBuffer(message)))
                 .then();
@@ -152,7 +152,7 @@ public final class MessageSocket {
     private static String reasonOf(Refusal refusal) {
         String reason = refusal.code().text() + ": " + refusal.reason();
         CharBuffer chars = CharBuffer.wrap(reason);
-        UTF_8.newEncoder().encode(chars, ByteBuffer.allocate(LONGEST_REASON), true);
+        UTF_8.newEncoder().encode(chars, ByteBuffer.allocate(MAX_REASON_LENGTH), true);
         return reason.substring(0, chars.position());
     }
 }

@@ -11,12 +11,12 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
 /**
- * Sees to it that a client whose message is too large learns why its socket is closed. The decoder would give a reason
- * of its own, and close at once: with the rest of the message unread, that resets the connection and loses the reason.
+ * Ensures that a client whose message is too large receives the close reason. The decoder would send its own reason and
+ * close at once: with the rest of the message unread, that resets the connection and loses the reason.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Each future is the promise that the caller holds.
 final class OversizedMessageHandler extends ChannelDuplexHandler {
-    private static final Duration LINGERING = Duration.ofSeconds(2);
+    private static final Duration LINGER_TIME = Duration.ofSeconds(2);
 
     private final Supplier<String> reason;
     private boolean refused;
@@ -51,7 +51,7 @@ final class OversizedMessageHandler extends ChannelDuplexHandler {
     public void close(ChannelHandlerContext context, ChannelPromise promise) {
         if (refused && context.channel().isActive()) {
             context.read();
-            context.executor().schedule(() -> context.close(promise), LINGERING.toMillis(), TimeUnit.MILLISECONDS);
+            context.executor().schedule(() -> context.close(promise), LINGER_TIME.toMillis(), TimeUnit.MILLISECONDS);
         } else {
             context.close(promise);
         }

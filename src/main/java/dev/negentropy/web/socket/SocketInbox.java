@@ -18,8 +18,8 @@ import reactor.core.scheduler.Schedulers;
 import reactor.util.concurrent.Queues;
 
 /**
- * Reads messages ahead of their turn, so that many small ones cross to another thread together. Past a number of bytes
- * the rest stay in the network, which slows the sender.
+ * Reads messages ahead, so that many small ones are handed to another thread together. Above a number of bytes it stops
+ * reading, which applies backpressure to the sender.
  *
  * <p>It never cancels its source, since that would close the socket at once and with no reason.
  */
@@ -29,7 +29,7 @@ final class SocketInbox {
     /** What a queued message costs besides its text. */
     private static final int OVERHEAD_BYTES = 32;
 
-    /** Picks a thread anew each time. A worker would keep to one, which might be that of every other busy socket. */
+    /** Picks a thread for each task. A worker would stay on one thread, which other busy sockets might share. */
     private static final Scheduler ANY_THREAD =
             Schedulers.fromExecutor(task -> Schedulers.parallel().schedule(task));
 
@@ -40,21 +40,22 @@ final class SocketInbox {
                     Queues.<byte[]>unbounded(Queues.XS_BUFFER_SIZE).get());
     private final AtomicLong unread = new AtomicLong();
 
-    // Only the event loop touches these: what has come since the last whole message, and the buffer that takes.
+    // Accessed only on the event loop: the bytes received since the last complete message, and their buffer's size.
     private int partialBytes;
     private int partialCapacity;
 
     /** Call this on the socket's event loop, while it is open. */
     SocketInbox(ChannelPipeline pipeline, SocketMemory.Share memory) {
         this.memory = memory;
-        pipeline.addBefore(pipeline.context(WebSocketFrameDecoder.class).name(), null, new Meter());
+        pipeline.addBefore(pipeline.context(WebSocketFrameDecoder.class).name(), null, new ByteCounter());
     }
 
-    /** Emits on a thread that may do some computing. A message of another type is refused, with the given reason. */
-    Flux<byte[]> messages(Flux<WebSocketFrame> frames, Class<? extends WebSocketFrame> expected, String otherwise) {
+    /** Emits off the event loop. A message of another type is refused with the given reason. */
+    Flux<byte[]> messages(
+            Flux<WebSocketFrame> frames, Class<? extends WebSocketFrame> expected, String wrongTypeReason) {
         return Flux.defer(() -> {
-            Reader reader = frames.subscribeWith(new Reader(expected, otherwise));
-            return queue.asFlux().publishOn(ANY_THREAD).doOnNext(reader::taken);
+            Reader reader = frames.subscribeWith(new Reader(expected, wrongTypeReason));
+            return queue.asFlux().publishOn(ANY_THREAD).doOnNext(reader::onConsumed);
         });
     }
 
@@ -66,7 +67,7 @@ final class SocketInbox {
      * Counts bytes as they arrive, since the decoder keeps them until their message is whole. Its buffer grows in
      * steps, and may be twice their size.
      */
-    private final class Meter extends ChannelInboundHandlerAdapter {
+    private final class ByteCounter extends ChannelInboundHandlerAdapter {
         @Override
         public void channelRead(ChannelHandlerContext context, Object input) {
             if (input instanceof ByteBuf bytes) {
@@ -81,11 +82,11 @@ final class SocketInbox {
 
     private final class Reader extends BaseSubscriber<WebSocketFrame> {
         private final Class<? extends WebSocketFrame> expected;
-        private final String otherwise;
+        private final String wrongTypeReason;
 
-        Reader(Class<? extends WebSocketFrame> expected, String otherwise) {
+        Reader(Class<? extends WebSocketFrame> expected, String wrongTypeReason) {
             this.expected = expected;
-            this.otherwise = otherwise;
+            this.wrongTypeReason = wrongTypeReason;
         }
 
         @Override
@@ -96,15 +97,15 @@ final class SocketInbox {
         @Override
         protected void hookOnNext(WebSocketFrame frame) {
             if (!expected.isInstance(frame)) {
-                hookOnError(new Refusal(Refusal.Code.UNSUPPORTED_MEDIA_TYPE, otherwise));
+                hookOnError(new Refusal(Refusal.Code.UNSUPPORTED_MEDIA_TYPE, wrongTypeReason));
                 return;
             }
             byte[] message = ByteBufUtil.getBytes(frame.content());
             memory.add(cost(message) - partialCapacity);
             partialBytes = 0;
             partialCapacity = 0;
-            boolean hasRoom = unread.addAndGet(cost(message)) < READ_AHEAD_BYTES;
-            if (queue.tryEmitNext(message).isSuccess() && hasRoom) {
+            boolean belowLimit = unread.addAndGet(cost(message)) < READ_AHEAD_BYTES;
+            if (queue.tryEmitNext(message).isSuccess() && belowLimit) {
                 request(1);
             }
         }
@@ -119,8 +120,8 @@ final class SocketInbox {
             queue.tryEmitComplete();
         }
 
-        /** Nothing is asked for while the queue is full, so whoever takes it back below the limit asks. */
-        void taken(byte[] message) {
+        /** Nothing is requested while the queue is full, so the call that brings it below the limit requests more. */
+        void onConsumed(byte[] message) {
             memory.add(-cost(message));
             long left = unread.addAndGet(-cost(message));
             if (left < READ_AHEAD_BYTES && left + cost(message) >= READ_AHEAD_BYTES) {

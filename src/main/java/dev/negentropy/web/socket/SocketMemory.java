@@ -8,16 +8,16 @@ import java.util.HashSet;
 import java.util.Set;
 
 /**
- * Bounds what all sockets together keep in memory: messages half received or unsent, and the filters of subscriptions.
- * Each has limits of its own, but any number of them may be open. Past the bound, the one that keeps most is closed.
+ * Limits the memory of all sockets together: partly received and unsent messages, and subscriptions' filters. Each
+ * socket has its own limits, but any number may be open. Over the limit, the one that uses most is closed.
  */
 final class SocketMemory {
-    private final long bound;
+    private final long limit;
     private final Set<Share> shares = new HashSet<>();
     private long total;
 
-    SocketMemory(long bound) {
-        this.bound = bound;
+    SocketMemory(long limit) {
+        this.limit = limit;
     }
 
     Share open(Channel channel) {
@@ -25,8 +25,8 @@ final class SocketMemory {
         synchronized (this) {
             shares.add(share);
         }
-        ChannelFutureListener forget = closed -> share.forget();
-        channel.closeFuture().addListener(forget);
+        ChannelFutureListener release = closed -> share.release();
+        channel.closeFuture().addListener(release);
         return share;
     }
 
@@ -40,14 +40,14 @@ final class SocketMemory {
             this.channel = channel;
         }
 
-        /** Counts bytes as kept, or with a negative number, no longer. */
+        /** Counts bytes as in use. A negative number releases them. */
         void add(long more) {
             synchronized (SocketMemory.this) {
                 if (counted) {
                     bytes += more;
                     total += more;
                 }
-                while (total > bound) {
+                while (total > limit) {
                     Collections.max(shares, Comparator.comparingLong(share -> share.bytes))
                             .disconnect();
                 }
@@ -60,12 +60,12 @@ final class SocketMemory {
 
         /** Drops the connection with all that is unsent, since a client that does not read would never see a reason. */
         void disconnect() {
-            forget();
+            release();
             channel.eventLoop()
                     .execute(() -> channel.close().addListener(ChannelFutureListener.FIRE_EXCEPTION_ON_FAILURE));
         }
 
-        private void forget() {
+        private void release() {
             synchronized (SocketMemory.this) {
                 if (shares.remove(this)) {
                     counted = false;

@@ -12,7 +12,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
 
-/** Queues text messages from any thread, and writes all that have gathered with one flush. */
+/** Queues text messages from any thread, and writes each batch with one flush. */
 final class SocketOutbox implements Outbox {
 
     /** What a queued message costs besides its text. */
@@ -22,19 +22,19 @@ final class SocketOutbox implements Outbox {
     private final SocketMemory.Share memory;
     private final long limit;
 
-    /** Senders that can wait do so above this, which leaves most of the limit to live events, which cannot. */
-    private final long comfortable;
+    /** Above this, senders that can wait do so. That leaves most of the limit to live events, which cannot wait. */
+    private final long backpressureThreshold;
 
     private List<byte[]> queue = new ArrayList<>();
-    private Sinks.@Nullable Empty<Void> roomMade;
+    private Sinks.@Nullable Empty<Void> capacityAvailable;
     private long unsent;
-    private long held;
+    private long pending;
 
     SocketOutbox(Channel channel, SocketMemory.Share memory, long limit) {
         this.memory = memory;
         this.channel = channel;
         this.limit = limit;
-        this.comfortable = limit / 16;
+        this.backpressureThreshold = limit / 16;
     }
 
     @Override
@@ -51,30 +51,30 @@ final class SocketOutbox implements Outbox {
     }
 
     @Override
-    public synchronized void hold(long bytes) {
-        held += bytes;
+    public synchronized void addPending(long bytes) {
+        pending += bytes;
         count(bytes);
     }
 
     @Override
-    public void keep(long bytes) {
+    public void addRetained(long bytes) {
         memory.add(bytes);
     }
 
     @Override
-    public synchronized Mono<Void> room() {
-        if (unsent <= comfortable) {
+    public synchronized Mono<Void> awaitCapacity() {
+        if (unsent <= backpressureThreshold) {
             return Mono.empty();
         }
-        if (roomMade == null) {
-            roomMade = Sinks.empty();
+        if (capacityAvailable == null) {
+            capacityAvailable = Sinks.empty();
         }
-        return roomMade.asMono().publishOn(Schedulers.parallel());
+        return capacityAvailable.asMono().publishOn(Schedulers.parallel());
     }
 
     private void count(long bytes) {
         memory.add(bytes);
-        if (unsent + held > limit && memory.isConnected()) {
+        if (unsent + pending > limit && memory.isConnected()) {
             memory.disconnect();
         }
     }
@@ -99,11 +99,11 @@ final class SocketOutbox implements Outbox {
         Sinks.Empty<Void> waiting;
         synchronized (this) {
             unsent -= bytes;
-            if (roomMade == null || unsent > comfortable) {
+            if (capacityAvailable == null || unsent > backpressureThreshold) {
                 return;
             }
-            waiting = roomMade;
-            roomMade = null;
+            waiting = capacityAvailable;
+            capacityAvailable = null;
         }
         waiting.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
     }

@@ -19,37 +19,37 @@ import reactor.core.publisher.Mono;
 import reactor.netty.http.server.HttpServerResponse;
 import reactor.netty.http.server.WebsocketServerSpec;
 
-/** Upgrades requests to WebSockets, and sees to it that each one is closed with a reason. */
+/** Upgrades requests to WebSockets, and ensures that each is closed with a reason. */
 @Component
 public class SocketUpgrades {
 
-    /** How long a conversation has to answer what it has read, once the service is stopping. */
+    /** How long a handler has to answer the messages that it has read, once the service is stopping. */
     private static final Duration DRAIN_TIME = Duration.ofSeconds(20);
 
     private final GracefulShutdown shutdown;
     private final Limits limits;
     private final RateLimits rates;
-    private final Authorizations permits;
+    private final Authorizations authorizations;
     private final SocketMemory memory;
 
-    SocketUpgrades(GracefulShutdown shutdown, Limits limits, RateLimits rates, Authorizations permits) {
+    SocketUpgrades(GracefulShutdown shutdown, Limits limits, RateLimits rates, Authorizations authorizations) {
         this.rates = rates;
-        this.permits = permits;
+        this.authorizations = authorizations;
         this.limits = limits;
         this.shutdown = shutdown;
         this.memory = new SocketMemory(limits.socketMemoryBytes());
     }
 
-    /** Holds a conversation until it ends, fails, or the service stops. */
+    /** Runs a handler on the socket until it completes or fails, or the service stops. */
     public Mono<Void> upgrade(
-            ServerWebExchange exchange, Limit messageLimit, Function<MessageSocket, Mono<Void>> conversation) {
+            ServerWebExchange exchange, Limit messageLimit, Function<MessageSocket, Mono<Void>> handler) {
         HttpHeaders headers = exchange.getRequest().getHeaders();
         if (!"websocket".equalsIgnoreCase(headers.getUpgrade()) || !headers.containsHeader("Sec-WebSocket-Key")) {
             throw new Refusal(Refusal.Code.INVALID_REQUEST, "This path takes only WebSocket connections");
         }
         RequestContext context = exchange.getRequiredAttribute(AdmissionFilter.CONTEXT);
         rates.countConnection(context);
-        Authorization admitted = permits.issue(context, () -> {});
+        Authorization authorization = authorizations.issue(context, () -> {});
         WebsocketServerSpec spec = WebsocketServerSpec.builder()
                 .maxFramePayloadLength(messageLimit.asInt())
                 .build();
@@ -60,9 +60,9 @@ public class SocketUpgrades {
                         (inbound, outbound) -> {
                             MessageSocket socket = new MessageSocket(
                                     inbound, outbound, memory, messageLimit, limits, shutdown.begun());
-                            return Mono.defer(() -> conversation.apply(socket))
-                                    .or(socket.watch())
-                                    .or(admitted.withdrawal())
+                            return Mono.defer(() -> handler.apply(socket))
+                                    .or(socket.keepAlive())
+                                    .or(authorization.withdrawal())
                                     .or(shutdown.begun()
                                             .then(Mono.delay(DRAIN_TIME))
                                             .then())

@@ -70,7 +70,7 @@ class PoliciesTest {
     }
 
     @Test
-    void theFirstPolicyThatKnowsACredentialDecides() {
+    void theFirstPolicyThatRecognizesACredentialDecides() {
         Principal alice = Principal.of(ALICE.signer().pubkey());
         AuthenticationPolicy unaware = (context, credential) -> Mono.empty();
         AuthenticationPolicy aware = (context, credential) -> Mono.just(alice);

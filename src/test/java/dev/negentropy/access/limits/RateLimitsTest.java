@@ -55,7 +55,7 @@ class RateLimitsTest {
     }
 
     @Test
-    void aForwardedHeaderFromAStrangerIsIgnored() {
+    void aForwardedHeaderFromAnUntrustedAddressIsIgnored() {
         Api root = TestService.shared().api();
 
         root.send(root.request("/v1/admin/keys", FROM, "192.0.2.1", "Content-Type", Api.JSON)

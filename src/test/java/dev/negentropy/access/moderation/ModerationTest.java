@@ -87,7 +87,7 @@ class ModerationTest {
     }
 
     @Test
-    void aBlockedAddressIsTurnedAwayAndItsConnectionsAreClosed() {
+    void aBlockedAddressIsRejectedAndItsConnectionsAreClosed() {
         String header = "X-Forwarded-For";
         String blocked = "/v1/admin/moderation/blocked-addresses";
         try (TestSocket open = new TestSocket(root.withToken(null), "/", header, "192.0.2.7")) {

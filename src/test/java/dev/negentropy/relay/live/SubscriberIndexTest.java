@@ -16,21 +16,22 @@ import org.junit.jupiter.api.Test;
 class SubscriberIndexTest {
 
     @Test
-    void anEventIsTriedOnlyAgainstListenersThatNameOneOfItsKeys() {
+    void anEventIsTriedOnlyAgainstSubscribersThatNameOneOfItsKeys() {
         Event event = Author.create().note(1, "t=7");
-        SubscriberIndex listeners = new SubscriberIndex();
+        SubscriberIndex subscribers = new SubscriberIndex();
         List<Counting> all = IntStream.range(0, 1000)
                 .mapToObj(i ->
                         new Counting(Filter.ALL.withKinds(Set.of(1)).withTag('t', Set.of("" + i)), new AtomicInteger()))
                 .toList();
-        all.forEach(listeners::add);
-        all.forEach(listener -> listener.asked.set(0));
+        all.forEach(subscribers::add);
+        all.forEach(subscriber -> subscriber.asked.set(0));
 
-        assertThat(listeners.matching(event)).containsExactly(all.get(7));
-        assertThat(all.stream().filter(listener -> listener.asked.get() > 0)).containsExactly(all.get(7));
+        assertThat(subscribers.matching(event)).containsExactly(all.get(7));
+        assertThat(all.stream().filter(subscriber -> subscriber.asked.get() > 0))
+                .containsExactly(all.get(7));
 
-        all.forEach(listeners::remove);
-        assertThat(listeners.isEmpty()).isTrue();
+        all.forEach(subscribers::remove);
+        assertThat(subscribers.isEmpty()).isTrue();
     }
 
     private record Counting(Filter filter, AtomicInteger asked) implements EventSubscriber {

@@ -46,7 +46,7 @@ class EventHistoryTest {
     }
 
     @AfterEach
-    void leave() {
+    void disconnect() {
         client.close();
     }
 
@@ -128,12 +128,12 @@ class EventHistoryTest {
         Event next = alice.note(2);
         admin.publish(next);
 
-        // It is closed only if the regular look at the log happened to come before the restore.
+        // It is closed only if the periodic poll of the log happened to come before the restore.
         assertThat(client.next().toString()).containsAnyOf(next.id().toHex(), "restore");
     }
 
     @Test
-    void anOlderReplicasCommitsRaiseNoAlarm() {
+    void anOlderReplicasCommitsAreNotMistakenForARestore() {
         client.subscribe("live", alice.filter());
         EventLog log = service.bean(EventLog.class);
         LogPosition before = log.head().block().position();
@@ -219,7 +219,7 @@ class EventHistoryTest {
         client.expect("CLOSED", "witness");
     }
 
-    /** Spares the wait for the regular look at the log. */
+    /** Avoids waiting for the periodic poll of the log. */
     private static void wake() {
         service.bean(Notifications.class).publish(EventLog.TOPIC);
     }

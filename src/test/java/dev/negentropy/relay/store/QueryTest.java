@@ -80,7 +80,7 @@ class QueryTest extends RelayTestBase {
     }
 
     @Test
-    void ourCapSaysMoreButNeverCutsAListOfIds() {
+    void theResultLimitReportsMoreButNeverCutsAListOfIds() {
         List<Event> events = alice.notes(0, 5001);
         client.store(events);
 

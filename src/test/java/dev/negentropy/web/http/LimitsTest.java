@@ -106,7 +106,7 @@ class LimitsTest {
     }
 
     @Test
-    void sessionsAreCappedAcrossTransportsAndTheirPlacesComeBack() {
+    void sessionsAreCappedAcrossTransportsAndTheirSlotsAreReleased() {
         try (TestService capped = TestService.start("negentropy.limits.sessions=3")) {
             assertCappedAtThree(capped.api());
         }
