@@ -20,7 +20,7 @@ final class Branch implements Node {
     private final Node[] children;
 
     /** Each child's first item. */
-    private final Run firsts;
+    private final SortedItems firsts;
 
     /** At {@code i}, how many items the first {@code i} children hold. */
     private final int[] counts;
@@ -30,14 +30,14 @@ final class Branch implements Node {
 
     private final long bytes;
 
-    /** Null until it is asked for. Threads that race work out the same answer. */
+    /** Computed on first use. The race is harmless, since every thread computes the same value. */
     private @Nullable Boolean patterned;
 
     Branch(List<Node> nodes) {
         children = nodes.toArray(Node[]::new);
         counts = new int[children.length + 1];
         sums = new long[(children.length + 1) * IdSum.LIMBS];
-        Run.Builder firstItems = new Run.Builder(children.length);
+        SortedItems.Builder firstItems = new SortedItems.Builder(children.length);
         IdSum sum = new IdSum();
         long childBytes = 0;
         for (int i = 0; i < children.length; i++) {

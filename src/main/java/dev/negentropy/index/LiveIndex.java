@@ -12,64 +12,93 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A storage that follows changes: a copy-on-write B+tree whose branches keep counts and sums.
+ * A storage for items that change: a copy-on-write B+tree whose branches keep counts and sums of ids.
  *
- * <p>An instance never changes. {@link #with} and {@link #without} return a new version that shares all untouched nodes
- * with the old one, so holding a reference is taking a snapshot, and any thread may read it. Finding an item, a bound
- * or a range's fingerprint costs O(log n), whatever order the items arrived in.
+ * <p>An instance is immutable and thread-safe. {@link #with} and {@link #without} return a new version that shares all
+ * unchanged nodes with the old one, so any reference is a snapshot. Finding an item, a bound or a range's fingerprint
+ * costs O(log n), whatever order the items were added in.
+ *
+ * <pre>{@code
+ * LiveIndex index = LiveIndex.empty().with(items);
+ * Negentropy responder = new Negentropy(index);
+ * index = index.with(added).without(deleted); // The responder still sees the old version.
+ * }</pre>
  */
 public final class LiveIndex implements Storage {
 
-    private final Shape shape;
+    private final TreeBalancer balancer;
     private final Node root;
 
     private final boolean knownHashes;
 
-    LiveIndex(Shape shape, Node root) {
-        this(shape, root, false);
+    LiveIndex(TreeBalancer balancer, Node root) {
+        this(balancer, root, false);
     }
 
-    private LiveIndex(Shape shape, Node root, boolean knownHashes) {
+    private LiveIndex(TreeBalancer balancer, Node root, boolean knownHashes) {
         this.knownHashes = knownHashes;
-        this.shape = shape;
+        this.balancer = balancer;
         this.root = root;
     }
 
+    /** {@return an index with no items} */
     public static LiveIndex empty() {
-        return new LiveIndex(Shape.DEFAULT, Run.EMPTY);
+        return new LiveIndex(TreeBalancer.DEFAULT, SortedItems.EMPTY);
     }
 
     /**
-     * Returns an empty index for ids that the caller has verified to be hashes. It never {@linkplain #hasPatternedIds
-     * looks for patterns}, so nobody can slow down its reconciliations by searching for a hash that has one.
+     * Creates an index for ids that the caller has verified to be hashes. Neither it nor its later versions
+     * {@linkplain #hasPatternedIds look for patterns}, so nobody can slow down its reconciliations by searching for a
+     * hash that has one.
+     *
+     * @return an index with no items
      */
     public static LiveIndex emptyOfHashes() {
-        return new LiveIndex(Shape.DEFAULT, Run.EMPTY, true);
+        return new LiveIndex(TreeBalancer.DEFAULT, SortedItems.EMPTY, true);
     }
 
-    /** Starts building an index from items that are already in order, which needs no memory beyond the result's. */
+    /**
+     * Starts a bulk load of items that are already in order, which needs little memory beyond the result's.
+     *
+     * @return a loader with no items
+     */
     public static Loader loader() {
-        return new Loader(Shape.DEFAULT);
+        return new Loader(TreeBalancer.DEFAULT);
     }
 
-    /** Returns a version that also holds these items. They may come in any order, repeat, or be there already. */
+    /**
+     * Adds items.
+     *
+     * @param items in any order. They may repeat, or be present already
+     * @return a version that also holds them, or this one if none is new
+     */
     public LiveIndex with(Collection<Item> items) {
         return edit(items, Merge.UNION);
     }
 
-    /** Returns a version that holds none of these items. */
+    /**
+     * Removes items.
+     *
+     * @param items in any order. One that is not present with the same timestamp and id is ignored
+     * @return a version that holds none of them, or this one if none was present
+     */
     public LiveIndex without(Collection<Item> items) {
         return edit(items, Merge.DIFFERENCE);
     }
 
-    /** Estimates the heap that this version takes. */
+    /** {@return an estimate of the heap that this version takes, in bytes} */
     public long bytes() {
         return root.bytes();
     }
 
-    /** Estimates the heap that it costs to keep this version besides another, in time that grows with the answer. */
+    /**
+     * Estimates the extra heap that this version takes while another is kept too. The time grows with the result.
+     *
+     * @param other an earlier or later version
+     * @return the bytes of the nodes that only this version has
+     */
     public long bytesNotSharedWith(LiveIndex other) {
-        return Sharing.bytesOnlyIn(root, other.root);
+        return UnsharedMemory.bytesOnlyIn(root, other.root);
     }
 
     @Override
@@ -103,7 +132,7 @@ public final class LiveIndex implements Storage {
 
     @Override
     public List<Bucket> buckets(int[] cuts, Bound upper) {
-        return Buckets.of(root, cuts, upper);
+        return BucketBuilder.of(root, cuts, upper);
     }
 
     @Override
@@ -123,27 +152,36 @@ public final class LiveIndex implements Storage {
     }
 
     private LiveIndex edit(Collection<Item> items, Merge merge) {
-        Node edited = new Edit(shape, Run.sorting(items), merge).applyTo(root);
-        return edited == root ? this : new LiveIndex(shape, edited, knownHashes);
+        Node edited = new TreeEdit(balancer, SortedItems.sorting(items), merge).applyTo(root);
+        return edited == root ? this : new LiveIndex(balancer, edited, knownHashes);
     }
 
-    /** Builds an index with full leaves. It is for one thread at a time. */
+    /**
+     * Builds an index with full leaves from items in ascending order. It is not thread-safe.
+     *
+     * <pre>{@code
+     * LiveIndex.Loader loader = LiveIndex.loader();
+     * sortedItems.forEach(loader::append);
+     * LiveIndex index = loader.build();
+     * }</pre>
+     */
     public static final class Loader {
 
-        private final Shape shape;
+        private final TreeBalancer balancer;
         private final List<Node> leaves = new ArrayList<>();
-        private Run.Builder leaf;
+        private SortedItems.Builder leaf;
         private @Nullable Item previous;
 
-        Loader(Shape shape) {
-            this.shape = shape;
-            this.leaf = new Run.Builder(shape.leafWidth());
+        Loader(TreeBalancer balancer) {
+            this.balancer = balancer;
+            this.leaf = new SortedItems.Builder(balancer.leafWidth());
         }
 
         /**
          * Adds the next item.
          *
-         * @throws IllegalArgumentException unless it is greater than the one before
+         * @param item an item that is greater than the one before
+         * @throws IllegalArgumentException if it is not
          */
         public void append(Item item) {
             if (previous != null && previous.compareTo(item) >= 0) {
@@ -151,17 +189,17 @@ public final class LiveIndex implements Storage {
             }
             previous = item;
             leaf.add(item);
-            if (leaf.size() == shape.leafWidth()) {
+            if (leaf.size() == balancer.leafWidth()) {
                 leaves.add(leaf.build());
-                leaf = new Run.Builder(shape.leafWidth());
+                leaf = new SortedItems.Builder(balancer.leafWidth());
             }
         }
 
-        /** Returns an index of all items appended so far. */
+        /** {@return an index of all items appended so far} */
         public LiveIndex build() {
             List<Node> all = new ArrayList<>(leaves);
-            all.addAll(shape.leaves(leaf.build()));
-            return new LiveIndex(shape, shape.root(all));
+            all.addAll(balancer.leaves(leaf.build()));
+            return new LiveIndex(balancer, balancer.root(all));
         }
     }
 }

@@ -5,7 +5,7 @@ import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
 
 /** An immutable subtree of a {@link LiveIndex}. Indexes count from the subtree's first item, and are not checked. */
-sealed interface Node permits Run, Branch {
+sealed interface Node permits SortedItems, Branch {
 
     /** Counts the items. */
     int size();
@@ -27,14 +27,14 @@ sealed interface Node permits Run, Branch {
     /** Adds the first {@code count} ids to {@code sum}. */
     void addFirst(int count, IdSum sum);
 
-    /** Tells whether some ids are not hashes. The answer is kept, so a new version looks only at its new leaves. */
+    /** Tells whether some ids are not hashes. The result is cached, so a new version checks only its new leaves. */
     boolean hasPatternedIds();
 
-    /** Hands over, in order, each leaf's share of a range. */
+    /** Passes the part of a range that is in each leaf to the visitor, in order. */
     void visit(int from, int to, Visitor visitor);
 
     /** Receives a part of a leaf. */
     interface Visitor {
-        void accept(Run leaf, int from, int to);
+        void accept(SortedItems leaf, int from, int to);
     }
 }

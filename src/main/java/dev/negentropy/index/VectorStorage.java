@@ -16,19 +16,29 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A storage that is filled, sealed, and from then on only read, by any number of threads it is safely handed to. It
- * takes 40 bytes per item, and fingerprints any range in constant time.
+ * A storage that is filled, sealed, and from then on only read. It takes 40 bytes per item, and fingerprints any range
+ * in constant time. Reading it before it is sealed throws {@link NegentropyException.NotSealed}.
+ *
+ * <p>Filling it is not thread-safe. Once it is sealed and safely published, any number of threads may read it.
+ *
+ * <pre>{@code
+ * VectorStorage storage = new VectorStorage();
+ * storage.insert(new Item(1_766_188_800_000L, Id.sha256(payload)));
+ * storage.seal();
+ * Negentropy initiator = new Negentropy(storage);
+ * }</pre>
  */
 public final class VectorStorage implements Storage {
 
-    /** Items stay objects only until this many have arrived. */
+    /** Inserted items are packed in batches of this many, so that few are held as objects. */
     private static final int BATCH_SIZE = 1 << 14;
 
     private final int batchSize;
     private final ArrayList<Item> batch = new ArrayList<>();
-    private final Deque<Run> runs = new ArrayDeque<>();
-    private @Nullable Run sealed;
+    private final Deque<SortedItems> packedBatches = new ArrayDeque<>();
+    private @Nullable SortedItems sealed;
 
+    /** Creates an empty storage that is not sealed. */
     public VectorStorage() {
         this(BATCH_SIZE);
     }
@@ -37,7 +47,12 @@ public final class VectorStorage implements Storage {
         this.batchSize = batchSize;
     }
 
-    /** Returns a sealed storage of the given items. */
+    /**
+     * Creates a storage and seals it.
+     *
+     * @param items in any order. They may repeat
+     * @return a sealed storage of those items
+     */
     public static VectorStorage of(Iterable<Item> items) {
         VectorStorage storage = new VectorStorage();
         items.forEach(storage::insert);
@@ -45,7 +60,12 @@ public final class VectorStorage implements Storage {
         return storage;
     }
 
-    /** Adds an item, in any order. One that is inserted twice is held once. */
+    /**
+     * Adds an item. Items may come in any order, and one that is inserted twice is held once.
+     *
+     * @param item the item to add
+     * @throws NegentropyException.AlreadySealed if the storage is sealed
+     */
     public void insert(Item item) {
         checkNotSealed();
         batch.add(requireNonNull(item, "item"));
@@ -54,17 +74,21 @@ public final class VectorStorage implements Storage {
         }
     }
 
-    /** Ends insertion and makes the storage readable. */
+    /**
+     * Ends insertion and makes the storage readable.
+     *
+     * @throws NegentropyException.AlreadySealed if it was called before
+     */
     public void seal() {
         checkNotSealed();
         packBatch();
         batch.trimToSize();
-        while (runs.size() > 1) {
-            Run left = runs.remove();
-            Run right = runs.remove();
-            runs.add(Merge.UNION.apply(left, right, 0, right.size()));
+        while (packedBatches.size() > 1) {
+            SortedItems left = packedBatches.remove();
+            SortedItems right = packedBatches.remove();
+            packedBatches.add(Merge.UNION.apply(left, right, 0, right.size()));
         }
-        sealed = runs.remove();
+        sealed = packedBatches.remove();
     }
 
     @Override
@@ -94,7 +118,7 @@ public final class VectorStorage implements Storage {
 
     @Override
     public List<Bucket> buckets(int[] cuts, Bound upper) {
-        return Buckets.of(items(0, 0), cuts, upper);
+        return BucketBuilder.of(items(0, 0), cuts, upper);
     }
 
     @Override
@@ -107,8 +131,8 @@ public final class VectorStorage implements Storage {
         return items(0, 0).hasPatternedIds();
     }
 
-    /** Returns the items, once sure that they are sealed and include the range. */
-    private Run items(int from, int to) {
+    /** Returns the items, after checking that they are sealed and include the range. */
+    private SortedItems items(int from, int to) {
         if (sealed == null) {
             throw new NegentropyException.NotSealed();
         }
@@ -123,7 +147,7 @@ public final class VectorStorage implements Storage {
     }
 
     private void packBatch() {
-        runs.add(Run.sorting(batch));
+        packedBatches.add(SortedItems.sorting(batch));
         batch.clear();
     }
 }

@@ -7,71 +7,93 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * An initiator for differences that fill many frames. It works with any responder, and is for one thread at a time.
+ * An initiator for differences that fill many frames. It works with any responder. An instance serves one
+ * reconciliation, and is not thread-safe.
  *
- * <p>When a frame is full, {@link Negentropy} does as the reference does: it forgets which further ranges differ, and
- * the responder must find them again, round after round. This one keeps them in a backlog, and asks for them later.
+ * <p>When a frame is full, {@link Negentropy} does as the reference implementation does: it forgets which further
+ * ranges differ, and the responder must find them again in each round. This class queues them, and asks for them later.
+ *
+ * <pre>{@code
+ * BacklogInitiator initiator = new BacklogInitiator(storage, 60_000);
+ * Optional<byte[]> message = Optional.of(initiator.initiate());
+ * while (message.isPresent()) {
+ *     Round round = initiator.reconcile(responder.respond(message.get()));
+ *     missing.addAll(round.need());
+ *     message = round.next();
+ * }
+ * }</pre>
  */
 public final class BacklogInitiator {
 
-    /** Past this many, further ranges are joined into one, so a responder cannot make the backlog grow for ever. */
-    private static final int MOST_OPEN_RANGES = 100_000;
+    /** Further ranges are merged into the last, so that a responder cannot make the backlog grow without limit. */
+    private static final int MAX_OPEN_RANGES = 100_000;
 
     private final Storage storage;
     private final int frameSizeLimit;
-    private final int mostOpenRanges;
-    private final Progress progress = new Progress();
+    private final int maxOpenRanges;
+    private final InitiatorProgress progress = new InitiatorProgress();
 
     /** The ranges of the last message, in order. */
-    private final Deque<Open> asked = new ArrayDeque<>();
+    private final Deque<OpenRange> asked = new ArrayDeque<>();
 
-    /** The ranges that are still to be asked for, in order. All lie above those. */
-    private Deque<Open> backlog = new ArrayDeque<>();
+    /** The ranges that are still to be asked for, in order. All lie above those in {@link #asked}. */
+    private Deque<OpenRange> backlog = new ArrayDeque<>();
 
     private boolean initiated;
 
     /** A range in which the two sides may differ, with the indexes of our items in it. */
-    private record Open(Bound lower, Bound upper, int from, int to) {
+    private record OpenRange(Bound lower, Bound upper, int from, int to) {
 
-        Open startingNoEarlierThan(Bound bound, int index) {
-            return bound.isAbove(lower) ? new Open(bound, upper, index, to) : this;
+        OpenRange startingNoEarlierThan(Bound bound, int index) {
+            return bound.isAbove(lower) ? new OpenRange(bound, upper, index, to) : this;
         }
 
-        Open through(Open later) {
-            return new Open(lower, later.upper, from, later.to);
+        OpenRange through(OpenRange later) {
+            return new OpenRange(lower, later.upper, from, later.to);
         }
     }
 
     /**
      * Creates an initiator that sends no message longer than a limit.
      *
-     * @param frameSizeLimit in bytes: at least 4,096, or 0 for none
+     * @param storage this party's items, which must not change during the reconciliation
+     * @param frameSizeLimit the size of the longest message in bytes: at least 4,096, or 0 for no limit
+     * @throws NegentropyException.FrameSizeLimitTooSmall if the limit is neither
      */
     public BacklogInitiator(Storage storage, int frameSizeLimit) {
-        this(storage, frameSizeLimit, MOST_OPEN_RANGES);
+        this(storage, frameSizeLimit, MAX_OPEN_RANGES);
     }
 
     /** With room for fewer than two ranges, the first would never get narrower. */
-    BacklogInitiator(Storage storage, int frameSizeLimit, int mostOpenRanges) {
+    BacklogInitiator(Storage storage, int frameSizeLimit, int maxOpenRanges) {
         this.storage = storage;
         this.frameSizeLimit = Frame.checkedLimit(frameSizeLimit);
-        this.mostOpenRanges = mostOpenRanges;
+        this.maxOpenRanges = maxOpenRanges;
     }
 
-    /** Returns the first message. */
+    /**
+     * Starts the reconciliation.
+     *
+     * @return the first message to send
+     * @throws NegentropyException.AlreadyInitiated if it was called before
+     */
     public byte[] initiate() {
         if (initiated) {
             throw new NegentropyException.AlreadyInitiated();
         }
         initiated = true;
-        backlog.add(new Open(Bound.ZERO, Bound.INFINITY, 0, storage.size()));
+        backlog.add(new OpenRange(Bound.ZERO, Bound.INFINITY, 0, storage.size()));
         return ask(new Frame(storage, frameSizeLimit));
     }
 
     /**
-     * Reads the responder's reply to the last message. A malformed reply changes nothing.
+     * Reads the responder's reply to the last message. A malformed reply leaves this instance unchanged.
      *
-     * @throws NegentropyException.BadMessage if the reply is malformed, or the responder never converges
+     * @param reply the responder's message
+     * @return the differences that are new in this round, and the next message if there is one
+     * @throws NegentropyException.BadMessage if the reply is malformed or of another version, or the responder makes no
+     *     progress
+     * @throws NegentropyException.WrongRole if the reconciliation has not started, or has ended
      */
     public Round reconcile(byte[] reply) {
         if (asked.isEmpty()) {
@@ -79,21 +101,21 @@ public final class BacklogInitiator {
         }
         List<IdListDifference> differences = new ArrayList<>();
         Frame next = new Frame(storage, frameSizeLimit);
-        Deque<Open> open = read(MessageReader.ofOurVersion(reply), next, differences);
+        Deque<OpenRange> open = read(MessageReader.ofOurVersion(reply), next, differences);
         backlog.forEach(range -> append(open, range));
         backlog = open;
         asked.clear();
 
-        Open first = backlog.peek();
+        OpenRange first = backlog.peek();
         return first == null
                 ? progress.advance(differences, Bound.INFINITY, storage.size(), Optional.empty())
                 : progress.advance(differences, first.lower(), first.from(), Optional.of(ask(next)));
     }
 
     /** Collects what the reply's id lists show, and returns the ranges that it leaves open. */
-    private Deque<Open> read(MessageReader reply, Frame next, List<IdListDifference> differences) {
-        Deque<Open> open = new ArrayDeque<>();
-        Locator locator = new Locator(storage);
+    private Deque<OpenRange> read(MessageReader reply, Frame next, List<IdListDifference> differences) {
+        Deque<OpenRange> open = new ArrayDeque<>();
+        RangeLocator locator = new RangeLocator(storage);
         Bound lower = Bound.ZERO;
         int from = 0;
         while (reply.hasNext()) {
@@ -105,8 +127,9 @@ public final class BacklogInitiator {
             int to = locator.endOf(range, from);
             if (range instanceof Range.IdList list) {
                 differences.add(IdListDifference.of(storage, from, to, list));
-            } else if (range instanceof Range.Summary theirs && !next.agreesWith(theirs.fingerprint(), from, to)) {
-                append(open, new Open(lower, range.upper(), from, to));
+            } else if (range instanceof Range.Fingerprinted theirs
+                    && !next.agreesWith(theirs.fingerprint(), from, to)) {
+                append(open, new OpenRange(lower, range.upper(), from, to));
             }
             lower = range.upper();
             from = to;
@@ -114,28 +137,31 @@ public final class BacklogInitiator {
         return open;
     }
 
-    /** Such a range reaches to infinity. If the message did too, it passes for an answer, which is only slower. */
+    /**
+     * The range that closes a full frame reaches to infinity. If our message did too, the range is treated as an
+     * ordinary answer, which is slower but still correct.
+     */
     private boolean closesFullFrame(Range range) {
         return !(range instanceof Range.Skip)
                 && range.upper().isAbove(asked.getLast().upper());
     }
 
-    private void askAgain(Bound answeredUpTo, int from, Deque<Open> open) {
-        for (Open range : asked) {
+    private void askAgain(Bound answeredUpTo, int from, Deque<OpenRange> open) {
+        for (OpenRange range : asked) {
             if (range.upper().isAbove(answeredUpTo)) {
                 append(open, range.startingNoEarlierThan(answeredUpTo, from));
             }
         }
     }
 
-    private void append(Deque<Open> open, Open range) {
-        open.add(open.size() < mostOpenRanges ? range : open.removeLast().through(range));
+    private void append(Deque<OpenRange> open, OpenRange range) {
+        open.add(open.size() < maxOpenRanges ? range : open.removeLast().through(range));
     }
 
     /** Moves as many ranges as fit from the backlog into a message. One always does. */
     private byte[] ask(Frame frame) {
         Bound written = Bound.ZERO;
-        for (Open next = backlog.peek(); next != null; next = backlog.peek()) {
+        for (OpenRange next = backlog.peek(); next != null; next = backlog.peek()) {
             if (next.lower().isAbove(written)) {
                 frame.skip(next.lower());
             }

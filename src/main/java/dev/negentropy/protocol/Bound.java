@@ -1,11 +1,12 @@
 package dev.negentropy.protocol;
 
 /**
- * A place in the order of items. A range includes its lower bound and excludes its upper one.
+ * An immutable position in the order of items, at which a range starts or ends. A range includes its lower bound and
+ * excludes its upper one.
  *
- * @param timestamp unsigned
- * @param prefix the leading bytes of an id; those past {@code prefixLength} are taken as zero
- * @param prefixLength how many bytes of the prefix go on the wire, from 0 to 32
+ * @param timestamp an unsigned timestamp
+ * @param prefix the leading bytes of an id, which separate items that have that timestamp
+ * @param prefixLength how many bytes of the prefix are sent, from 0 to 32
  */
 public record Bound(long timestamp, Id prefix, int prefixLength) {
 
@@ -17,6 +18,14 @@ public record Bound(long timestamp, Id prefix, int prefixLength) {
     /** Every item is below this bound. */
     public static final Bound INFINITY = at(INFINITE_TIMESTAMP);
 
+    /**
+     * Creates a bound.
+     *
+     * @param timestamp an unsigned timestamp
+     * @param prefix an id, whose bytes past {@code prefixLength} are replaced by zeros
+     * @param prefixLength from 0 to 32
+     * @throws NegentropyException.WrongIdSize if the length is outside that range
+     */
     public Bound {
         if (prefixLength < 0 || prefixLength > Id.BYTES) {
             throw new NegentropyException.WrongIdSize(prefixLength, Id.BYTES, "bytes, or fewer in a bound");
@@ -24,17 +33,33 @@ public record Bound(long timestamp, Id prefix, int prefixLength) {
         prefix = prefixLength == 0 ? Id.ZERO : prefix.prefix(prefixLength);
     }
 
-    /** Returns the bound that has exactly the earlier timestamps below it. */
+    /**
+     * Returns the bound just before a timestamp.
+     *
+     * @param timestamp an unsigned timestamp
+     * @return the bound that has exactly the items with earlier timestamps below it
+     */
     public static Bound at(long timestamp) {
         return new Bound(timestamp, Id.ZERO, 0);
     }
 
-    /** Returns the bound that has exactly the smaller items below it. */
+    /**
+     * Returns the bound just before an item.
+     *
+     * @param item the first item that is not below the bound
+     * @return the bound that has exactly the smaller items below it
+     */
     public static Bound at(Item item) {
         return new Bound(item.timestamp(), item.id(), Id.BYTES);
     }
 
-    /** Returns the shortest bound that has {@code lower} below it, and not {@code upper}. */
+    /**
+     * Returns the shortest bound that separates two items.
+     *
+     * @param lower an item
+     * @param upper a greater item
+     * @return a bound that has {@code lower} below it, and not {@code upper}
+     */
     public static Bound between(Item lower, Item upper) {
         if (lower.timestamp() != upper.timestamp()) {
             return at(upper.timestamp());
@@ -42,7 +67,12 @@ public record Bound(long timestamp, Id prefix, int prefixLength) {
         return new Bound(upper.timestamp(), upper.id(), lower.id().sharedBytes(upper.id()) + 1);
     }
 
-    /** Tells whether the item is below this bound. */
+    /**
+     * Compares this bound with an item.
+     *
+     * @param item any item
+     * @return whether the item is below this bound
+     */
     public boolean isAbove(Item item) {
         return isAbove(item.timestamp(), item.id());
     }

@@ -3,7 +3,7 @@ package dev.negentropy.protocol;
 import java.util.HexFormat;
 
 /**
- * The 16 bytes that stand for all the ids in a range. {@link IdSum} computes them.
+ * An immutable 16-byte hash of all the ids in a range. {@link IdSum#fingerprint} computes one.
  *
  * @param high bytes 0 to 7, big-endian
  * @param low bytes 8 to 15, big-endian
@@ -19,15 +19,15 @@ public record Fingerprint(long high, long low) {
     static final Fingerprint UNMATCHABLE = new Fingerprint(0, 0);
 
     static Fingerprint read(byte[] source, int offset) {
-        return new Fingerprint(Words.read(source, offset), Words.read(source, offset + 8));
+        return new Fingerprint(BigEndian.read(source, offset), BigEndian.read(source, offset + 8));
     }
 
     void write(byte[] target, int offset) {
-        Words.write(target, offset, high);
-        Words.write(target, offset + 8, low);
+        BigEndian.write(target, offset, high);
+        BigEndian.write(target, offset + 8, low);
     }
 
-    /** Returns 32 lower-case hex digits. */
+    /** {@return the 16 bytes as 32 lower-case hex digits} */
     public String toHex() {
         return HexFormat.of().toHexDigits(high) + HexFormat.of().toHexDigits(low);
     }

@@ -3,12 +3,12 @@ package dev.negentropy.protocol;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An outgoing message: decides what to say about each range, within the frame size limit.
+ * An outgoing message: decides what to send for each range, within the frame size limit.
  *
  * <p>Where the specification leaves a choice, this makes the reference implementation's, so both write the same bytes.
  * The two exceptions are marked: without them a full frame can end an exchange that still has differences to find.
  *
- * <p>Where the storage's ids are not hashes, it neither believes a fingerprint nor sends one that could match.
+ * <p>Where the storage's ids are not hashes, it neither trusts a fingerprint nor sends one that could match.
  */
 final class Frame {
 
@@ -16,10 +16,10 @@ final class Frame {
     private static final int SMALLEST_SPLIT = 2 * BUCKETS;
 
     /** Room for a pending skip, an id list's header and last id, and the closing range. */
-    private static final int RESERVE = 200;
+    private static final int RESERVED_BYTES = 200;
 
     /** Even with no limit, a message must fit in an array. */
-    private static final int LARGEST = 1 << 30;
+    private static final int MAX_BYTES = 1 << 30;
 
     private final MessageWriter writer = new MessageWriter();
     private final Storage storage;
@@ -35,15 +35,15 @@ final class Frame {
     Frame(Storage storage, int sizeLimit) {
         this.trustsFingerprints = !storage.hasPatternedIds();
         this.storage = storage;
-        this.capacity = sizeLimit - RESERVE;
+        this.capacity = sizeLimit - RESERVED_BYTES;
     }
 
-    /** Returns the size that a caller's limit stands for. */
+    /** Validates a caller's limit and returns it in bytes, with 0 replaced by the maximum. */
     static int checkedLimit(int frameSizeLimit) {
         if (frameSizeLimit != 0 && frameSizeLimit < Negentropy.MIN_FRAME_SIZE_LIMIT) {
             throw new NegentropyException.FrameSizeLimitTooSmall(frameSizeLimit);
         }
-        return frameSizeLimit == 0 ? LARGEST : Math.min(frameSizeLimit, LARGEST);
+        return frameSizeLimit == 0 ? MAX_BYTES : Math.min(frameSizeLimit, MAX_BYTES);
     }
 
     /** Tells whether the peer's fingerprint shows that it has the same ids in a range. */
@@ -51,7 +51,7 @@ final class Frame {
         return trustsFingerprints && theirs.equals(storage.fingerprint(from, to));
     }
 
-    /** Says nothing about a range. Adjacent skips merge, and a trailing one is never written. */
+    /** Marks a range as needing no more work. Adjacent skips merge, and a trailing one is never written. */
     void skip(Bound upper) {
         pendingSkip = upper;
     }
@@ -141,7 +141,8 @@ final class Frame {
     private void close(int from) {
         int size = storage.size();
         if (covered == size) {
-            // Second exception: never send the empty set's fingerprint, which a peer without the first would trip on.
+            // Second exception: never send the empty set's fingerprint, which would make a peer without
+            // the first exception miss differences.
             writer.idList(Bound.INFINITY, storage, size, size);
         } else {
             writeFingerprint(Bound.INFINITY, storage.fingerprint(from, size));

@@ -4,21 +4,31 @@ import java.util.Arrays;
 import java.util.HexFormat;
 
 /**
- * The 32 bytes that name an item, held as four big-endian words. Ids order as unsigned bytes do.
+ * The 32 bytes that identify an item. An id is immutable, and ids are ordered as unsigned bytes. The protocol saves
+ * traffic only if ids are hashes.
  *
- * @param word0 bytes 0 to 7
+ * <pre>{@code
+ * Id id = Id.sha256("order-17,shipped".getBytes(UTF_8));
+ * Id same = Id.fromHex(id.toHex());
+ * }</pre>
+ *
+ * @param word0 bytes 0 to 7, big-endian
  * @param word1 bytes 8 to 15
  * @param word2 bytes 16 to 23
  * @param word3 bytes 24 to 31
  */
 public record Id(long word0, long word1, long word2, long word3) implements Comparable<Id> {
 
+    /** The length of an id in bytes. */
     public static final int BYTES = 32;
+    /** The smallest id, whose bytes are all zero. */
     public static final Id ZERO = new Id(0, 0, 0, 0);
 
     /**
-     * Copies an id out of an array that holds nothing else.
+     * Creates an id from its bytes.
      *
+     * @param bytes 32 bytes, which are copied
+     * @return the id
      * @throws NegentropyException.WrongIdSize unless there are 32 bytes
      */
     public static Id of(byte[] bytes) {
@@ -29,10 +39,12 @@ public record Id(long word0, long word1, long word2, long word3) implements Comp
     }
 
     /**
-     * Parses hex digits of either case.
+     * Parses an id.
      *
+     * @param hex 64 hex digits of either case
+     * @return the id
      * @throws NegentropyException.WrongIdSize unless there are 64 characters
-     * @throws IllegalArgumentException if one of them is no hex digit
+     * @throws IllegalArgumentException if one of them is not a hex digit
      */
     public static Id fromHex(CharSequence hex) {
         if (hex.length() != 2 * BYTES) {
@@ -45,35 +57,54 @@ public record Id(long word0, long word1, long word2, long word3) implements Comp
                 HexFormat.fromHexDigitsToLong(hex, 48, 64));
     }
 
-    /** Names content by its SHA-256. */
+    /**
+     * Derives an id from content.
+     *
+     * @param content any bytes
+     * @return their SHA-256
+     */
     public static Id sha256(byte[] content) {
         return read(Sha256.of(content, content.length), 0);
     }
 
-    /** Reads the 32 bytes at {@code offset}. */
+    /**
+     * Reads an id from part of an array.
+     *
+     * @param source the array to read
+     * @param offset the index of the id's first byte
+     * @return the id
+     * @throws IndexOutOfBoundsException unless the array has 32 bytes at that offset
+     */
     public static Id read(byte[] source, int offset) {
         return new Id(
-                Words.read(source, offset),
-                Words.read(source, offset + 8),
-                Words.read(source, offset + 16),
-                Words.read(source, offset + 24));
+                BigEndian.read(source, offset),
+                BigEndian.read(source, offset + 8),
+                BigEndian.read(source, offset + 16),
+                BigEndian.read(source, offset + 24));
     }
 
-    /** Writes 32 bytes at {@code offset}. */
+    /**
+     * Writes this id into an array.
+     *
+     * @param target the array to write to
+     * @param offset the index for the id's first byte
+     * @throws IndexOutOfBoundsException unless the array has 32 bytes at that offset
+     */
     public void write(byte[] target, int offset) {
-        Words.write(target, offset, word0);
-        Words.write(target, offset + 8, word1);
-        Words.write(target, offset + 16, word2);
-        Words.write(target, offset + 24, word3);
+        BigEndian.write(target, offset, word0);
+        BigEndian.write(target, offset + 8, word1);
+        BigEndian.write(target, offset + 16, word2);
+        BigEndian.write(target, offset + 24, word3);
     }
 
+    /** {@return the 32 bytes, in a new array} */
     public byte[] toBytes() {
         byte[] bytes = new byte[BYTES];
         write(bytes, 0);
         return bytes;
     }
 
-    /** Returns 64 lower-case hex digits. */
+    /** {@return the 32 bytes as 64 lower-case hex digits} */
     public String toHex() {
         return HexFormat.of().formatHex(toBytes());
     }

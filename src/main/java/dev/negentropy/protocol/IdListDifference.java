@@ -12,7 +12,7 @@ import java.util.Set;
  */
 record IdListDifference(Bound upper, List<Id> have, List<Id> need) {
 
-    /** As many ids as a long has bits to mark them with. */
+    /** The longest list for which one {@code long} can hold a bit for each id. */
     private static final int SHORT_LIST = Long.SIZE;
 
     static IdListDifference of(Storage storage, int from, int to, Range.IdList theirs) {
@@ -21,7 +21,7 @@ record IdListDifference(Bound upper, List<Id> have, List<Id> need) {
                 : byHashing(storage, from, to, theirs);
     }
 
-    /** Both sides list in the same order and mostly agree, so each scan tends to end where it starts. */
+    /** Both sides list in the same order and mostly agree, so each search usually matches at its first position. */
     private static IdListDifference byScanning(PackedIds ours, PackedIds theirs, Bound upper) {
         List<Id> need = new ArrayList<>(2);
         long shared = 0;

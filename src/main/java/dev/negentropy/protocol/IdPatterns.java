@@ -3,13 +3,14 @@ package dev.negentropy.protocol;
 import java.util.function.IntFunction;
 
 /**
- * Recognizes ids that are not hashes: row numbers, padded keys, counters beside a constant, and the like.
+ * Detects ids that are not hashes: row numbers, padded keys, counters beside a constant, and the like. It has no state,
+ * and is thread-safe.
  *
  * <p>A fingerprint is made from the sum of a range's ids. Different sets of hashes never have the same sum, but
  * different sets of other ids often do: 500 + 503 = 501 + 502. So fingerprints cannot be trusted for such ids.
  *
- * <p>Each test below is met by a hash less than once in 2^45 times. A pattern that shows neither in one id nor between
- * neighbours goes unnoticed, which is why a repair also confirms by checksum.
+ * <p>A hash matches each pattern less than once in 2^45 times. A pattern that shows neither in one id nor between
+ * neighbours is not detected, which is why a repair also confirms by checksum.
  */
 public final class IdPatterns {
 

@@ -11,8 +11,18 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * Reconciles two responders with each other, for a caller that holds the items of neither. Send {@link #initiate} to
- * one, then send what {@link #relay} makes of each reply to the other, by turns. It is for one thread at a time.
+ * Reconciles two responders with each other, for a caller that holds the items of neither. An instance serves one
+ * reconciliation, and is not thread-safe.
+ *
+ * <pre>{@code
+ * Mediator mediator = new Mediator();
+ * Optional<byte[]> message = Optional.of(mediator.initiate());
+ * for (int turn = 0; message.isPresent(); turn++) {
+ *     Negentropy responder = turn % 2 == 0 ? first : second;
+ *     message = mediator.relay(responder.respond(message.get()));
+ * }
+ * Set<Id> mayDiffer = mediator.suspects();
+ * }</pre>
  */
 public final class Mediator {
 
@@ -23,7 +33,10 @@ public final class Mediator {
     /** One party's ids in a range, for which the other has been asked. */
     private record Listing(Bound lower, Bound upper, List<Id> ids) {}
 
-    /** Returns the first message. */
+    /** Creates a mediator that has compared nothing yet. */
+    public Mediator() {}
+
+    /** {@return the first message, which may go to either responder} */
     public byte[] initiate() {
         MessageWriter message = new MessageWriter();
         message.fingerprint(Bound.INFINITY, Fingerprint.UNMATCHABLE);
@@ -31,13 +44,15 @@ public final class Mediator {
     }
 
     /**
-     * Returns the message for the party that did not send this reply, or empty when all ranges have been compared.
+     * Turns one responder's reply into a message for the other.
      *
-     * @throws NegentropyException.BadMessage if the reply is malformed, or the parties never converge
+     * @param reply the answer to the last message
+     * @return the message for the responder that did not send this reply, or empty when all ranges have been compared
+     * @throws NegentropyException.BadMessage if the reply is malformed, or the responders never finish
      */
     public Optional<byte[]> relay(byte[] reply) {
         List<Entry> ranges = MessageOutline.of(reply).ranges();
-        if (++rounds > Progress.MAX_ROUNDS) {
+        if (++rounds > InitiatorProgress.MAX_ROUNDS) {
             throw new NegentropyException.NotConverging(rounds);
         }
         MessageWriter message = new MessageWriter();
@@ -48,8 +63,8 @@ public final class Mediator {
             if (range.fingerprint() != null) {
                 message.fingerprint(range.upper(), range.fingerprint());
                 open = true;
-            } else if (range.ids() != null && !settle(new Listing(lower, range.upper(), range.ids()))) {
-                // A responder answers any list with its own, so the ids need not travel.
+            } else if (range.ids() != null && !compareWithAsked(new Listing(lower, range.upper(), range.ids()))) {
+                // A responder answers any list with its own, so the ids need not be sent.
                 message.emptyIdList(range.upper());
                 asking.add(new Listing(lower, range.upper(), range.ids()));
                 open = true;
@@ -63,15 +78,17 @@ public final class Mediator {
     }
 
     /**
-     * Returns every id found so far that only one party holds. Where a full frame cut a list short, some that both hold
-     * are among them, so ask both parties which they have.
+     * Returns every id found so far that only one responder holds. Where a full frame truncated a list, some that both
+     * hold are among them, so ask both responders which they have.
+     *
+     * @return an unmodifiable view, which later calls of {@link #relay} add to
      */
     public Set<Id> suspects() {
         return Collections.unmodifiableSet(suspects);
     }
 
     /** Compares a list with the one that it answers, and tells whether there was one. */
-    private boolean settle(Listing answer) {
+    private boolean compareWithAsked(Listing answer) {
         while (!asked.isEmpty() && answer.upper().isAbove(asked.element().upper())) {
             asked.remove();
         }

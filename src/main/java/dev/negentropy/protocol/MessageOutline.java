@@ -4,13 +4,25 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What a message says, decoded whole, for tools that show it. */
+/**
+ * A decoded message, for tools that display it. One that {@link #of} returns is immutable.
+ *
+ * <pre>{@code
+ * for (MessageOutline.Entry range : MessageOutline.of(message).ranges()) {
+ *     System.out.println(range.upper() + " " + range.fingerprint() + " " + range.ids());
+ * }
+ * }</pre>
+ *
+ * @param ranges the message's ranges, in order
+ */
 public record MessageOutline(List<Entry> ranges) {
 
     /**
      * A range, which starts where the one before it ended. One that has neither a fingerprint nor ids is skipped.
      *
      * @param upper where it ends
+     * @param fingerprint the fingerprint of the sender's items in it, or null if none was sent
+     * @param ids all the sender's ids in it, or null if they were not listed
      */
     public record Entry(
             Bound upper,
@@ -20,6 +32,8 @@ public record MessageOutline(List<Entry> ranges) {
     /**
      * Decodes a message.
      *
+     * @param message a message from either party
+     * @return its ranges
      * @throws NegentropyException.BadMessage if it is malformed, or of another version
      */
     public static MessageOutline of(byte[] message) {
@@ -29,7 +43,7 @@ public record MessageOutline(List<Entry> ranges) {
             Range range = reader.next();
             ranges.add(new Entry(
                     range.upper(),
-                    range instanceof Range.Summary summary ? summary.fingerprint() : null,
+                    range instanceof Range.Fingerprinted theirs ? theirs.fingerprint() : null,
                     range instanceof Range.IdList list ? list.ids().toList() : null));
         }
         return new MessageOutline(List.copyOf(ranges));

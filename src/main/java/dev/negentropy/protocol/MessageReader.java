@@ -2,7 +2,7 @@ package dev.negentropy.protocol;
 
 import java.util.Arrays;
 
-/** Decodes a message range by range. It never allocates by a length that the message claims. */
+/** Decodes a message range by range. It checks each length in the message before it allocates anything for it. */
 final class MessageReader {
 
     static final int VERSION = 1;
@@ -24,7 +24,7 @@ final class MessageReader {
         this.message = message;
     }
 
-    /** Refuses a message of another version, which only a responder has an answer to. */
+    /** Throws for a message of another version. Only a responder can answer one of those. */
     static MessageReader ofOurVersion(byte[] message) {
         MessageReader reader = new MessageReader(message);
         if (reader.version() != VERSION) {
@@ -48,7 +48,7 @@ final class MessageReader {
             return new Range.Skip(upper);
         }
         if (mode == Range.FINGERPRINT) {
-            return new Range.Summary(upper, Fingerprint.read(message, take(Fingerprint.BYTES, "a fingerprint")));
+            return new Range.Fingerprinted(upper, Fingerprint.read(message, take(Fingerprint.BYTES, "a fingerprint")));
         }
         if (mode == Range.ID_LIST) {
             return new Range.IdList(upper, ids());

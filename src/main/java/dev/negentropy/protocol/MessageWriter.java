@@ -2,7 +2,7 @@ package dev.negentropy.protocol;
 
 import java.util.Arrays;
 
-/** Encodes a message range by range, and can take back what it wrote since a mark. */
+/** Encodes a message range by range, and can rewind to a mark. */
 final class MessageWriter {
 
     /** A bound, a mode, and a fingerprint or an id count. */

@@ -8,23 +8,41 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One party to a Negentropy V1 reconciliation. It turns messages into messages; carrying them is the caller's job.
+ * One party to a Negentropy V1 reconciliation. It reads and writes messages, and the caller transports them.
  *
- * <p>The party that calls {@link #initiate} hands each reply to {@link #reconcile} and learns the differences. It is for
- * one thread at a time. The other party calls {@link #respond}, keeps nothing between messages, and may be shared by
- * threads if its storage may.
+ * <p>The <em>initiator</em> calls {@link #initiate}, passes each reply to {@link #reconcile}, and learns the
+ * differences. It serves one reconciliation, and is not thread-safe. The <em>responder</em> calls {@link #respond}. It
+ * keeps no state between messages, and is thread-safe if its storage is.
+ *
+ * <pre>{@code
+ * Negentropy initiator = new Negentropy(VectorStorage.of(ourItems));
+ * Negentropy responder = new Negentropy(VectorStorage.of(theirItems));
+ *
+ * Optional<byte[]> message = Optional.of(initiator.initiate());
+ * while (message.isPresent()) {
+ *     Round round = initiator.reconcile(responder.respond(message.get()));
+ *     round.have().forEach(id -> System.out.println("only ours: " + id));
+ *     round.need().forEach(id -> System.out.println("only theirs: " + id));
+ *     message = round.next();
+ * }
+ * }</pre>
  */
 public final class Negentropy {
 
+    /** The smallest frame size limit, in bytes. */
     public static final int MIN_FRAME_SIZE_LIMIT = 4096;
 
     private final Storage storage;
     private final int frameSizeLimit;
 
-    private @Nullable Progress initiator;
+    private @Nullable InitiatorProgress initiator;
     private volatile boolean responder;
 
-    /** Creates a party whose messages may have any size. */
+    /**
+     * Creates a party with no frame size limit.
+     *
+     * @param storage this party's items, which must not change during the reconciliation
+     */
     public Negentropy(Storage storage) {
         this(storage, 0);
     }
@@ -32,14 +50,22 @@ public final class Negentropy {
     /**
      * Creates a party that sends no message longer than a limit, at the cost of more rounds.
      *
-     * @param frameSizeLimit in bytes: at least 4,096, or 0 for none
+     * @param storage this party's items, which must not change during the reconciliation
+     * @param frameSizeLimit the size of the longest message in bytes: at least 4,096, or 0 for no limit
+     * @throws NegentropyException.FrameSizeLimitTooSmall if the limit is neither
      */
     public Negentropy(Storage storage, int frameSizeLimit) {
         this.storage = requireNonNull(storage, "storage");
         this.frameSizeLimit = Frame.checkedLimit(frameSizeLimit);
     }
 
-    /** Takes the initiator's role and returns the first message. */
+    /**
+     * Starts a reconciliation, with this party as the initiator.
+     *
+     * @return the first message to send
+     * @throws NegentropyException.AlreadyInitiated if it was called before
+     * @throws NegentropyException.WrongRole if this party has responded to a message
+     */
     public byte[] initiate() {
         if (initiator != null) {
             throw new NegentropyException.AlreadyInitiated();
@@ -49,14 +75,17 @@ public final class Negentropy {
         }
         Frame frame = new Frame(storage, frameSizeLimit);
         frame.split(0, storage.size(), Bound.INFINITY, false);
-        initiator = new Progress();
+        initiator = new InitiatorProgress();
         return frame.toBytes();
     }
 
     /**
-     * Answers an initiator's message. One in another version of the protocol is answered with the version we speak.
+     * Answers a message, with this party as the responder.
      *
+     * @param message the initiator's message
+     * @return the reply. For a message of another protocol version, it is just the version byte of V1
      * @throws NegentropyException.BadMessage if the message is malformed
+     * @throws NegentropyException.WrongRole if this party is an initiator
      */
     public byte[] respond(byte[] message) {
         if (initiator != null) {
@@ -68,7 +97,7 @@ public final class Negentropy {
         if (reader.version() != MessageReader.VERSION) {
             return frame.toBytes();
         }
-        Locator locator = new Locator(storage);
+        RangeLocator locator = new RangeLocator(storage);
         int from = 0;
         while (reader.hasNext() && !frame.isClosed()) {
             Range range = reader.next();
@@ -84,9 +113,13 @@ public final class Negentropy {
     }
 
     /**
-     * Reads the responder's reply. A malformed reply changes nothing.
+     * Reads the responder's reply to the last message. A malformed reply leaves this instance unchanged.
      *
-     * @throws NegentropyException.BadMessage if the reply is malformed, or the responder never converges
+     * @param reply the responder's message
+     * @return the differences that are new in this round, and the next message if there is one
+     * @throws NegentropyException.BadMessage if the reply is malformed or of another version, or the responder makes no
+     *     progress
+     * @throws NegentropyException.WrongRole if {@link #initiate} has not been called
      */
     public Round reconcile(byte[] reply) {
         if (initiator == null) {
@@ -97,7 +130,7 @@ public final class Negentropy {
         List<IdListDifference> differences = new ArrayList<>();
         Bound frontier = Bound.ZERO;
         int settled = 0;
-        Locator locator = new Locator(storage);
+        RangeLocator locator = new RangeLocator(storage);
         int from = 0;
         while (reader.hasNext() && !frame.isClosed()) {
             Range range = reader.next();
@@ -117,7 +150,7 @@ public final class Negentropy {
     }
 
     private static void splitOrSkip(Range range, int from, int to, Frame frame) {
-        if (range instanceof Range.Summary theirs && !frame.agreesWith(theirs.fingerprint(), from, to)) {
+        if (range instanceof Range.Fingerprinted theirs && !frame.agreesWith(theirs.fingerprint(), from, to)) {
             frame.split(from, to, range.upper(), theirs.fingerprint().equals(Fingerprint.EMPTY));
         } else {
             frame.skip(range.upper());

@@ -2,7 +2,7 @@ package dev.negentropy.protocol;
 
 import java.util.Arrays;
 
-/** Everything that can go wrong in a reconciliation: our caller's {@link Misuse}, or the peer's {@link BadMessage}. */
+/** A failure of the protocol library: either a {@link Misuse} by the caller, or a {@link BadMessage} from the peer. */
 public abstract sealed class NegentropyException extends RuntimeException {
 
     private NegentropyException(String message) {
@@ -23,7 +23,7 @@ public abstract sealed class NegentropyException extends RuntimeException {
         }
     }
 
-    /** An item has the timestamp that stands for infinity. */
+    /** An item has the timestamp 2^64-1, which the protocol reserves for infinity. */
     public static final class ReservedTimestamp extends Misuse {
         ReservedTimestamp() {
             super("The timestamp 2^64-1 stands for infinity, and no item may have it");
@@ -39,6 +39,7 @@ public abstract sealed class NegentropyException extends RuntimeException {
 
     /** A storage was read while it was still being filled. */
     public static final class NotSealed extends Misuse {
+        /** Creates the exception, for a storage to throw. */
         public NotSealed() {
             super("The storage must be sealed before it is read");
         }
@@ -46,6 +47,7 @@ public abstract sealed class NegentropyException extends RuntimeException {
 
     /** A sealed storage was changed, or sealed again. */
     public static final class AlreadySealed extends Misuse {
+        /** Creates the exception, for a storage to throw. */
         public AlreadySealed() {
             super("The storage is already sealed");
         }
@@ -99,6 +101,7 @@ public abstract sealed class NegentropyException extends RuntimeException {
 
     /** The responder answered in a version other than 1. */
     public static final class UnsupportedVersion extends BadMessage {
+        /** The version that the peer offered. */
         private final int version;
 
         UnsupportedVersion(int version) {
@@ -106,7 +109,7 @@ public abstract sealed class NegentropyException extends RuntimeException {
             this.version = version;
         }
 
-        /** Returns the version that the peer offered. */
+        /** {@return the version that the peer offered} */
         public int version() {
             return version;
         }
@@ -147,7 +150,7 @@ public abstract sealed class NegentropyException extends RuntimeException {
         }
     }
 
-    /** The responder keeps the exchange going without bringing it nearer to its end. */
+    /** The responder keeps replying without making progress: 64 rounds in a row, or 1,000,000 rounds in all. */
     public static final class NotConverging extends BadMessage {
         NotConverging(int rounds) {
             super("The peer is not converging: gave up after " + rounds + " rounds");

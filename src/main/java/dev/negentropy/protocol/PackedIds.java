@@ -3,7 +3,7 @@ package dev.negentropy.protocol;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** Ids that lie one after another in an array, as they do in a message. */
+/** Ids stored consecutively in a byte array, as they are in a message. */
 final class PackedIds {
 
     private final byte[] bytes;
@@ -38,7 +38,7 @@ final class PackedIds {
     int indexOf(Id id, int first) {
         for (int step = first; step < first + size; step++) {
             int index = step < size ? step : step - size;
-            if (Words.read(bytes, offset(index)) == id.word0() && get(index).equals(id)) {
+            if (BigEndian.read(bytes, offset(index)) == id.word0() && get(index).equals(id)) {
                 return index;
             }
         }

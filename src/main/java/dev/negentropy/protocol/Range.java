@@ -9,11 +9,11 @@ sealed interface Range {
 
     Bound upper();
 
-    /** The sender has nothing more to say about this range. */
+    /** The sender needs no more work on this range. */
     record Skip(Bound upper) implements Range {}
 
     /** The sender's items in this range have this fingerprint. */
-    record Summary(Bound upper, Fingerprint fingerprint) implements Range {}
+    record Fingerprinted(Bound upper, Fingerprint fingerprint) implements Range {}
 
     /** These are all the sender's ids in this range, still packed as they arrived. */
     record IdList(Bound upper, PackedIds ids) implements Range {}

@@ -6,21 +6,50 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /**
- * Distinct items in ascending order, addressed by their index from zero.
+ * One party's items: distinct, in ascending order, and addressed by their index from zero.
  *
- * <p>The contents must not change during a reconciliation. Every range includes {@code from} and excludes {@code to};
- * one that does not lie within the storage is a {@link NegentropyException.BadRange}.
+ * <p>The contents must not change during a reconciliation. An implementation needs to be thread-safe only if threads
+ * share it. Every range includes {@code from} and excludes {@code to}.
  *
- * <p>Only {@link #size} and {@link #itemAt} must be written. The other methods fall back on them, at a cost that grows
- * with the range, so a large storage should override at least {@link #fingerprint}.
+ * <p>The package {@code index} has two implementations. For your own, only {@link #size} and {@link #itemAt} are
+ * required. The other methods default to calling them, at a cost that grows with the range, so a large storage should
+ * override at least {@link #fingerprint}.
+ *
+ * <pre>{@code
+ * record ListStorage(List<Item> sorted) implements Storage {
+ *     public int size() {
+ *         return sorted.size();
+ *     }
+ *
+ *     public Item itemAt(int index) {
+ *         Storage.checkRange(index, index + 1, size());
+ *         return sorted.get(index);
+ *     }
+ * }
+ * }</pre>
  */
 public interface Storage {
 
+    /** {@return the number of items} */
     int size();
 
+    /**
+     * Returns one item.
+     *
+     * @param index from 0 to {@code size() - 1}
+     * @return the item at that index
+     * @throws NegentropyException.BadRange if there is none
+     */
     Item itemAt(int index);
 
-    /** Visits the items of a range in order. */
+    /**
+     * Visits the items of a range in order.
+     *
+     * @param from the first index
+     * @param to the index after the last
+     * @param action called with each item
+     * @throws NegentropyException.BadRange if the range does not lie within the storage
+     */
     default void forEach(int from, int to, Consumer<? super Item> action) {
         checkRange(from, to, size());
         for (int index = from; index < to; index++) {
@@ -28,7 +57,15 @@ public interface Storage {
         }
     }
 
-    /** Returns the index of the range's first item that is not below the bound, or {@code to} if all are. */
+    /**
+     * Searches a range for a bound.
+     *
+     * @param from the first index
+     * @param to the index after the last
+     * @param bound the bound to find
+     * @return the index of the range's first item that is not below the bound, or {@code to} if all are
+     * @throws NegentropyException.BadRange if the range does not lie within the storage
+     */
     default int lowerBound(int from, int to, Bound bound) {
         checkRange(from, to, size());
         int low = from;
@@ -44,6 +81,14 @@ public interface Storage {
         return low;
     }
 
+    /**
+     * Computes the fingerprint of a range.
+     *
+     * @param from the first index
+     * @param to the index after the last
+     * @return what {@link IdSum#fingerprint} gives for the range's ids
+     * @throws NegentropyException.BadRange if the range does not lie within the storage
+     */
     default Fingerprint fingerprint(int from, int to) {
         IdSum sum = new IdSum();
         forEach(from, to, item -> sum.add(item.id()));
@@ -51,10 +96,12 @@ public interface Storage {
     }
 
     /**
-     * Describes the adjacent ranges between cuts. Each ends at the shortest bound that parts it from the next.
+     * Splits a range into adjacent parts, and fingerprints each. Override it if the parts can share work.
      *
-     * @param cuts two or more indexes, each greater than the one before
-     * @param upper where the last range ends
+     * @param cuts two or more indexes, each greater than the one before. A part lies between each and the next
+     * @param upper where the last part ends
+     * @return the parts in order. Each but the last ends at the shortest bound that separates it from the next
+     * @throws NegentropyException.BadRange if the cuts are not as described, or do not lie within the storage
      */
     default List<Bucket> buckets(int[] cuts, Bound upper) {
         checkCuts(cuts, size());
@@ -66,7 +113,15 @@ public interface Storage {
         return buckets;
     }
 
-    /** Writes the ids of a range one after another, starting at {@code offset}. */
+    /**
+     * Writes the ids of a range into an array, 32 bytes each.
+     *
+     * @param from the first index
+     * @param to the index after the last
+     * @param target the array to write to, which must have room
+     * @param offset the index in it for the first byte
+     * @throws NegentropyException.BadRange if the range does not lie within the storage
+     */
     default void copyIds(int from, int to, byte[] target, int offset) {
         int[] position = {offset};
         forEach(from, to, item -> {
@@ -76,10 +131,13 @@ public interface Storage {
     }
 
     /**
-     * Tells whether some ids are not hashes, as {@link IdPatterns} judges. A party then trusts no fingerprint and lists
-     * its ids instead, which takes 32 bytes an item and is exact.
+     * Tells whether some ids are not hashes, as {@link IdPatterns} defines it. A party then trusts no fingerprint and
+     * lists its ids instead, which takes 32 bytes an item and is exact.
      *
-     * <p>The default looks at eight short stretches. Override it if you know, or if only a few ids may be of that kind.
+     * <p>The default samples four consecutive items at each of eight positions. Override it if you know the answer, or
+     * if only a few ids may have a pattern.
+     *
+     * @return whether fingerprints of these ids are unreliable
      */
     default boolean hasPatternedIds() {
         int stretch = Math.min(4, size());
@@ -89,14 +147,27 @@ public interface Storage {
                         IdPatterns.foundIn(stretch, i -> itemAt(start + i).id()));
     }
 
-    /** Throws {@link NegentropyException.BadRange} unless {@code 0 <= from <= to <= size}. */
+    /**
+     * Validates a range, for implementations.
+     *
+     * @param from the first index
+     * @param to the index after the last
+     * @param size the number of items
+     * @throws NegentropyException.BadRange unless {@code 0 <= from <= to <= size}
+     */
     static void checkRange(int from, int to, int size) {
         if (from < 0 || from > to || to > size) {
             throw new NegentropyException.BadRange(from, to, size);
         }
     }
 
-    /** Throws {@link NegentropyException.BadRange} unless the cuts mark one or more ranges, and none is empty. */
+    /**
+     * Validates the argument of {@link #buckets}, for implementations.
+     *
+     * @param cuts the indexes to check
+     * @param size the number of items
+     * @throws NegentropyException.BadRange unless there are two or more, strictly ascending, from 0 to {@code size}
+     */
     static void checkCuts(int[] cuts, int size) {
         if (cuts.length < 2) {
             throw new NegentropyException.BadRange(cuts);

@@ -12,7 +12,7 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.openjdk.jol.info.GraphLayout;
 
-/** The memory budget relies on these estimates, so they are held to what the JVM really allocates. */
+/** The memory budget relies on these estimates, so they are checked against what the JVM really allocates. */
 class FootprintTest {
 
     private static final List<Item> ITEMS = Items.numbered(0, 50_000);

@@ -24,7 +24,7 @@ import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 
-/** Holds every storage to a plain sorted set, with fingerprints worked out in {@link BigInteger}. */
+/** Checks every storage against a sorted set, with fingerprints computed in {@link BigInteger}. */
 class StoragePropertiesTest {
 
     @Property(tries = 150, seed = "11")
@@ -43,10 +43,12 @@ class StoragePropertiesTest {
     @Property(tries = 150, seed = "12")
     void everyVersionOfALiveIndexKeepsItsOwnItems(@ForAll long seed) {
         Random random = new Random(seed);
-        Shape shape = random.nextInt(5) == 0 ? Shape.DEFAULT : new Shape(2 + random.nextInt(5), 4 + random.nextInt(3));
+        TreeBalancer balancer = random.nextInt(5) == 0
+                ? TreeBalancer.DEFAULT
+                : new TreeBalancer(2 + random.nextInt(5), 4 + random.nextInt(3));
         List<Item> pool = Items.random(random, 1 + random.nextInt(600));
         NavigableSet<Item> expected = new TreeSet<>(sample(random, pool, random.nextInt(300)));
-        LiveIndex.Loader loader = new LiveIndex.Loader(shape);
+        LiveIndex.Loader loader = new LiveIndex.Loader(balancer);
         expected.forEach(loader::append);
         LiveIndex index = loader.build();
         Map<LiveIndex, NavigableSet<Item>> versions = new LinkedHashMap<>();
@@ -58,7 +60,7 @@ class StoragePropertiesTest {
             LiveIndex edited = adding ? index.with(batch) : index.without(batch);
             boolean changed = adding ? expected.addAll(batch) : expected.removeAll(new HashSet<>(batch));
             assertThat(edited != index).isEqualTo(changed);
-            assertBalanced(shape, edited.root(), true);
+            assertBalanced(balancer, edited.root(), true);
             index = edited;
         }
 
@@ -137,16 +139,16 @@ class StoragePropertiesTest {
         }
     }
 
-    /** Returns the node's height, once sure that it is the same along every path. */
-    private static int assertBalanced(Shape shape, Node node, boolean root) {
-        assertThat(root || !shape.isTooSmall(node)).as("at least half full").isTrue();
+    /** Returns the node's height, after asserting that it is the same along every path. */
+    private static int assertBalanced(TreeBalancer balancer, Node node, boolean root) {
+        assertThat(root || !balancer.isTooSmall(node)).as("at least half full").isTrue();
         if (!(node instanceof Branch branch)) {
-            assertThat(node.width()).isLessThanOrEqualTo(shape.leafWidth());
+            assertThat(node.width()).isLessThanOrEqualTo(balancer.leafWidth());
             return 0;
         }
-        assertThat(node.width()).isBetween(2, shape.branchWidth());
+        assertThat(node.width()).isBetween(2, balancer.branchWidth());
         List<Integer> heights = branch.children().stream()
-                .map(child -> assertBalanced(shape, child, false))
+                .map(child -> assertBalanced(balancer, child, false))
                 .distinct()
                 .toList();
         assertThat(heights).hasSize(1);
@@ -174,7 +176,7 @@ class StoragePropertiesTest {
         return Id.sha256(input.toByteArray()).toHex().substring(0, 32);
     }
 
-    /** One item, scattered ones, or a stretch of neighbours, which empties whole subtrees. */
+    /** One item, scattered ones, or consecutive ones, which empty whole subtrees. */
     private static List<Item> batch(Random random, List<Item> pool) {
         int[] ends = random.ints(2, 0, pool.size() + 1).sorted().toArray();
         return switch (random.nextInt(4)) {

@@ -33,7 +33,7 @@ class BacklogInitiatorTest {
     }
 
     @Test
-    void aMalformedReplyHidesNothingFromTheNextOne() {
+    void aMalformedReplyLosesNoDifference() {
         BacklogInitiator initiator = new BacklogInitiator(THREE, 0);
         initiator.initiate();
         String reply = "6100000201" + Items.id(1);

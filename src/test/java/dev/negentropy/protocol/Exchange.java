@@ -13,7 +13,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 
-/** Runs a whole reconciliation and keeps everything that was said and found. */
+/** Runs a whole reconciliation and records its messages and results. */
 public record Exchange(List<byte[]> messages, List<Id> have, List<Id> need) {
 
     public static Exchange between(Negentropy client, UnaryOperator<byte[]> server) {
@@ -43,7 +43,7 @@ public record Exchange(List<byte[]> messages, List<Id> have, List<Id> need) {
         return between(new Negentropy(VectorStorage.of(client)), server);
     }
 
-    /** Holds the result to the plain set difference, each id reported once. */
+    /** Asserts that the result is the set difference, with each id reported once. */
     public void assertFound(Collection<Item> client, Collection<Item> server) {
         assertThat(have.stream().sorted().toList()).as("have").isEqualTo(idsOnlyIn(client, server));
         assertThat(need.stream().sorted().toList()).as("need").isEqualTo(idsOnlyIn(server, client));

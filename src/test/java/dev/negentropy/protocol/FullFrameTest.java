@@ -14,13 +14,13 @@ class FullFrameTest {
     @Test
     void closesWithTheItemsAfterTheDroppedRange() {
         assertThat(closingRange(ITEMS, WRONG))
-                .isEqualTo(new Range.Summary(Bound.INFINITY, ITEMS.fingerprint(150, 1000)));
+                .isEqualTo(new Range.Fingerprinted(Bound.INFINITY, ITEMS.fingerprint(150, 1000)));
     }
 
     @Test
     void includesTheDroppedRangeIfThePeerHasNothingInIt() {
         assertThat(closingRange(ITEMS, Fingerprint.EMPTY))
-                .isEqualTo(new Range.Summary(Bound.INFINITY, ITEMS.fingerprint(120, 1000)));
+                .isEqualTo(new Range.Fingerprinted(Bound.INFINITY, ITEMS.fingerprint(120, 1000)));
     }
 
     @Test

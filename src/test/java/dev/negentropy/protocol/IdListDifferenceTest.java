@@ -11,7 +11,7 @@ import net.jqwik.api.Property;
 
 class IdListDifferenceTest {
 
-    /** The lengths lie on both sides of where scanning gives way to hashing. */
+    /** The lengths lie on both sides of the threshold between scanning and hashing. */
     @Property(tries = 300, seed = "21")
     void isTheSetDifferenceHoweverThePeerOrdersOrRepeatsItsIds(@ForAll long seed) {
         Random random = new Random(seed);

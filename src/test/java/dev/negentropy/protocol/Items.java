@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 
-/** Items for tests: numbered ones, and random ones that crowd the corners of the order. */
+/** Items for tests: numbered ones, and random ones with extreme timestamps and shared id prefixes. */
 public final class Items {
 
     private Items() {}

@@ -21,7 +21,7 @@ class MediatorTest {
         Set<Id> differing = new HashSet<>();
         int timestamps = 1 << random.nextInt(16);
         int number = 0;
-        // Runs make whole ranges that one side lacks, which is where full frames are hardest.
+        // Consecutive gaps make whole ranges that one side lacks, which is where full frames are hardest.
         for (int run = random.nextInt(12); run > 0; run--) {
             int holder = random.nextInt(4);
             long start = random.nextInt(timestamps);

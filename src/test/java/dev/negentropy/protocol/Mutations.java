@@ -4,7 +4,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Random;
 
-/** Damages a valid input the ways that wires and buggy encoders do. */
+/** Corrupts a valid input, as a faulty network or encoder would. */
 public final class Mutations {
 
     private Mutations() {}

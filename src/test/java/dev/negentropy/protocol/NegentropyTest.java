@@ -91,7 +91,7 @@ class NegentropyTest {
     }
 
     @Test
-    void aMalformedReplyHidesNothingFromTheNextOne() {
+    void aMalformedReplyLosesNoDifference() {
         Negentropy initiator = initiator();
         String reply = "61" + "020001" + WRONG_FINGERPRINT + "00000200";
 
@@ -107,19 +107,19 @@ class NegentropyTest {
     }
 
     @Test
-    void givesUpOnAPeerThatCreepsThroughEmptyTime() {
+    void givesUpOnAPeerThatAdvancesOnlyThroughEmptyRanges() {
         assertGivesUp(round -> "61" + varint(10 + round) + "0000" + "000001" + WRONG_FINGERPRINT, 65);
     }
 
     @Test
-    void givesUpOnAPeerThatInventsIdsForEver() {
+    void givesUpOnAPeerThatKeepsListingNewIds() {
         assertGivesUp(
                 round -> "61" + varint(10 + round) + "000201" + Items.id(10 + round) + "000001" + WRONG_FINGERPRINT,
                 1_000_000);
     }
 
     @Test
-    void eachInstanceKeepsToOneRole() {
+    void eachInstanceHasOneRole() {
         byte[] message = HEX.parseHex("61");
         Negentropy responder = new Negentropy(THREE);
         responder.respond(message);

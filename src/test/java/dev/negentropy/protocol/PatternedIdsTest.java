@@ -30,7 +30,7 @@ class PatternedIdsTest {
     }
 
     @Property(tries = 200, seed = "41")
-    void onePartyThatNoticesThemMakesTheExchangeExact(
+    void onePartyThatDetectsPatternedIdsMakesTheExchangeExact(
             @ForAll IdShape shape, @ForAll long seed, @ForAll boolean smallFrames) {
         Random random = new Random(seed);
         int count = 504 + random.nextInt(2000);
@@ -54,7 +54,7 @@ class PatternedIdsTest {
 
     @ParameterizedTest
     @EnumSource(names = "HASH", mode = EnumSource.Mode.EXCLUDE)
-    void anIndexNoticesThemAsTheyComeAndGo(IdShape shape) {
+    void anIndexDetectsThemAsItemsAreAddedAndRemoved(IdShape shape) {
         LiveIndex hashes = LiveIndex.empty().with(Items.numbered(1000, 20_000));
         List<Item> rows = List.of(new Item(7, shape.id(500)), new Item(7, shape.id(503)));
 

@@ -93,7 +93,7 @@ class ReconciliationPropertiesTest {
         });
     }
 
-    /** Drops scattered items, and perhaps a head, a tail or a stretch: gaps are where full frames go wrong. */
+    /** Drops scattered items, and perhaps a prefix, a suffix or a middle range: gaps are where full frames go wrong. */
     private static List<Item> subset(Random random, List<Item> all) {
         double dropped = List.of(0.0, 0.001, 0.012, 0.1, 0.6, 1.0).get(random.nextInt(6));
         int gapStart = random.nextInt(4) == 0 ? 0 : random.nextInt(all.size() + 1);

@@ -3,10 +3,11 @@ package dev.negentropy.protocol;
 /**
  * Finds where the ranges of one message end among our items.
  *
- * <p>A search of a large storage misses the cache at almost every step. But the peer cuts its buckets evenly and the two
- * sets mostly agree, so a range usually holds about as many of our items as the one before, and we look there first.
+ * <p>A search of a large storage misses the CPU cache at almost every step. But the peer splits ranges evenly and the
+ * two sets mostly agree, so a range usually holds about as many of our items as the one before. The search starts
+ * there.
  */
-final class Locator {
+final class RangeLocator {
 
     /** How far from the expected end to look before looking everywhere. */
     private static final int RADIUS = 16;
@@ -15,7 +16,7 @@ final class Locator {
     private final int size;
     private int previousCount;
 
-    Locator(Storage storage) {
+    RangeLocator(Storage storage) {
         this.storage = storage;
         this.size = storage.size();
     }

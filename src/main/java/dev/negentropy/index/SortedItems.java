@@ -13,10 +13,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Sorted, distinct items packed at 40 bytes each: a whole sealed vector, a tree's leaf, or a batch of edits.
  *
- * <p>It holds running sums <em>instead of</em> ids. The sum of any range is then one subtraction, and so is any one id.
- * Sums and timestamps alternate in one array, so the search for a bound brings the sum below it into the cache.
+ * <p>It holds prefix sums <em>instead of</em> ids. The sum of any range is then one subtraction, and so is any one id.
+ * Sums and timestamps alternate in one array, so the search for a bound loads the sum below it into the CPU cache.
  */
-final class Run implements Node {
+final class SortedItems implements Node {
 
     /** The longs that an item takes. */
     private static final int STRIDE = IdSum.LIMBS + 1;
@@ -27,23 +27,23 @@ final class Run implements Node {
     /** The object and the array's header. */
     private static final int OVERHEAD_BYTES = 24 + 16;
 
-    static final Run EMPTY = new Builder(0).build();
+    static final SortedItems EMPTY = new Builder(0).build();
 
     /** For each item, the sum of the ids before it and then its timestamp. Last comes the sum of all ids. */
     private final long[] words;
 
     private final int size;
 
-    /** Null until it is asked for. Threads that race work out the same answer. */
+    /** Computed on first use. The race is harmless, since every thread computes the same value. */
     private @Nullable Boolean patterned;
 
-    private Run(long[] words, int size) {
+    private SortedItems(long[] words, int size) {
         this.words = words;
         this.size = size;
     }
 
     /** Packs items that come in any order and may repeat. */
-    static Run sorting(Collection<Item> items) {
+    static SortedItems sorting(Collection<Item> items) {
         Item[] sorted = items.toArray(Item[]::new);
         Arrays.sort(sorted);
         Builder builder = new Builder(sorted.length);
@@ -76,9 +76,9 @@ final class Run implements Node {
     }
 
     /**
-     * Strides ahead until it passes the answer, then again in ever shorter steps. That takes more probes than bisecting,
-     * but the processor can foresee them and so waits for their memory together. The first strides are short because the
-     * answer is usually close.
+     * A galloping search, followed by linear scans with decreasing steps. That takes more probes than a binary search,
+     * but their addresses are predictable, so their cache misses overlap. The first strides are short because the
+     * result is usually near {@code from}.
      */
     @Override
     public int lowerBound(int from, int to, long timestamp, Id id) {
@@ -124,9 +124,9 @@ final class Run implements Node {
         return known;
     }
 
-    /** Reads a word of each cache line that the items on both sides of a place lie in. The result means nothing. */
-    long touch(int place) {
-        int middle = place * STRIDE;
+    /** Loads the items on both sides of an index into the CPU cache. The result has no meaning. */
+    long prefetch(int index) {
+        int middle = index * STRIDE;
         return words[Math.max(middle - STRIDE, 0)]
                 ^ words[middle + 1]
                 ^ words[Math.min(middle + STRIDE + IdSum.LIMBS, words.length) - 1];
@@ -159,7 +159,7 @@ final class Run implements Node {
                 && idAt(index).equals(item.id());
     }
 
-    Run slice(int from, int to) {
+    SortedItems slice(int from, int to) {
         return new Builder(to - from).add(this, from, to).build();
     }
 
@@ -196,7 +196,7 @@ final class Run implements Node {
             size++;
         }
 
-        Builder add(Run source, int from, int to) {
+        Builder add(SortedItems source, int from, int to) {
             // Every sum that is copied is off by the same amount.
             Id shift = new IdSum()
                     .add(words, size * STRIDE)
@@ -210,9 +210,9 @@ final class Run implements Node {
             return this;
         }
 
-        Run build() {
+        SortedItems build() {
             int length = lengthFor(size);
-            return new Run(length == words.length ? words : Arrays.copyOf(words, length), size);
+            return new SortedItems(length == words.length ? words : Arrays.copyOf(words, length), size);
         }
 
         private static int lengthFor(int items) {

@@ -9,13 +9,13 @@ import java.util.List;
  * @param leafWidth the most items in a leaf, at least 2
  * @param branchWidth the most children of a branch, at least 4
  */
-record Shape(int leafWidth, int branchWidth) {
+record TreeBalancer(int leafWidth, int branchWidth) {
 
     /** A write copies one leaf and one branch per level, about 2.5 KB each. */
-    static final Shape DEFAULT = new Shape(64, 32);
+    static final TreeBalancer DEFAULT = new TreeBalancer(64, 32);
 
-    /** Cuts items into as few leaves as hold them, of even sizes. */
-    List<Node> leaves(Run items) {
+    /** Splits items evenly into as few leaves as can hold them. */
+    List<Node> leaves(SortedItems items) {
         return cut(items.size(), leafWidth, (from, to) -> to - from == items.size() ? items : items.slice(from, to));
     }
 
@@ -25,13 +25,13 @@ record Shape(int leafWidth, int branchWidth) {
         return cut(children.size(), branchWidth, (from, to) -> new Branch(children.subList(from, to)));
     }
 
-    /** Puts nodes of one level under a single root, with no level to spare. */
+    /** Puts nodes of one level under a single root, with as few levels as possible. */
     Node root(List<Node> siblings) {
         List<Node> level = siblings;
         while (level.size() > 1) {
             level = branches(level);
         }
-        Node root = level.isEmpty() ? Run.EMPTY : level.get(0);
+        Node root = level.isEmpty() ? SortedItems.EMPTY : level.get(0);
         while (root instanceof Branch branch && branch.width() == 1) {
             root = branch.children().get(0);
         }
@@ -39,7 +39,7 @@ record Shape(int leafWidth, int branchWidth) {
     }
 
     boolean isTooSmall(Node node) {
-        return node.width() < (node instanceof Run ? leafWidth : branchWidth) / 2;
+        return node.width() < (node instanceof SortedItems ? leafWidth : branchWidth) / 2;
     }
 
     private List<Node> mergeSmall(List<Node> siblings) {
@@ -56,8 +56,8 @@ record Shape(int leafWidth, int branchWidth) {
     }
 
     private List<Node> join(Node left, Node right) {
-        if (left instanceof Run leaf) {
-            return leaves(Merge.UNION.apply(leaf, (Run) right, 0, right.size()));
+        if (left instanceof SortedItems leaf) {
+            return leaves(Merge.UNION.apply(leaf, (SortedItems) right, 0, right.size()));
         }
         List<Node> children = new ArrayList<>(((Branch) left).children());
         children.addAll(((Branch) right).children());

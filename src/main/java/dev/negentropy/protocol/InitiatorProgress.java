@@ -8,17 +8,17 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * What an initiator remembers between rounds: how far the exchange has come, and what it has reported past that point.
+ * An initiator's state between rounds: how far the exchange has come, and which ids it has reported past that point.
  *
- * <p>Everything below the <em>frontier</em>, the start of the first range still in question, is settled for good. Above
- * it a full frame can reopen ranges that were already compared, so only ids found there need remembering.
+ * <p>The <em>frontier</em> is the start of the first range that is still being compared, and everything below it is
+ * final. Above it, a full frame can cause a range to be compared again, so only ids found there must be remembered.
  */
-final class Progress {
+final class InitiatorProgress {
 
     /** Narrowing one range down to an id list takes at most 8 rounds, even among 2^64 items. */
     private static final int MAX_STALLED_ROUNDS = 64;
 
-    /** Stops a peer that invents new ids for ever, which no single round can tell from a large set. */
+    /** Stops a peer that lists new ids endlessly, which in any one round looks the same as a large set. */
     static final int MAX_ROUNDS = 1_000_000;
 
     // Each id is kept with the end of the range in which it was found.
@@ -31,7 +31,7 @@ final class Progress {
     private int stalledRounds;
 
     /**
-     * Accounts for one reply and returns what is news in it.
+     * Records one reply, and returns the differences in it that were not reported before.
      *
      * @param settled how many of our items lie below the new frontier
      */
@@ -40,20 +40,20 @@ final class Progress {
         List<Id> need = new ArrayList<>();
         for (IdListDifference difference : differences) {
             boolean mayReopen = difference.upper().isAbove(newFrontier);
-            collectNews(difference.have(), difference.upper(), mayReopen, reportedHave, have);
-            collectNews(difference.need(), difference.upper(), mayReopen, reportedNeed, need);
+            collectUnreported(difference.have(), difference.upper(), mayReopen, reportedHave, have);
+            collectUnreported(difference.need(), difference.upper(), mayReopen, reportedNeed, need);
         }
         reportedHave.values().removeIf(upper -> !upper.isAbove(newFrontier));
         reportedNeed.values().removeIf(upper -> !upper.isAbove(newFrontier));
 
         boolean frontierMoved = newFrontier.isAbove(frontier);
-        boolean gained = settled > settledItems || (frontierMoved && listsAnyNeed(differences));
+        boolean progressed = settled > settledItems || (frontierMoved && listsAnyNeed(differences));
         if (frontierMoved) {
             frontier = newFrontier;
             settledItems = settled;
         }
         rounds++;
-        stalledRounds = gained ? 0 : stalledRounds + 1;
+        stalledRounds = progressed ? 0 : stalledRounds + 1;
         if (next.isPresent() && (stalledRounds >= MAX_STALLED_ROUNDS || rounds >= MAX_ROUNDS)) {
             throw new NegentropyException.NotConverging(rounds);
         }
@@ -64,12 +64,12 @@ final class Progress {
         return differences.stream().anyMatch(difference -> !difference.need().isEmpty());
     }
 
-    private static void collectNews(
-            Collection<Id> found, Bound upper, boolean remember, Map<Id, Bound> reported, List<Id> news) {
+    private static void collectUnreported(
+            Collection<Id> found, Bound upper, boolean remember, Map<Id, Bound> reported, List<Id> unreported) {
         for (Id id : found) {
             boolean known = remember ? reported.putIfAbsent(id, upper) != null : reported.containsKey(id);
             if (!known) {
-                news.add(id);
+                unreported.add(id);
             }
         }
     }

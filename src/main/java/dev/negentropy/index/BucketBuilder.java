@@ -10,37 +10,37 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * Describes the buckets between cuts, for {@link Storage#buckets}.
+ * Computes the buckets between cuts, for {@link Storage#buckets}.
  *
- * <p>Each cut lies in memory that is likely not cached. So every step is taken for all cuts before the next begins,
- * which lets the processor wait for them together.
+ * <p>The memory at each cut is probably not in the CPU cache. So each step is done for all cuts before the next step
+ * begins, which lets the cache misses overlap.
  */
-final class Buckets {
+final class BucketBuilder {
 
     private final Node root;
     private final int[] cuts;
 
-    // For each cut: the node that it has reached, its place there, and the sum of the ids before that node.
+    // For each cut: the node that it has reached, its offset there, and the sum of the ids before that node.
     private final Node[] nodes;
-    private final int[] places;
+    private final int[] offsets;
     private final long[] sumsBefore;
 
-    /** Java has no prefetch instruction, and the compiler drops a read whose value goes nowhere. */
+    /** Keeps the compiler from removing the reads that prefetch. Java has no prefetch instruction. */
     @SuppressWarnings("UnusedVariable")
-    private long touched;
+    private long prefetched;
 
-    private Buckets(Node root, int[] cuts) {
+    private BucketBuilder(Node root, int[] cuts) {
         this.root = root;
         this.cuts = cuts;
         nodes = new Node[cuts.length];
         Arrays.fill(nodes, root);
-        places = cuts.clone();
+        offsets = cuts.clone();
         sumsBefore = new long[cuts.length * IdSum.LIMBS];
     }
 
     static List<Bucket> of(Node root, int[] cuts, Bound upper) {
         Storage.checkCuts(cuts, root.size());
-        Buckets buckets = new Buckets(root, cuts);
+        BucketBuilder buckets = new BucketBuilder(root, cuts);
         buckets.descend();
         buckets.prefetch();
         return buckets.describe(upper);
@@ -51,11 +51,11 @@ final class Buckets {
         while (nodes[0] instanceof Branch) {
             for (int i = 0; i < cuts.length; i++) {
                 Branch branch = (Branch) nodes[i];
-                int child = branch.childHolding(places[i]);
+                int child = branch.childHolding(offsets[i]);
                 IdSum sum = new IdSum().add(sumsBefore, i * IdSum.LIMBS);
                 branch.addChildrenBefore(child, sum);
                 sum.store(sumsBefore, i * IdSum.LIMBS);
-                places[i] -= branch.startOf(child);
+                offsets[i] -= branch.startOf(child);
                 nodes[i] = branch.child(child);
             }
         }
@@ -63,7 +63,7 @@ final class Buckets {
 
     private void prefetch() {
         for (int i = 0; i < cuts.length; i++) {
-            touched ^= leaf(i).touch(places[i]);
+            prefetched ^= leaf(i).prefetch(offsets[i]);
         }
     }
 
@@ -79,18 +79,18 @@ final class Buckets {
 
     private IdSum sumBelow(int cut) {
         IdSum sum = new IdSum().add(sumsBefore, cut * IdSum.LIMBS);
-        leaf(cut).addFirst(places[cut], sum);
+        leaf(cut).addFirst(offsets[cut], sum);
         return sum;
     }
 
-    private Run leaf(int cut) {
-        return (Run) nodes[cut];
+    private SortedItems leaf(int cut) {
+        return (SortedItems) nodes[cut];
     }
 
     private Bound boundAt(int cut) {
-        Run leaf = leaf(cut);
-        return places[cut] > 0
-                ? leaf.boundBefore(places[cut])
+        SortedItems leaf = leaf(cut);
+        return offsets[cut] > 0
+                ? leaf.boundBefore(offsets[cut])
                 : Bound.between(root.itemAt(cuts[cut] - 1), leaf.itemAt(0));
     }
 }

@@ -5,30 +5,30 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Applies one sorted batch of insertions or removals to a tree, copying each node that changes once. */
-final class Edit {
+final class TreeEdit {
 
-    private final Shape shape;
-    private final Run items;
+    private final TreeBalancer balancer;
+    private final SortedItems items;
     private final Merge merge;
 
-    Edit(Shape shape, Run items, Merge merge) {
-        this.shape = shape;
+    TreeEdit(TreeBalancer balancer, SortedItems items, Merge merge) {
+        this.balancer = balancer;
         this.items = items;
         this.merge = merge;
     }
 
     /** Returns the new root, or the same one if nothing changed. */
     Node applyTo(Node root) {
-        return shape.root(rewrite(root, 0, items.size()));
+        return balancer.root(rewrite(root, 0, items.size()));
     }
 
-    /** Returns what takes the node's place at its level: itself, nothing, or new nodes that may be too small. */
+    /** Returns the node's replacement at its level: itself, nothing, or new nodes that may be too small. */
     private List<Node> rewrite(Node node, int from, int to) {
         if (node instanceof Branch branch) {
             List<Node> children = rewriteChildren(branch, from, to);
-            return children.equals(branch.children()) ? List.of(branch) : shape.branches(children);
+            return children.equals(branch.children()) ? List.of(branch) : balancer.branches(children);
         }
-        return shape.leaves(merge.apply((Run) node, items, from, to));
+        return balancer.leaves(merge.apply((SortedItems) node, items, from, to));
     }
 
     private List<Node> rewriteChildren(Branch branch, int from, int to) {

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.Test;
 
-class LocatorTest {
+class RangeLocatorTest {
 
     private static final Storage ITEMS = ListStorage.of(Items.numbered(0, 120));
 
@@ -12,7 +12,7 @@ class LocatorTest {
     void findsTheEndOfARangeHoweverMuchItDiffersFromTheOneBefore() {
         for (int first = 0; first <= ITEMS.size(); first++) {
             for (int second = first; second <= ITEMS.size() + 1; second++) {
-                Locator locator = new Locator(ITEMS);
+                RangeLocator locator = new RangeLocator(ITEMS);
 
                 assertThat(locator.endOf(endingAt(first), 0)).isEqualTo(first);
                 assertThat(locator.endOf(endingAt(second), first)).isEqualTo(Math.min(second, ITEMS.size()));
@@ -21,6 +21,6 @@ class LocatorTest {
     }
 
     private static Range endingAt(long timestamp) {
-        return new Range.Summary(Bound.at(timestamp), Fingerprint.EMPTY);
+        return new Range.Fingerprinted(Bound.at(timestamp), Fingerprint.EMPTY);
     }
 }

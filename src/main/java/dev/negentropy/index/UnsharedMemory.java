@@ -5,9 +5,9 @@ import java.util.HashSet;
 import java.util.List;
 
 /** Measures how much of one version of a tree another does not share, visiting only the nodes where they differ. */
-final class Sharing {
+final class UnsharedMemory {
 
-    private Sharing() {}
+    private UnsharedMemory() {}
 
     static long bytesOnlyIn(Node tree, Node other) {
         List<Node> ours = List.of(tree);

@@ -4,12 +4,12 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 
-/** Reads and writes eight bytes at a time, most significant first. */
-final class Words {
+/** Reads and writes big-endian longs in a byte array. */
+final class BigEndian {
 
     private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
 
-    private Words() {}
+    private BigEndian() {}
 
     static long read(byte[] bytes, int offset) {
         return (long) LONGS.get(bytes, offset);
