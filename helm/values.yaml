@@ -19,7 +19,7 @@ externalDatabase:
   username: negentropy
   passwordSecret: {}
 
-# The embedded database's volume. It outlives the release.
+# The embedded database's volume. It is kept when the release is uninstalled.
 persistence:
   size: 10Gi
   # Left empty, the cluster's default.
@@ -40,7 +40,7 @@ protectedFilters: []
 #  - kinds: [5000]
 #    "#r": [accounts]
 
-# Whom to sync with, by an id of a-z, 0-9 and hyphens. The fields are those of docs/peers.md, with
+# The servers to sync with, by an id of a-z, 0-9 and hyphens. The fields are those of docs/peers.md, with
 # tokenSecret in place of token.
 peers: {}
 #  eu:
@@ -78,7 +78,7 @@ ingress:
   host: ""
   # The Secret with the host's certificate. Left empty, the Ingress serves plain HTTP.
   tlsSecretName: ""
-  # For ingress-nginx: long-lived sockets, unbuffered change feeds, and bodies as large as the service takes.
+  # For ingress-nginx: long-lived sockets, unbuffered change feeds, and bodies as large as the service accepts.
   annotations:
     nginx.ingress.kubernetes.io/proxy-read-timeout: "3600"
     nginx.ingress.kubernetes.io/proxy-send-timeout: "3600"
@@ -124,7 +124,7 @@ podSecurityContext:
   runAsUser: 10001
   runAsGroup: 10001
   fsGroup: 10001
-  # Otherwise every start would walk the database, and open its secrets to the group.
+  # Otherwise every start would change the mode of every database file, and let the group read the secrets.
   fsGroupChangePolicy: OnRootMismatch
   seccompProfile:
     type: RuntimeDefault

@@ -1,4 +1,4 @@
-{{/* Refuses values that do not fit together, in words that values.schema.json could not give. */}}
+{{/* Refuses conflicting values, with clearer messages than values.schema.json can give. */}}
 {{- define "negentropy.checks" -}}
 {{- if not .Values.externalDatabase.url -}}
   {{- if or (gt (int .Values.replicaCount) 1) .Values.autoscaling.enabled -}}
@@ -26,7 +26,7 @@
 {{- include "negentropy.checkSettings" (dict "prefix" "" "settings" .Values.settings) -}}
 {{- end }}
 
-{{/* Walks "settings" for one that would be overridden, break the pod, or put a secret into the ConfigMap. */}}
+{{/* Searches "settings" for one that would be overridden, break the pod, or put a secret into the ConfigMap. */}}
 {{- define "negentropy.checkSettings" -}}
 {{- $instead := dict
       "management.server.address" "the chart sets it"

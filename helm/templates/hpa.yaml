@@ -24,7 +24,7 @@ spec:
     {{- /* A new pod is busy while it compiles and loads indexes, which is no reason to add another. */}}
     scaleUp:
       stabilizationWindowSeconds: 120
-    {{- /* The clients of a pod that goes all reconnect at once. */}}
+    {{- /* The clients of a removed pod all reconnect at once. */}}
     scaleDown:
       policies:
         - type: Pods

@@ -9,7 +9,7 @@ metadata:
 spec:
   replicas: {{ .Values.replicaCount }}
   serviceName: {{ include "negentropy.managementName" . }}
-  {{- /* By default, a pod that bad settings keep from starting would block the upgrade that mends them. */}}
+  {{- /* By default, a pod that bad settings keep from starting would block the upgrade that fixes them. */}}
   podManagementPolicy: Parallel
   selector:
     matchLabels:

@@ -30,7 +30,7 @@ spec:
           valueFrom:
             secretKeyRef:
               {{- include "negentropy.adminTokenSecret" . | nindent 14 }}
-      {{- /* Listing sets takes the Service, the token and the database. Plain bash saves pulling a second image. */}}
+      {{- /* Listing sets tests the Service, the token and the database. Plain bash avoids pulling a second image. */}}
       command:
         - bash
         - -ec

@@ -1,4 +1,4 @@
-// Forms, and buttons that act.
+// Forms, and action buttons.
 import { fill, h } from './dom.js';
 import { failure } from './loading.js';
 
@@ -59,7 +59,7 @@ export function form(fields, action, submit) {
 }
 
 /**
- * A button for one of several like things, which `label` tells apart for those who cannot see the row.
+ * A button for one of several similar rows. `label` identifies the row for screen readers.
  *
  * @param {{ text: string, label: string, confirm?: string }} words `confirm` is a question to ask first
  * @param {() => Promise<unknown>} act

@@ -1,4 +1,4 @@
-// Content that takes time, and may fail.
+// Content that loads asynchronously, and may fail to load.
 import { fill, h } from './dom.js';
 
 /** @typedef {import('./dom.js').Child} Child */
@@ -19,7 +19,7 @@ export function failure(error, retry) {
 }
 
 /**
- * Holds the place of some content until it is ready, or says why it is not.
+ * Shows a placeholder until the content is ready, or the error if loading fails.
  *
  * @param {(reload: () => Promise<void>) => Promise<Child>} render
  */
@@ -69,7 +69,7 @@ function placeholder() {
 }
 
 /**
- * Redraws without losing the keyboard's place: the focus goes to the control with the same name, if there still is one.
+ * Redraws and keeps the keyboard focus: it goes to the control with the same name, if there still is one.
  *
  * @param {HTMLElement} element
  * @param {Child} content

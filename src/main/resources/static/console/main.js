@@ -52,7 +52,7 @@ function show(notice) {
     fill(main, view.render({ api, query }));
   }
   document.title = `${main.querySelector('h1')?.textContent} · Negentropy`;
-  // Whatever had the focus is gone, and the keyboard would otherwise start again from the menu.
+  // The focused element was removed, and tabbing would otherwise restart from the menu.
   (secret ? main : main.querySelector('input'))?.focus();
   scrollTo(0, 0);
 }

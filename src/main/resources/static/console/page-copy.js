@@ -26,7 +26,7 @@ export async function downloadCopy(api, name) {
 }
 
 /**
- * Loses and invents items at random places, and returns the result in order.
+ * Removes and adds items at random positions, and returns the result in order.
  *
  * @param {Item[]} items
  * @param {number} lose

@@ -59,7 +59,7 @@ function blocks(ranges, items) {
   const ends = ranges.map(({ upper }, index) =>
     items.length === 0 ? (index + 1) / ranges.length : countBelow(upper, items) / items.length,
   );
-  // A message may hold tens of thousands of ranges, most of them on a spot that is already drawn.
+  // A message may hold tens of thousands of ranges, most of them at a position that is already drawn.
   const drawn = new Set();
   return ranges.map(({ mode }, index) => {
     const start = Math.round(WIDTH * (ends[index - 1] ?? 0));

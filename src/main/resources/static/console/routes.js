@@ -20,7 +20,7 @@ export function currentRoute() {
 }
 
 /**
- * Goes to an address, or shows it afresh if it is the present one.
+ * Goes to an address, or renders it again if it is the current one.
  *
  * @param {string} address
  */

@@ -1,4 +1,4 @@
-// The pieces that views are laid out with.
+// Layout components that the views share.
 import { h } from './dom.js';
 
 /** @typedef {import('./dom.js').Child} Child */
@@ -93,7 +93,7 @@ export function badge(text, tone) {
 }
 
 /**
- * Clips a long id by style alone, so that a click selects all of it and the browser's search finds it.
+ * Truncates a long id with CSS only, so that a click selects all of it and the browser's search finds it.
  *
  * @param {string} id
  */

@@ -75,7 +75,7 @@ async function picture(api, sets, window) {
 }
 
 /**
- * Buckets compare only if both sets are cut at the same places.
+ * Buckets are comparable only if both sets use the same boundaries.
  *
  * @param {Api} api
  * @param {SetSummary[]} sets

@@ -9,7 +9,7 @@ import { badge, empty, note, table } from '../widgets.js';
 /** @typedef {import('../api.js').RecordJson} RecordJson */
 /** @typedef {{ since: string, until: string }} Window */
 
-/** A diff reads both sets whole, so past this the user decides. */
+/** A diff reads both sets in full, so above this size it runs only on request. */
 const MOST_BYTES_UNASKED = 32 * 2 ** 20;
 const LONGEST_ANSWER = 64 * 2 ** 20;
 const ROWS_AT_A_TIME = 200;
@@ -70,7 +70,7 @@ function list(names, sides, window) {
 }
 
 /**
- * Zooming cannot part records that share a timestamp, so every row must be reachable without it.
+ * Zooming cannot separate records that share a timestamp, so every row must be reachable without it.
  *
  * @template Row
  * @param {Row[]} rows

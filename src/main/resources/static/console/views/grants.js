@@ -15,7 +15,7 @@ import { badge, clipped, empty, table } from '../widgets.js';
 /** @type {Record<string, string>} */
 const PRINCIPAL_TYPES = { key: 'API key', pubkey: 'Nostr key', subject: 'JWT subject' };
 const CAPABILITIES = ['sync_read', 'sync_write', 'replicate', 'admin'];
-/** These reach further than sync_read and sync_write can. */
+/** These capabilities allow more than sync_read and sync_write do. */
 const POWERFUL = ['replicate', 'admin'];
 
 /**

@@ -40,7 +40,7 @@ export function reconcileView({ api, query }) {
         const copy = await downloadCopy(api, values.source || values.set);
         await run(api, values, drift(copy, Number(values.lose), Number(values.invent)), output);
       } catch (error) {
-        // Rounds that stop short would pass for a result.
+        // The rounds of a failed reconciliation would look like a complete result.
         fill(output);
         throw error;
       }

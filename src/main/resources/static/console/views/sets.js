@@ -10,7 +10,7 @@ import { clipped, empty, heading, linkButton, table } from '../widgets.js';
 /** @typedef {import('../api.js').SetSummary} SetSummary */
 
 const PER_PAGE = 25;
-/** A picture loads the set's index, and a glance at a list should not push large indexes in and out of memory. */
+/** A chart loads the set's index, and listing the sets should not load large indexes or evict others. */
 const MOST_RECORDS_TO_PICTURE = 250_000;
 
 /** @param {import('../routes.js').Visit} visit */
@@ -39,7 +39,7 @@ export function setsView({ api, query }) {
  * @param {SetSummary[]} sets
  */
 function setTable(api, sets) {
-  // One picture at a time leaves the browser's few connections free for whatever the user does next.
+  // One chart at a time leaves the browser's few connections free for whatever the user does next.
   let pictures = Promise.resolve();
 
   /** @param {SetSummary} set */

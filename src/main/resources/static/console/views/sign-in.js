@@ -31,7 +31,7 @@ export function signInView(signal, notice) {
  * @param {AbortSignal} signal
  */
 async function signIn(secret, signal) {
-  // A browser refuses to send such a header, which would read as a network failure.
+  // A browser refuses to send such a header, which would look like a network failure.
   if (!/^[ -~]+$/.test(secret)) throw new Error('That token holds a character that no token has.');
   await new Api(secret, signal).get('sets', { limit: 1 });
   token.set(secret);
