@@ -1069,6 +1069,171 @@ paths:
       summary: Count and fingerprint the records in equal spans of time
       tags:
       - Comparing
+  /v1/sets/{set}/keys:
+    get:
+      operationId: listKeys_1
+      parameters:
+      - description: The set's name.
+        in: path
+        name: set
+        required: true
+        schema:
+          type: string
+      - in: query
+        name: prefix
+        required: false
+        schema:
+          type:
+          - string
+          - "null"
+      - description: The field next of the page before.
+        in: query
+        name: after
+        required: false
+        schema:
+          type:
+          - string
+          - "null"
+      - in: query
+        name: limit
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 100
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/KeyedRecordPage"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "List a keyed set's records by key, less the deleted ones"
+      tags:
+      - Keys
+  /v1/sets/{set}/keys/{key}:
+    delete:
+      operationId: deleteKey
+      parameters:
+      - description: The set's name.
+        in: path
+        name: set
+        required: true
+        schema:
+          type: string
+      - in: path
+        name: key
+        required: true
+        schema:
+          type: string
+      - in: query
+        name: timestamp
+        required: false
+        schema:
+          type:
+          - string
+          - "null"
+      - in: header
+        name: If-Match
+        required: false
+        schema:
+          type:
+          - string
+          - "null"
+      - in: header
+        name: If-None-Match
+        required: false
+        schema:
+          type:
+          - string
+          - "null"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Added"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Write a version that says that a key is deleted
+      tags:
+      - Keys
+    get:
+      operationId: getKey
+      parameters:
+      - description: The set's name.
+        in: path
+        name: set
+        required: true
+        schema:
+          type: string
+      - in: path
+        name: key
+        required: true
+        schema:
+          type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Record"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Get a key's record, with its id as the ETag"
+      tags:
+      - Keys
+    put:
+      description: The ETag is that of the version that the set then holds.
+      operationId: putKey
+      parameters:
+      - description: The set's name.
+        in: path
+        name: set
+        required: true
+        schema:
+          type: string
+      - in: path
+        name: key
+        required: true
+        schema:
+          type: string
+      - in: header
+        name: If-Match
+        required: false
+        schema:
+          type:
+          - string
+          - "null"
+      - in: header
+        name: If-None-Match
+        required: false
+        schema:
+          type:
+          - string
+          - "null"
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/KeyValue"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Added"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Write a version of a key
+      tags:
+      - Keys
   /v1/sets/{set}/reconcile:
     post:
       operationId: reconcile
@@ -1351,6 +1516,36 @@ paths:
         \ if need be"
       tags:
       - Records
+  /v1/sets/{set}/records/wanted:
+    post:
+      description: "Those that the set does not hold, less those that a keyed set\
+        \ was sent in the last 30 days and found superseded."
+      operationId: wantedRecords
+      parameters:
+      - description: The set's name.
+        in: path
+        name: set
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/IdList"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/IdList"
+          description: In the order asked
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Tell which of these ids are worth sending
+      tags:
+      - Records
   /v1/sets/{set}/socket:
     get:
       description: Each binary message is a protocol message. Browsers pass their
@@ -1429,6 +1624,11 @@ components:
         duplicates:
           type: integer
           format: int64
+        superseded:
+          type: integer
+          format: int64
+          description: "In a keyed set: how many lost to a later version of their\
+            \ key."
       required:
       - added
       - duplicates
@@ -1688,6 +1888,29 @@ components:
           type: string
       required:
       - name
+    KeyValue:
+      type: object
+      properties:
+        payload:
+          type: string
+        payloadBase64:
+          type: string
+        timestamp:
+          type: string
+          description: "Epoch milliseconds. Left out, it is now, or just after the\
+            \ held version's."
+    KeyedRecordPage:
+      type: object
+      properties:
+        next:
+          type: string
+          description: Pass this as after for the next page. Absent on the last.
+        records:
+          type: array
+          items:
+            $ref: "#/components/schemas/Record"
+      required:
+      - records
     ModerationEntry:
       type: object
       properties:
@@ -1974,10 +2197,18 @@ components:
     Record:
       type: object
       properties:
+        deleted:
+          type: boolean
+          description: "In a keyed set: true, in place of a payload, if the key is\
+            \ deleted."
         id:
           type: string
           description: "64 hex digits. Left out, it is the SHA-256 of the payload.\
             \ Always in answers."
+        key:
+          type: string
+          description: "In a keyed set: what the record is a version of. 1 to 1,024\
+            \ bytes of UTF-8."
         payload:
           type: string
           description: "The content, where it is valid UTF-8."
@@ -2022,6 +2253,9 @@ components:
           type: integer
           format: int64
         duplicates:
+          type: integer
+          format: int64
+        superseded:
           type: integer
           format: int64
       required:
@@ -2284,8 +2518,8 @@ components:
         bytes:
           type: integer
           format: int64
-          description: "What counts against the quota: the payloads, and 40 for each\
-            \ record."
+          description: "What counts against the quota: the payloads and keys, and\
+            \ 40 for each record."
         checksum:
           type: string
           description: "Like the fingerprint, but of timestamps and payloads too."
@@ -2299,6 +2533,9 @@ components:
         fingerprint:
           type: string
           description: "The protocol's fingerprint of all its ids, in hex."
+        keyed:
+          type: boolean
+          description: Present if it holds the latest version of each key.
         name:
           type: string
         patternedIds:
@@ -2312,6 +2549,10 @@ components:
           type: integer
           format: int64
           description: How many records it holds.
+        time:
+          type: string
+          description: "For a keyed set: the service's clock in epoch milliseconds,\
+            \ by which clients correct theirs."
       required:
       - bytes
       - checksum
@@ -2338,6 +2579,10 @@ components:
           description: "True before a first load that takes several requests, and\
             \ false after it. Mirrors of the set delete nothing meanwhile. True has\
             \ no effect on a set that has held records."
+        keyed:
+          type: boolean
+          description: True makes it hold the latest version of each key. A set that
+            has held records cannot change its kind.
         quotaBytes:
           type:
           - integer

@@ -24,11 +24,11 @@ class ArchitectureTest {
     private static final List<String> LAYERS = List.of(
             "web.. cli..",
             "peers..",
-            "sets relay.. tables",
+            "sets.. relay.. tables",
             "session records.io",
             "access..",
             "database.. nostr client..",
-            "sync",
+            "sync..",
             "records",
             "index",
             "protocol");
@@ -44,6 +44,8 @@ class ArchitectureTest {
                     "access.rules access.limits",
                     "access"),
             List.of("database.embedded", "database"),
+            List.of("sets", "sets.store"),
+            List.of("sync", "sync.side"),
             List.of("client", "client.http"));
 
     private static final int MOST_FILES_IN_A_PACKAGE = 26;
@@ -104,7 +106,7 @@ class ArchitectureTest {
 
     @Test
     void theLibraryNeedsNothingButTheJdk() {
-        String library = "protocol index records sync client..";
+        String library = "protocol index records sync.. client..";
 
         classes()
                 .that()

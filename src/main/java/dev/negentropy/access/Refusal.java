@@ -51,7 +51,9 @@ public final class Refusal extends RuntimeException {
         INDEX_MEMORY_BUSY,
         DATABASE_UNAVAILABLE,
         ISSUER_UNAVAILABLE,
-        INTERNAL_ERROR;
+        INTERNAL_ERROR,
+        /** A condition such as {@code If-Match} does not hold. */
+        PRECONDITION_FAILED;
 
         /** Returns the lower-case name, which is the {@code code} that clients see. */
         public String text() {

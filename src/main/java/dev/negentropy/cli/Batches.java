@@ -4,7 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** Gathers things into requests that stay well within a service's limits. */
+/** Groups entries into requests that stay well within a service's limits. */
 final class Batches<T> {
 
     private static final int MOST_ENTRIES = 10_000;

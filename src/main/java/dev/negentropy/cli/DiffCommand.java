@@ -6,7 +6,7 @@ import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.records.RecordMatch;
 import dev.negentropy.sync.Comparison;
 import dev.negentropy.sync.DeleteLimit;
-import dev.negentropy.sync.Side;
+import dev.negentropy.sync.side.Side;
 import java.io.IOException;
 import java.util.Locale;
 import java.util.Map;

@@ -16,7 +16,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Spells out a drift, for people or as JSON: as rows where the records hold those of a table. */
+/** Formats the differences, for people or as JSON: as rows where the records hold those of a table. */
 record DriftReport(Drift drift, Optional<TableColumns> table) {
 
     private record ChangeJson(Object from, Object to) {}
@@ -50,14 +50,14 @@ record DriftReport(Drift drift, Optional<TableColumns> table) {
                 .map(row -> (cells(row, key().stream()) + "  "
                                 + cells(row, row.cells().keySet().stream().filter(name -> !key().contains(name))))
                         .strip())
-                .orElseGet(() -> record.item().id() + " " + content(record));
+                .orElseGet(() -> name(record) + " " + content(record));
     }
 
     private String describe(Drift.Change change) {
         TableRow from = row(change.from()).orElse(null);
         TableRow to = row(change.to()).orElse(null);
         if (from == null || to == null) {
-            return change.from().item().id() + " " + content(change.from()) + " -> " + content(change.to());
+            return name(change.from()) + " " + content(change.from()) + " -> " + content(change.to());
         }
         String cells = Stream.concat(from.cells().keySet().stream(), to.cells().keySet().stream())
                 .distinct()
@@ -93,10 +93,14 @@ record DriftReport(Drift drift, Optional<TableColumns> table) {
         return cell.matches("[\\p{L}\\p{N}._:@/+-]+") && !cell.equals("NULL") ? cell : Formatting.quote(cell);
     }
 
+    private static String name(SetRecord record) {
+        return record.key() == null ? record.id().toHex() : value(record.key());
+    }
+
     private static String content(SetRecord record) {
         Payload payload = record.payload();
         return payload == null
-                ? time(record)
+                ? time(record) + (record.isDeletion() ? " deleted" : "")
                 : time(record) + " "
                         + payload.text().map(Formatting::quote).orElseGet(() -> "base64:" + payload.base64());
     }

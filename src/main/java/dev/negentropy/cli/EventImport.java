@@ -41,7 +41,7 @@ final class EventImport {
             }
         }
         batches.flush();
-        return new ImportCommand.Result(added, duplicates, refused);
+        return new ImportCommand.Result(added, duplicates, refused, 0);
     }
 
     /** A line that is not JSON would make the service refuse its whole batch. */

@@ -13,8 +13,9 @@ import dev.negentropy.cli.terminal.ProgressBar;
 import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.records.io.RecordFormat;
 import dev.negentropy.sync.RecordCursor;
-import dev.negentropy.sync.Summary;
+import dev.negentropy.sync.side.Summary;
 import java.io.IOException;
+import java.io.Writer;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -65,7 +66,7 @@ final class ExportCommand extends Subcommand {
         } else if (filter == null) {
             RecordFormat format = name.formatToWrite();
             SetSide set = new SetSide(address, service).required();
-            name.write(terminal, out -> count.set(export(set, RecordWriter.begin(format, out), shown)));
+            name.write(terminal, out -> count.set(export(set, format, out, shown)));
         } else {
             throw new CommandFailure("--filter is for events, not for a set");
         }
@@ -77,8 +78,9 @@ final class ExportCommand extends Subcommand {
         return Cli.SAME;
     }
 
-    private static long export(SetSide set, RecordWriter writer, Terminal terminal) throws IOException {
+    private static long export(SetSide set, RecordFormat format, Writer out, Terminal terminal) throws IOException {
         Summary summary = set.summary();
+        RecordWriter writer = RecordWriter.begin(format, summary.keyed(), out);
         try (ProgressBar progress = new ProgressBar(terminal, "Downloading", summary.size())) {
             RecordCursor.overAll(set, summary).forEach(record -> {
                 writer.append(record);

@@ -1,5 +1,6 @@
 package dev.negentropy.cli;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.negentropy.cli.sides.Credentials;
 import dev.negentropy.cli.sides.FileInput;
 import dev.negentropy.cli.sides.FileName;
@@ -40,7 +41,11 @@ final class ImportCommand extends Subcommand {
     @Mixin
     private final Credentials credentials;
 
-    record Result(long added, long duplicates, long refused) {}
+    record Result(
+            long added,
+            long duplicates,
+            long refused,
+            @JsonInclude(JsonInclude.Include.NON_DEFAULT) long superseded) {}
 
     ImportCommand(Terminal terminal) {
         super(terminal);
@@ -59,10 +64,13 @@ final class ImportCommand extends Subcommand {
         } else {
             terminal.note(String.format(
                     Locale.ROOT,
-                    "%,d added, %,d already there, %,d refused",
+                    "%,d added, %,d already there, %,d refused%s",
                     result.added(),
                     result.duplicates(),
-                    result.refused()));
+                    result.refused(),
+                    result.superseded() == 0
+                            ? ""
+                            : String.format(Locale.ROOT, ", %,d superseded", result.superseded())));
         }
         return result.refused() == 0 ? Cli.SAME : Cli.DIFFERENT;
     }
@@ -80,9 +88,9 @@ final class ImportCommand extends Subcommand {
         try (ProgressBar progress = new ProgressBar(terminal, "Uploading", records.size())) {
             WriteResult total = set.addAll(records, batch -> {
                 added.addAndGet(batch.added());
-                progress.advance(batch.added() + batch.duplicates());
+                progress.advance(batch.added() + batch.duplicates() + batch.superseded());
             });
-            return new Result(total.added(), total.duplicates(), 0);
+            return new Result(total.added(), total.duplicates(), 0, total.superseded());
         } catch (IOException e) {
             throw CommandFailure.of(address, e).afterStoring(added.get());
         }

@@ -10,10 +10,10 @@ import dev.negentropy.sync.DeleteLimit;
 import dev.negentropy.sync.Direction;
 import dev.negentropy.sync.RecordPair;
 import dev.negentropy.sync.Repair;
-import dev.negentropy.sync.Side;
-import dev.negentropy.sync.Summary;
 import dev.negentropy.sync.SyncException;
 import dev.negentropy.sync.SyncResult;
+import dev.negentropy.sync.side.Side;
+import dev.negentropy.sync.side.Summary;
 import java.io.IOException;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -56,7 +56,7 @@ final class SyncCommand extends Subcommand {
     private final Sides sides;
 
     /**
-     * How many records met each fate.
+     * What was done, in records.
      *
      * @param extra kept, though the source lacks them
      * @param conflicting kept, though the source has other versions
@@ -140,7 +140,7 @@ final class SyncCommand extends Subcommand {
         return switch (reason) {
             case TOO_MANY_DELETIONS -> " (--max-delete). Nothing was changed";
             case SOURCE_EMPTY -> ". If that is meant, pass --max-delete 100%";
-            case SOURCE_FILLING, CONFLICT, DESTINATION_CHANGED, INCONSISTENT_SIDE -> "";
+            case SOURCE_FILLING, CONFLICT, DESTINATION_CHANGED, INCONSISTENT_SIDE, DIFFERENT_KINDS -> "";
         };
     }
 

@@ -3,8 +3,8 @@ package dev.negentropy.cli;
 import dev.negentropy.cli.sides.SetSide;
 import dev.negentropy.cli.terminal.ProgressBar;
 import dev.negentropy.cli.terminal.Terminal;
-import dev.negentropy.sync.Side;
 import dev.negentropy.sync.SyncListener;
+import dev.negentropy.sync.side.Side;
 import org.jspecify.annotations.Nullable;
 
 /** Shows how a comparison or a repair is getting on. */

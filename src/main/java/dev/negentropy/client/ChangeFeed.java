@@ -65,10 +65,14 @@ public final class ChangeFeed implements Closeable {
         while (true) {
             Event event = nextEvent();
             if (event.name().equals("added") || event.name().equals("deleted")) {
-                Item item = SetJson.item(JsonObject.parse(event.data().getBytes(UTF_8)));
+                JsonObject record = JsonObject.parse(event.data().getBytes(UTF_8));
+                Item item = SetJson.item(record);
                 position = event.id();
                 return new Change(
-                        event.name().equals("added") ? Change.Kind.ADDED : Change.Kind.DELETED, item, event.id());
+                        event.name().equals("added") ? Change.Kind.ADDED : Change.Kind.DELETED,
+                        item,
+                        record.has("key") ? record.text("key") : null,
+                        event.id());
             }
         }
     }

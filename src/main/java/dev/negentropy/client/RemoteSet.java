@@ -13,11 +13,11 @@ import dev.negentropy.sync.Direction;
 import dev.negentropy.sync.RecordCursor;
 import dev.negentropy.sync.RecordStore;
 import dev.negentropy.sync.Repair;
-import dev.negentropy.sync.Side;
 import dev.negentropy.sync.StoreSide;
 import dev.negentropy.sync.SyncListener;
 import dev.negentropy.sync.SyncOptions;
 import dev.negentropy.sync.SyncResult;
+import dev.negentropy.sync.side.Side;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -25,6 +25,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.regex.Pattern;
@@ -156,7 +157,7 @@ public final class RemoteSet {
         return new Reconciliation(window.of(local)).over(routes().openSocket(window));
     }
 
-    /** Adds records, creating the set if need be. Up to 10,000 records or 2 MiB are one transaction. A longer list takes several, so a failure can leave some stored. Adding them again is safe.
+    /** Adds records, creating the set if need be, as a keyed one if they are {@linkplain SetRecord#version versions of keys}. Up to 10,000 records or 2 MiB are one transaction. A longer list takes several, so a failure can leave some stored. Adding them again is safe.
      *
      * @param records in any order
      * @return how many were new, and how many were there already
@@ -175,6 +176,15 @@ public final class RemoteSet {
         List<SetRecord> records = new ArrayList<>();
         RecordCursor.overIds(side(false), ids.stream().distinct().toList()).forEach(records::add);
         return records;
+    }
+
+    /** Looks a key up in a keyed set.
+     *
+     * @param key as it was written
+     * @return its latest version, unless it is absent or deleted
+     * @throws IOException if the service declines, or the connection fails */
+    public Optional<SetRecord> get(String key) throws IOException {
+        return routes().get(key);
     }
 
     /** Deletes records, up to 10,000 in each transaction.

@@ -4,10 +4,10 @@ import dev.negentropy.index.TimeWindow;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.SetRecord;
-import dev.negentropy.sync.Party;
-import dev.negentropy.sync.RecordPage;
-import dev.negentropy.sync.Side;
-import dev.negentropy.sync.Summary;
+import dev.negentropy.sync.side.Party;
+import dev.negentropy.sync.side.RecordPage;
+import dev.negentropy.sync.side.Side;
+import dev.negentropy.sync.side.Summary;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -99,6 +99,21 @@ final class RemoteSide implements Side {
     @Override
     public void markFilling(boolean filling) throws IOException {
         routes.markFilling(filling);
+    }
+
+    @Override
+    public void makeKeyed() throws IOException {
+        routes.makeKeyed();
+    }
+
+    @Override
+    public List<Id> wanted(List<Id> ids) throws IOException {
+        return routes.wanted(ids);
+    }
+
+    @Override
+    public long merge(List<SetRecord> versions) throws IOException {
+        return routes.merge(versions);
     }
 
     @Override

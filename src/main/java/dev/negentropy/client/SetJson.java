@@ -8,7 +8,7 @@ import dev.negentropy.protocol.Item;
 import dev.negentropy.records.Checksum;
 import dev.negentropy.records.Payload;
 import dev.negentropy.records.SetRecord;
-import dev.negentropy.sync.Summary;
+import dev.negentropy.sync.side.Summary;
 import java.net.ProtocolException;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -33,7 +33,12 @@ final class SetJson {
     static List<SetRecord> recordsIn(JsonObject answer) throws ProtocolException {
         List<SetRecord> records = new ArrayList<>();
         for (JsonObject record : answer.objects("records")) {
-            records.add(new SetRecord(item(record), payload(record)));
+            Item item = item(record);
+            Payload payload = payload(record);
+            records.add(
+                    record.has("key")
+                            ? record.read("key", key -> new SetRecord(item, payload, key))
+                            : new SetRecord(item, payload));
         }
         return records;
     }
@@ -43,13 +48,22 @@ final class SetJson {
         return record.read("timestamp", timestamp -> new Item(Long.parseUnsignedLong(timestamp), id));
     }
 
+    static WriteResult writeResult(JsonObject answer) throws ProtocolException {
+        return new WriteResult(
+                answer.has("deleted") ? answer.number("deleted") : 0,
+                answer.number("added"),
+                answer.number("duplicates"),
+                answer.has("superseded") ? answer.number("superseded") : 0);
+    }
+
     static Summary summary(JsonObject set) throws ProtocolException {
         long size = set.number("size");
         return new Summary(
                 size,
                 set.number("bytes"),
                 set.read("checksum", Checksum::fromHex),
-                Summary.State.ofSet(size, set.isTrue("filling"), set.isTrue("emptied")));
+                Summary.State.ofSet(size, set.isTrue("filling"), set.isTrue("emptied")),
+                set.isTrue("keyed"));
     }
 
     private static @Nullable Payload payload(JsonObject record) throws ProtocolException {
@@ -68,7 +82,10 @@ final class SetJson {
                 : payload.text()
                         .map(text -> ",\"payload\":" + JsonObject.quote(text))
                         .orElseGet(() -> ",\"payloadBase64\":\"" + payload.base64() + '"');
+        String key = record.key() == null
+                ? ""
+                : ",\"key\":" + JsonObject.quote(record.key()) + (record.isDeletion() ? ",\"deleted\":true" : "");
         return "{\"timestamp\":\"" + Long.toUnsignedString(record.item().timestamp()) + "\",\"id\":\""
-                + record.id().toHex() + '"' + content + '}';
+                + record.id().toHex() + '"' + content + key + '}';
     }
 }

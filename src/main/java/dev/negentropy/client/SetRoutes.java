@@ -9,10 +9,11 @@ import dev.negentropy.index.TimeWindow;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.SetRecord;
-import dev.negentropy.sync.RecordPage;
-import dev.negentropy.sync.Side;
+import dev.negentropy.sync.side.RecordPage;
+import dev.negentropy.sync.side.Side;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.URLEncoder;
 import java.net.http.HttpResponse;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -44,6 +45,9 @@ public final class SetRoutes {
     /** Adds records in as many requests as it takes, and reports on each. A new set counts as being filled until the last. */
     public WriteResult addAll(Collection<SetRecord> records, Consumer<WriteResult> progress) throws IOException {
         List<List<SetRecord>> batches = cut(records, MOST_PER_REQUEST, FULL_BYTES);
+        if (records.stream().anyMatch(record -> record.key() != null)) {
+            makeKeyed();
+        }
         boolean filling = batches.size() > 1 && markFilling(true);
         WriteResult total = WriteResult.NONE;
         for (List<SetRecord> batch : batches) {
@@ -103,8 +107,34 @@ public final class SetRoutes {
     }
 
     WriteResult add(Collection<SetRecord> records) throws IOException {
-        JsonObject answer = success(send("POST", "/records", SetJson.records(records)));
-        return new WriteResult(0, answer.number("added"), answer.number("duplicates"));
+        return SetJson.writeResult(success(send("POST", "/records", SetJson.records(records))));
+    }
+
+    /** Adds versions to a keyed set in as many requests as it takes, and returns how many won. */
+    long merge(List<SetRecord> versions) throws IOException {
+        long stored = 0;
+        for (List<SetRecord> batch : cut(versions, MOST_PER_REQUEST, FULL_BYTES)) {
+            stored += add(batch).added();
+        }
+        return stored;
+    }
+
+    void makeKeyed() throws IOException {
+        success(send("PUT", "", "{\"keyed\":true}"));
+    }
+
+    List<Id> wanted(List<Id> ids) throws IOException {
+        return success(send("POST", "/records/wanted", "{\"ids\":" + SetJson.ids(ids) + "}"))
+                .readAll("ids", Id::fromHex);
+    }
+
+    /** Returns the latest version of a key, unless it is absent or deleted. */
+    Optional<SetRecord> get(String key) throws IOException {
+        String route = "/keys?limit=1&prefix=" + URLEncoder.encode(key, UTF_8);
+        // As a prefix, any key is safe from the rewriting of paths such as "..", and it sorts first among its matches.
+        return SetJson.recordsIn(success(transport.send("GET", route))).stream()
+                .filter(record -> key.equals(record.key()))
+                .findAny();
     }
 
     WriteResult deleteAll(List<Id> ids) throws IOException {
@@ -114,7 +144,7 @@ public final class SetRoutes {
             deleted += success(send("POST", "/records/delete", "{\"ids\":" + SetJson.ids(batch) + "}"))
                     .number("deleted");
         }
-        return new WriteResult(deleted, 0, 0);
+        return new WriteResult(deleted, 0, 0, 0);
     }
 
     WriteResult replace(Collection<Id> delete, Collection<SetRecord> add) throws IOException {
@@ -122,7 +152,7 @@ public final class SetRoutes {
                 "POST",
                 "/records/replace",
                 "{\"delete\":" + SetJson.ids(delete) + ",\"add\":" + SetJson.records(add) + "}"));
-        return new WriteResult(answer.number("deleted"), answer.number("added"), answer.number("duplicates"));
+        return SetJson.writeResult(answer);
     }
 
     SetSocket openSocket(TimeWindow window) {
@@ -149,7 +179,7 @@ public final class SetRoutes {
                 bytes = 0;
             }
             batch.add(record);
-            bytes += record.payloadLength();
+            bytes += record.bytes();
         }
         batches.add(batch);
         return batches;

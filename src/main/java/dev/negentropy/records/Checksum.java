@@ -6,7 +6,7 @@ import java.nio.ByteBuffer;
 import java.util.Collection;
 
 /**
- * Stands for all that some records hold, in any order. A fingerprint covers only their ids.
+ * A hash of some records' whole contents, whatever their order. A fingerprint covers only their ids.
  *
  * @param sum of the records' hashes, modulo 2^256, so that records can be taken out again
  */

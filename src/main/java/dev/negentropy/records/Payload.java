@@ -14,15 +14,19 @@ public final class Payload {
 
     private final byte[] bytes;
 
+    /** Wraps content.
+     *
+     * @param bytes must not be changed afterwards */
     public Payload(byte[] bytes) {
         this.bytes = bytes;
     }
 
+    /** {@return the content, which must not be changed} */
     public byte[] bytes() {
         return bytes;
     }
 
-    /** Returns the content as text, if it is valid UTF-8. */
+    /** {@return the content as text, if it is valid UTF-8} */
     public Optional<String> text() {
         try {
             return Optional.of(UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString());
@@ -31,6 +35,7 @@ public final class Payload {
         }
     }
 
+    /** {@return the content in Base64} */
     public String base64() {
         return Base64.getEncoder().encodeToString(bytes);
     }

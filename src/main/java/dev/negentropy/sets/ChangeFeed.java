@@ -9,6 +9,9 @@ import dev.negentropy.access.enforcement.Authorization;
 import dev.negentropy.access.enforcement.Authorizations;
 import dev.negentropy.access.enforcement.Policies;
 import dev.negentropy.database.Notifications;
+import dev.negentropy.sets.store.SetLog;
+import dev.negentropy.sets.store.SetName;
+import dev.negentropy.sets.store.SetRow;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Service;
@@ -75,7 +78,8 @@ public class ChangeFeed {
                 .map(i -> new FeedEvent.Changed(
                         new FeedPosition(setId, entry.positionOf(i)),
                         entry.added(),
-                        entry.items().get(i)));
+                        entry.items().get(i),
+                        entry.keys().isEmpty() ? null : entry.keys().get(i)));
     }
 
     private static Refusal expired(String why) {

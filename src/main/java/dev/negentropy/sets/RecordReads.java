@@ -9,6 +9,8 @@ import dev.negentropy.index.TimeWindow;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.sets.store.RecordRows;
+import dev.negentropy.sets.store.SetName;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiFunction;
@@ -27,16 +29,16 @@ public class RecordReads {
     private static final int PAGE_RECORDS = 2000;
 
     private static final String IN_ORDER = """
-            SELECT ts, id, payload
+            SELECT ts, id, payload, key
             FROM (SELECT *, sum(octet_length(payload))
                             OVER (ORDER BY ts, id ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS bytes_before
-                  FROM (SELECT ts, id, payload FROM records WHERE %s AND ts <= :until
+                  FROM (SELECT ts, id, payload, key FROM records WHERE %s AND ts <= :until
                         ORDER BY ts, id LIMIT :limit) AS found) AS measured
             WHERE coalesce(bytes_before, 0) < %d
             ORDER BY ts, id""".formatted(RecordRows.AFTER, RecordRows.PAGE_BYTES);
 
     private static final String FETCH = """
-            SELECT ts, id, payload
+            SELECT ts, id, payload, key
             FROM (SELECT *, sum(octet_length(payload))
                             OVER (ORDER BY n ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS bytes_before
                   FROM (%s) AS found) AS measured
@@ -44,6 +46,12 @@ public class RecordReads {
             ORDER BY n""".formatted(RecordRows.FOUND_BY_ID, RecordRows.PAGE_BYTES);
 
     private static final String EXISTING = "SELECT id FROM (" + RecordRows.FOUND_BY_ID + ") AS found ORDER BY n";
+
+    private static final String WANTED = """
+            SELECT id FROM unnest(:asked::bytea[]) WITH ORDINALITY AS asked (id, n)
+            WHERE (SELECT true FROM records WHERE set_id = :set AND id = asked.id) IS NULL
+              AND (SELECT true FROM superseded_ids WHERE set_id = :set AND id = asked.id) IS NULL
+            ORDER BY n""";
 
     private final DatabaseClient database;
     private final SetCatalog catalog;
@@ -111,6 +119,15 @@ public class RecordReads {
                 (setId, batch) -> Rows.page(byId(EXISTING, setId, batch).map(Rows::id)));
     }
 
+    /** Emits those of the ids that the set neither holds nor has turned down as superseded, in the same order. */
+    public Flux<List<Id>> wanted(RequestContext context, SetName name, List<Id> ids) {
+        return inBatches(
+                context,
+                name,
+                ids,
+                (setId, batch) -> Rows.page(byId(WANTED, setId, batch).map(Rows::id)));
+    }
+
     private <T> Flux<T> inBatches(
             RequestContext context, SetName name, List<Id> ids, BiFunction<Long, List<Id>, Publisher<T>> query) {
         return catalog.readable(context, name)
@@ -131,8 +148,6 @@ public class RecordReads {
                         .bind("until", PackedItems.flip(window.until()))
                         .bind("limit", limit + 1)
                         .map(RecordRows::record))
-                .map(found -> found.size() <= limit && RecordRows.fillPage(found)
-                        ? new Page<>(found, true)
-                        : Page.of(found, limit));
+                .map(found -> RecordRows.page(found, limit));
     }
 }

@@ -1,5 +1,8 @@
 package dev.negentropy.sets;
 
+import static java.util.Objects.requireNonNullElse;
+
+import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Selection;
 import dev.negentropy.access.Write;
@@ -7,6 +10,13 @@ import dev.negentropy.access.acl.Acl;
 import dev.negentropy.access.enforcement.Policies;
 import dev.negentropy.access.rules.AuditLog;
 import dev.negentropy.database.Page;
+import dev.negentropy.sets.store.PatternedIds;
+import dev.negentropy.sets.store.SetLocks;
+import dev.negentropy.sets.store.SetName;
+import dev.negentropy.sets.store.SetRow;
+import dev.negentropy.sets.store.SetSummary;
+import dev.negentropy.sets.store.SetTable;
+import java.time.Clock;
 import java.util.Collections;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -23,46 +33,70 @@ public class SetCatalog {
     private final Acl acl;
     private final AuditLog audit;
     private final PatternedIds patternedIds;
+    private final Clock clock;
 
     /** A set after a PUT, and whether that created it. */
     public record Saved(SetSummary set, boolean created) {}
 
-    SetCatalog(SetTable sets, SetLocks locks, Policies policies, Acl acl, AuditLog audit, PatternedIds patternedIds) {
+    /** What to change about a set. A flag that is null stays as it is.
+     *
+     * @param quotaBytes null removes the quota. A set that is already over it keeps its records, but takes no more
+     * @param filling true has no effect on a set that has held records
+     * @param keyed cannot change once the set has held records */
+    public record Settings(
+            boolean changesQuota,
+            @Nullable Long quotaBytes,
+            @Nullable Boolean filling,
+            @Nullable Boolean keyed) {
+
+        public static final Settings KEYED = new Settings(false, null, null, true);
+
+        public static Settings ofFilling(boolean filling) {
+            return new Settings(false, null, filling, null);
+        }
+    }
+
+    SetCatalog(
+            SetTable sets,
+            SetLocks locks,
+            Policies policies,
+            Acl acl,
+            AuditLog audit,
+            PatternedIds patternedIds,
+            Clock clock) {
         this.acl = acl;
         this.audit = audit;
         this.sets = sets;
         this.locks = locks;
         this.policies = policies;
         this.patternedIds = patternedIds;
+        this.clock = clock;
     }
 
-    /** Creates the set if there is none, and leaves an existing one as it is. */
-    public Mono<Saved> create(RequestContext context, SetName name) {
-        policies.checkWrite(context, new Write.Records(name.text()));
-        return locks.creatingIfAbsent(name, set -> Mono.just(new Saved(set.row().summary(), set.created())));
-    }
-
-    /** Creates the set if there is none, and notes whether it is being filled for the first time. */
-    public Mono<Saved> saveFilling(RequestContext context, SetName name, boolean filling) {
-        policies.checkWrite(context, new Write.Records(name.text()));
+    /** Creates the set if there is none, and changes the settings that are given. */
+    public Mono<Saved> save(RequestContext context, SetName name, Settings settings) {
+        if (settings.changesQuota()) {
+            policies.checkWrite(context, new Write.SetItself(name.text()));
+        }
+        if (!settings.changesQuota() || settings.filling() != null || settings.keyed() != null) {
+            policies.checkWrite(context, new Write.Records(name.text()));
+        }
         return locks.creatingIfAbsent(
                 name,
-                set -> sets.saveFilling(set.row().id(), filling).map(row -> new Saved(row.summary(), set.created())));
-    }
-
-    /** Sets the quota, or removes it if null. A set that is already over it keeps its records, but takes no more. */
-    public Mono<Saved> saveQuota(RequestContext context, SetName name, @Nullable Long quotaBytes) {
-        policies.checkWrite(context, new Write.SetItself(name.text()));
-        return locks.creatingIfAbsent(
-                name,
-                set -> sets.saveQuota(set.row().id(), quotaBytes)
-                        .delayUntil(row -> audit.record(
-                                context, "put", "set", name.text(), Collections.singletonMap("quotaBytes", quotaBytes)))
-                        .map(row -> new Saved(row.summary(), set.created())));
+                set -> apply(settings, set.row())
+                        .delayUntil(row -> settings.changesQuota()
+                                ? audit.record(
+                                        context,
+                                        "put",
+                                        "set",
+                                        name.text(),
+                                        Collections.singletonMap("quotaBytes", row.quotaBytes()))
+                                : Mono.empty())
+                        .map(row -> new Saved(summary(row), set.created())));
     }
 
     public Mono<SetSummary> describe(RequestContext context, SetName name) {
-        return readable(context, name).flatMap(patternedIds::examineIfUnknown).map(SetRow::summary);
+        return readable(context, name).flatMap(patternedIds::examineIfUnknown).map(this::summary);
     }
 
     /** Lists the sets that the caller may read, in order of name, from just after the given one. */
@@ -72,7 +106,7 @@ public class SetCatalog {
                 .collectList()
                 .flatMapIterable(rows -> rows)
                 .concatMap(patternedIds::examineIfUnknown)
-                .map(SetRow::summary)
+                .map(this::summary)
                 .collectList()
                 .map(found -> Page.of(found, limit));
     }
@@ -91,5 +125,24 @@ public class SetCatalog {
             policies.checkQuery(context, new Selection.OfSet(name.text()));
             return sets.require(name);
         });
+    }
+
+    private Mono<SetRow> apply(Settings settings, SetRow set) {
+        boolean isNew = set.version() == 0;
+        boolean keyed = requireNonNullElse(settings.keyed(), set.keyed());
+        if (keyed != set.keyed() && !isNew) {
+            throw new Refusal(
+                            Refusal.Code.CONFLICT,
+                            "The set " + set.name() + " has held records " + (set.keyed() ? "with" : "without")
+                                    + " keys, so it cannot change its kind")
+                    .with("field", "keyed");
+        }
+        boolean filling = requireNonNullElse(settings.filling(), set.filling()) && (set.filling() || isNew);
+        return sets.saveSettings(
+                set.id(), settings.changesQuota() ? settings.quotaBytes() : set.quotaBytes(), filling, keyed);
+    }
+
+    private SetSummary summary(SetRow set) {
+        return set.summary(clock.instant());
     }
 }

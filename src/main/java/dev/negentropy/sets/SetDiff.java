@@ -5,6 +5,9 @@ import dev.negentropy.database.Rows;
 import dev.negentropy.database.Transactions;
 import dev.negentropy.records.RecordMatch;
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.sets.store.RecordBatch;
+import dev.negentropy.sets.store.RecordRows;
+import dev.negentropy.sets.store.SetName;
 import java.util.List;
 import java.util.function.Function;
 import org.springframework.r2dbc.core.DatabaseClient;
@@ -21,7 +24,7 @@ import reactor.core.publisher.Mono;
 public class SetDiff {
 
     private static final String RECORDS_OF =
-            "SELECT ts, id, payload FROM records WHERE set_id = %s AND " + RecordRows.IN_ORDER;
+            "SELECT ts, id, payload, key FROM records WHERE set_id = %s AND " + RecordRows.IN_ORDER;
 
     /** A full join is always a hash or merge join, so stale statistics cannot make it quadratic. */
     private static final String COMPARE = """
@@ -31,13 +34,13 @@ public class SetDiff {
                    one.*
             FROM (%s) AS ours
                  FULL JOIN (%s) AS theirs ON ours.ts = theirs.ts AND ours.id = theirs.id,
-                 LATERAL (VALUES (0, ours.ts, ours.id, ours.payload),
-                                 (1, theirs.ts, theirs.id, theirs.payload)) AS one (side, ts, id, payload)
+                 LATERAL (VALUES (0, ours.ts, ours.id, ours.payload, ours.key),
+                                 (1, theirs.ts, theirs.id, theirs.payload, theirs.key)) AS one (side, ts, id, payload, key)
             WHERE (ours.id IS NULL OR theirs.id IS NULL OR %s) AND one.id IS NOT NULL""";
 
-    /** The key is a running weight, so a page of bounded weight is a range of keys. */
+    /** The primary key is the running total of the rows' sizes, so a page of bounded size is a range of keys. */
     private static final String CREATE_DIFFERENCES = """
-            CREATE TEMPORARY TABLE differences (weight_before bigint PRIMARY KEY, side int, ts bigint, id bytea, payload bytea)
+            CREATE TEMPORARY TABLE differences (weight_before bigint PRIMARY KEY, side int, ts bigint, id bytea, payload bytea, key bytea)
             ON COMMIT DROP""";
 
     private static final String PAGE = """
@@ -78,10 +81,10 @@ public class SetDiff {
     public Mono<Void> withRecords(
             RequestContext context, SetName name, Flux<RecordBatch> records, RecordMatch match, Receiver receiver) {
         Mono<Void> upload = database.sql(
-                        "CREATE TEMPORARY TABLE sent (ts bigint, id bytea, payload bytea) ON COMMIT DROP")
+                        "CREATE TEMPORARY TABLE sent (ts bigint, id bytea, payload bytea, key bytea) ON COMMIT DROP")
                 .then()
                 .thenMany(records.concatMap(
-                        batch -> batch.bind(database.sql("INSERT INTO sent SELECT ts, id, payload FROM ("
+                        batch -> batch.bind(database.sql("INSERT INTO sent SELECT ts, id, payload, key FROM ("
                                         + RecordBatch.ROWS + ") AS batch"))
                                 .then(),
                         1))

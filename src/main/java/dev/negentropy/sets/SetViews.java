@@ -12,6 +12,7 @@ import dev.negentropy.index.TimeWindow;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.session.IndexCache;
 import dev.negentropy.session.View;
+import dev.negentropy.sets.store.SetName;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Service;

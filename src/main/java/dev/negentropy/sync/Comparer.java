@@ -1,6 +1,8 @@
 package dev.negentropy.sync;
 
 import dev.negentropy.records.RecordMatch;
+import dev.negentropy.sync.side.Side;
+import dev.negentropy.sync.side.Summary;
 import java.io.IOException;
 
 /**

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.negentropy.records.Checksum;
 import dev.negentropy.records.SetRecord;
 import dev.negentropy.sync.Differences.Kind;
+import dev.negentropy.sync.side.Side;
+import dev.negentropy.sync.side.Summary;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.EnumMap;
@@ -14,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** How two sides differ. It may hold temporary files, and must be closed. */
 public final class Comparison implements Closeable {
@@ -31,9 +34,11 @@ public final class Comparison implements Closeable {
         clear();
     }
 
-    /** Compares two sides, and changes neither. */
+    /** Compares two sides, and changes neither. The options must allow the memory for all differences. */
     public static Comparison of(Side a, Side b, SyncOptions options) throws IOException {
-        return new Comparer(a, b, options).compare(a.summary(), b.summary());
+        Summary ofA = a.summary();
+        Summary ofB = b.summary();
+        return new Comparer(a, b, options.pairingKeys(ofA, ofB)).compare(ofA, ofB);
     }
 
     /** Returns A's totals, as they were when it was compared. */
@@ -64,6 +69,14 @@ public final class Comparison implements Closeable {
         }
     }
 
+    /** Returns why the comparison is not confirmed, or null if it is. */
+    @Nullable
+    String doubt() {
+        return confirmed
+                ? null
+                : "A side was written throughout, so checksums could not confirm that nothing else differs";
+    }
+
     Differences of(Kind kind) {
         return requireNonNull(differences.get(kind));
     }
@@ -72,7 +85,7 @@ public final class Comparison implements Closeable {
         of(Kind.of(pair)).add(pair);
     }
 
-    /** Takes the differences as all there are between two states of the sides, if the checksums bear that out. */
+    /** Takes the differences as all there are between two states of the sides, if the checksums confirm that. */
     boolean confirm(Summary a, Summary b) {
         Checksum explained =
                 differences.values().stream().map(Differences::aMinusB).reduce(b.checksum(), Checksum::plus);

@@ -1,5 +1,7 @@
 package dev.negentropy.sync;
 
+import dev.negentropy.sync.side.Side;
+import dev.negentropy.sync.side.Summary;
 import java.util.Locale;
 import java.util.Optional;
 

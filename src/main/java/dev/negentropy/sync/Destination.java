@@ -3,6 +3,7 @@ package dev.negentropy.sync;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.records.Checksum;
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.sync.side.Side;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;

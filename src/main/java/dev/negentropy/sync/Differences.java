@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.negentropy.protocol.Id;
 import dev.negentropy.records.Checksum;
+import dev.negentropy.sync.side.Side;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;

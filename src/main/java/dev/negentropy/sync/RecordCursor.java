@@ -1,10 +1,16 @@
 package dev.negentropy.sync;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.Checksum;
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.sync.side.RecordPage;
+import dev.negentropy.sync.side.Side;
+import dev.negentropy.sync.side.Summary;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
@@ -53,6 +59,16 @@ public abstract class RecordCursor {
         SetRecord next = peek();
         current = null;
         return next;
+    }
+
+    /** Returns the rest of the current page, which is empty only at the end. */
+    List<SetRecord> nextRecords() throws IOException {
+        List<SetRecord> records = new ArrayList<>();
+        if (peek() != null) {
+            records.add(requireNonNull(next()));
+            unread.forEachRemaining(records::add);
+        }
+        return records;
     }
 
     /** Hands over the remaining records. */

@@ -24,4 +24,8 @@ public record RecordPair(@Nullable SetRecord a, @Nullable SetRecord b) {
     public RecordPair swapped() {
         return new RecordPair(b, a);
     }
+
+    boolean isLaterInA() {
+        return a != null && (b == null || a.item().compareTo(b.item()) > 0);
+    }
 }

@@ -9,8 +9,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /**
- * Records that the caller keeps, in a map, a file or a database of its own, and wants synced with a set. No two have the
- * same id. A sync calls these methods from its own thread, one at a time.
+ * Records that the caller keeps, in a map, a file or a database of its own, and wants synced with a set. No two have the same id or, for a keyed set, the same key. A sync calls these methods from its own thread, one at a time.
  */
 public interface RecordStore {
 

@@ -2,10 +2,10 @@ package dev.negentropy.sync;
 
 import dev.negentropy.records.Checksum;
 import dev.negentropy.sync.Differences.Kind;
+import dev.negentropy.sync.side.Side;
+import dev.negentropy.sync.side.Summary;
 import java.io.IOException;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,7 +24,7 @@ public final class Repair {
     private final Comparer comparer;
     private final DeletionGuard guard;
 
-    private final Set<Side> filling = new HashSet<>();
+    private final FirstFill firstFill;
     private SyncResult.Changes toDestination = SyncResult.Changes.NONE;
     private SyncResult.Changes toSource = SyncResult.Changes.NONE;
 
@@ -41,16 +41,22 @@ public final class Repair {
         this.direction = direction;
         this.options = options;
         this.comparer = new Comparer(source, destination, options);
+        this.firstFill = new FirstFill(source, destination, direction);
         this.guard = new DeletionGuard(source, options);
     }
 
     /** Compares and checks the guards, and writes nothing. The options must allow the memory for all differences. */
     public Preview preview() throws IOException {
-        try (Comparison comparison = compare(source.summary(), destination.summary())) {
+        Summary ofSource = source.summary();
+        Summary ofDestination = destination.summary();
+        if (areKeyed(ofSource, ofDestination)) {
+            return new KeyedMerge(source, destination, direction, options).preview();
+        }
+        try (Comparison comparison = compare(ofSource, ofDestination)) {
             Plan plan = plan(comparison);
             toDestination = plan.changesToDestination();
             toSource = plan.changesToSource();
-            return new Preview(plan.writes(), result(plan, doubtAbout(comparison)));
+            return new Preview(plan.writes(), result(plan, comparison.doubt()));
         }
     }
 
@@ -62,15 +68,50 @@ public final class Repair {
     public SyncResult run() throws IOException {
         Summary ofSource = source.summary();
         Summary ofDestination = destination.summary();
+        return areKeyed(ofSource, ofDestination) ? merge(ofSource, ofDestination) : repair(ofSource, ofDestination);
+    }
+
+    private boolean areKeyed(Summary ofSource, Summary ofDestination) throws SyncException {
+        boolean keyed = ofSource.keyed() || ofDestination.keyed();
+        if (keyed) {
+            KeyedMerge.checkKind(source, ofSource);
+            KeyedMerge.checkKind(destination, ofDestination);
+        }
+        return keyed;
+    }
+
+    /** Deletions are versions too, so a mirror has more to do only if its destination has versions that the source lacks. */
+    private SyncResult merge(Summary ofSource, Summary ofDestination) throws IOException {
+        KeyedMerge merge = new KeyedMerge(source, destination, direction, options);
+        merge.createKeyed(ofSource, ofDestination);
+        firstFill.begin(ofSource, ofDestination);
+        KeyedMerge.Outcome outcome = merge.run();
+        if (outcome == KeyedMerge.Outcome.SETTLED && merge.mayDelete()) {
+            toDestination = merge.changesToDestination();
+            return repair(source.summary(), destination.summary());
+        }
+        commit();
+        firstFill.end(ofSource);
+        return merge.result(outcome);
+    }
+
+    private void commit() throws IOException {
+        destination.commit();
+        if (direction == Direction.BOTH) {
+            source.commit();
+        }
+    }
+
+    private SyncResult repair(Summary ofSource, Summary ofDestination) throws IOException {
         if (copyAhead(ofSource, ofDestination)) {
             ofSource = source.summary();
             ofDestination = destination.summary();
         }
         try (Comparison comparison = compare(ofSource, ofDestination)) {
             Plan plan = plan(comparison);
-            beginFilling(comparison.summaryOfA(), comparison.summaryOfB());
+            firstFill.begin(comparison.summaryOfA(), comparison.summaryOfB());
             String doubt = applyAndVerify(plan, comparison);
-            endFilling(comparison.summaryOfA());
+            firstFill.end(comparison.summaryOfA());
             return result(plan, doubt);
         }
     }
@@ -113,7 +154,7 @@ public final class Repair {
                             .isPresent()) {
                 return false;
             }
-            beginFilling(ofSource, ofDestination);
+            firstFill.begin(ofSource, ofDestination);
             Sink<RecordPair> copy = pair -> {
                 if (pair.b() == null) {
                     forward.apply(pair);
@@ -149,15 +190,12 @@ public final class Repair {
                 comparison.of(kind).forEach(source, destination, pair -> back.apply(pair.swapped()));
             }
             finish(forward, back);
-            destination.commit();
-            if (direction == Direction.BOTH) {
-                source.commit();
-            }
+            commit();
             verify(destination, forward, comparison.summaryOfB());
             verify(source, back, comparison.summaryOfA());
             return forward.written().equals(plan.forwardChecksum())
                             && back.written().equals(plan.backChecksum())
-                    ? doubtAbout(comparison)
+                    ? comparison.doubt()
                     : "Records changed between the comparison and the repair";
         }
     }
@@ -183,35 +221,6 @@ public final class Repair {
                     side + " is not as the sync left it: something else wrote to it meanwhile, or it did not keep what"
                             + " it was given");
         }
-    }
-
-    private void beginFilling(Summary ofSource, Summary ofDestination) throws IOException {
-        beginFilling(destination, ofDestination, ofSource);
-        if (direction == Direction.BOTH) {
-            beginFilling(source, ofSource, ofDestination);
-        }
-    }
-
-    private void beginFilling(Side side, Summary own, Summary other) throws IOException {
-        boolean begins = own.state() == Summary.State.ABSENT || (own.isNew() && other.size() > 0);
-        if ((begins || own.state() == Summary.State.FILLING) && filling.add(side) && begins) {
-            side.markFilling(true);
-        }
-    }
-
-    /** A copy of a side that is still being filled is no more complete than that. In a union, neither is the origin. */
-    private void endFilling(Summary ofSource) throws IOException {
-        if (direction == Direction.BOTH || ofSource.state() != Summary.State.FILLING) {
-            for (Side side : filling) {
-                side.markFilling(false);
-            }
-        }
-    }
-
-    private static @Nullable String doubtAbout(Comparison comparison) {
-        return comparison.isConfirmed()
-                ? null
-                : "A side was written throughout, so checksums could not confirm that nothing else differs";
     }
 
     private SyncResult result(Plan plan, @Nullable String doubt) {

@@ -1,5 +1,8 @@
 package dev.negentropy.sync;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.negentropy.index.VectorStorage;
 import dev.negentropy.protocol.Bound;
 import dev.negentropy.protocol.Id;
@@ -7,13 +10,21 @@ import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Storage;
 import dev.negentropy.records.Checksum;
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.sync.side.Party;
+import dev.negentropy.sync.side.RecordPage;
+import dev.negentropy.sync.side.Side;
+import dev.negentropy.sync.side.Summary;
 import java.io.IOException;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.function.BinaryOperator;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link RecordStore} as a side. It keeps the store's ids in memory, and not its payloads. */
@@ -27,6 +38,9 @@ public class StoreSide implements Side {
     /** The items that are being read in order. */
     private Storage reading = VectorStorage.of(List.of());
 
+    /** The item of each key, from the first merge until the next snapshot. */
+    private @Nullable Map<String, Item> latest;
+
     public StoreSide(String name, RecordStore store) {
         this.name = name;
         this.store = store;
@@ -38,10 +52,12 @@ public class StoreSide implements Side {
             long size;
             long bytes;
             Checksum checksum = Checksum.EMPTY;
+            boolean keyed;
 
             @Override
             public void accept(SetRecord record) {
                 size++;
+                keyed |= record.key() != null;
                 bytes += record.bytes();
                 checksum = checksum.plus(record);
             }
@@ -51,11 +67,13 @@ public class StoreSide implements Side {
                 totals.size,
                 totals.bytes,
                 totals.checksum,
-                totals.size == 0 ? Summary.State.EMPTY : Summary.State.FILLED);
+                totals.size == 0 ? Summary.State.EMPTY : Summary.State.FILLED,
+                totals.keyed);
     }
 
     @Override
     public Party openParty() throws IOException {
+        latest = null;
         return new Party.Local(items(), () -> {});
     }
 
@@ -91,6 +109,40 @@ public class StoreSide implements Side {
     }
 
     @Override
+    public List<Id> wanted(List<Id> ids) throws IOException {
+        Set<Id> held = store.fetch(ids).stream().map(SetRecord::id).collect(Collectors.toSet());
+        return ids.stream().filter(id -> !held.contains(id)).toList();
+    }
+
+    @Override
+    public long merge(List<SetRecord> versions) throws IOException {
+        Map<String, Item> held = latestByKey();
+        Map<String, SetRecord> winners = new LinkedHashMap<>();
+        for (SetRecord version : versions) {
+            String key = requireNonNull(version.key());
+            Item rival = winners.containsKey(key) ? winners.get(key).item() : held.get(key);
+            if (rival == null || version.item().compareTo(rival) > 0) {
+                winners.put(key, version);
+            }
+        }
+        if (!winners.isEmpty()) {
+            List<Id> displaced = winners.keySet().stream()
+                    .map(held::get)
+                    .filter(Objects::nonNull)
+                    .map(Item::id)
+                    .toList();
+            write(fetch(displaced).records(), List.copyOf(winners.values()));
+            winners.forEach((key, version) -> held.put(key, version.item()));
+        }
+        return winners.size();
+    }
+
+    @Override
+    public boolean canDeleteVersions() {
+        return true;
+    }
+
+    @Override
     public String toString() {
         return name;
     }
@@ -100,5 +152,17 @@ public class StoreSide implements Side {
         store.forEach(record -> items.insert(record.item()));
         items.seal();
         return items;
+    }
+
+    private Map<String, Item> latestByKey() throws IOException {
+        if (latest == null) {
+            Map<String, Item> items = new HashMap<>();
+            store.forEach(record -> items.merge(
+                    requireNonNullElse(record.key(), ""),
+                    record.item(),
+                    BinaryOperator.maxBy(Comparator.naturalOrder())));
+            latest = items;
+        }
+        return latest;
     }
 }

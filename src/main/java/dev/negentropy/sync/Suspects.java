@@ -10,6 +10,9 @@ import dev.negentropy.protocol.NegentropyException;
 import dev.negentropy.protocol.Round;
 import dev.negentropy.protocol.Storage;
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.sync.side.Party;
+import dev.negentropy.sync.side.Side;
+import dev.negentropy.sync.side.Summary;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.List;
@@ -29,6 +32,7 @@ final class Suspects implements Closeable {
     // An id that has another timestamp on each side may be in both.
     private final IdSpool inA = new IdSpool();
     private final IdSpool inB = new IdSpool();
+    private boolean mediated;
 
     Suspects(Side a, Side b, SyncOptions options) {
         this.a = a;
@@ -79,6 +83,16 @@ final class Suspects implements Closeable {
             inA.add(record.id());
             options.listener().advanced(1);
         });
+    }
+
+    /** Hands over, in batches, ids among which are all that only A has. */
+    void forEachBatchInA(Sink<List<Id>> sink) throws IOException {
+        inA.forEachBatch(sink);
+    }
+
+    /** Hands over, in batches, ids among which are all that only B has. */
+    void forEachBatchInB(Sink<List<Id>> sink) throws IOException {
+        (mediated ? inA : inB).forEachBatch(sink);
     }
 
     /** Returns the most records that B can hold and A lack, unless both sides are remote. */
@@ -147,6 +161,7 @@ final class Suspects implements Closeable {
             message = mediator.relay((toFirst ? first : second).respond(message.get()));
         }
         inA.addAll(mediator.suspects());
+        mediated = true;
     }
 
     private static Responder responderOf(Party party) {

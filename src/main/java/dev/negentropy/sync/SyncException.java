@@ -13,12 +13,14 @@ public final class SyncException extends IOException {
         SOURCE_EMPTY,
         /** It would delete records, and the source is still being filled for the first time. Nothing was deleted. */
         SOURCE_FILLING,
-        /** Some ids have another timestamp or payload on each side, and the direction replaces nothing. */
+        /** Some ids have another timestamp or payload on each side, and the direction replaces nothing. Or a keyed set that is to mirror another holds versions that the other lacks. */
         CONFLICT,
         /** The destination does not hold what was written, or someone else wrote to a mirror meanwhile. */
         DESTINATION_CHANGED,
         /** A side's answers contradict each other, as when it lists a record and then does not send it. */
-        INCONSISTENT_SIDE
+        INCONSISTENT_SIDE,
+        /** One side holds versions of keys, and the other records without keys. */
+        DIFFERENT_KINDS
     }
 
     private final Reason reason;

@@ -1,5 +1,7 @@
 package dev.negentropy.sync;
 
+import dev.negentropy.sync.side.Side;
+
 /** Hears how a comparison or a repair is getting on. */
 public interface SyncListener {
 

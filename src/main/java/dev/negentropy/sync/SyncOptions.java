@@ -1,7 +1,10 @@
 package dev.negentropy.sync;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.negentropy.records.RecordMatch;
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.sync.side.Summary;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -28,5 +31,13 @@ public record SyncOptions(
     /** For work that runs unattended, and beside other work. */
     public static SyncOptions unattended(DeleteLimit deleteLimit, SyncListener listener) {
         return new SyncOptions(RecordMatch.EXACT, null, MODEST_MEMORY, deleteLimit, true, listener);
+    }
+
+    /** Returns options that take two versions of a key for one difference, if either side is keyed. */
+    SyncOptions pairingKeys(Summary a, Summary b) {
+        Function<SetRecord, Object> byKey = record -> requireNonNullElse(record.key(), record.id());
+        return a.keyed() || b.keyed()
+                ? new SyncOptions(match, byKey, memoryBytes, deleteLimit, followsEmptied, listener)
+                : this;
     }
 }

@@ -17,7 +17,7 @@ public final class SyncResult {
     /**
      * What was done to one side.
      *
-     * @param added records that it lacked
+     * @param added records that it lacked. Between keyed sides, every version that it stored
      * @param replaced records of which it had another version
      * @param deleted records that the source lacks
      */

@@ -45,7 +45,7 @@ class RemoteRecordsTest {
                 Records.of(Items.id(2), 1, "\uFEFF\"Zoë\" \\ / \0\b\f\t\r\n\u2028 🙂"),
                 SetRecord.of(2, new byte[] {-1, 0, -64}));
 
-        assertThat(set.add(records)).isEqualTo(new WriteResult(0, 4, 0));
+        assertThat(set.add(records)).isEqualTo(new WriteResult(0, 4, 0, 0));
 
         assertThat(Records.in(api, name)).isEqualTo(Records.byId(records));
         assertThat(set.fetch(records.stream().map(SetRecord::id).toList())).isEqualTo(records);
@@ -88,14 +88,15 @@ class RemoteRecordsTest {
         try (ChangeFeed feed = set.follow()) {
             assertRefused(() -> set.add(Records.numbered(0, 1, "new")), 409, "record_conflict");
             assertThat(set.replace(List.of(Items.id(0)), Records.numbered(0, 1, "new")))
-                    .isEqualTo(new WriteResult(1, 1, 0));
+                    .isEqualTo(new WriteResult(1, 1, 0, 0));
             assertThat(feed.next().kind()).isEqualTo(Change.Kind.DELETED);
             position = feed.position();
         }
 
         try (ChangeFeed feed = set.follow(position)) {
             Change change = feed.next();
-            assertThat(change).isEqualTo(new Change(Change.Kind.ADDED, new Item(0, Items.id(0)), feed.position()));
+            assertThat(change)
+                    .isEqualTo(new Change(Change.Kind.ADDED, new Item(0, Items.id(0)), null, feed.position()));
             api.delete("/v1/sets/" + name).expect(204);
             assertRefused(feed::next, 404, "set_not_found");
         }

@@ -17,7 +17,7 @@ import dev.negentropy.relay.store.EventQueries;
 import dev.negentropy.sets.ChangeFeed;
 import dev.negentropy.sets.FeedPosition;
 import dev.negentropy.sets.RecordReads;
-import dev.negentropy.sets.SetName;
+import dev.negentropy.sets.store.SetName;
 import dev.negentropy.testing.Admin;
 import dev.negentropy.testing.TestService;
 import io.r2dbc.pool.ConnectionPool;

@@ -1,5 +1,7 @@
 package dev.negentropy.sync;
 
+import dev.negentropy.sync.side.Party;
+import dev.negentropy.sync.side.Side;
 import dev.negentropy.testing.InterceptingHttpClient;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;

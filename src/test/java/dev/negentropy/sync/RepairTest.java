@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Items;
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.sync.side.RecordPage;
+import dev.negentropy.sync.side.Side;
 import dev.negentropy.testing.Records;
 import java.io.IOException;
 import java.util.ArrayList;

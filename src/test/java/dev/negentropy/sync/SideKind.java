@@ -8,6 +8,7 @@ import dev.negentropy.peers.sets.LocalSides;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.records.SetRecord;
 import dev.negentropy.records.io.RecordExport;
+import dev.negentropy.sync.side.Side;
 import dev.negentropy.testing.Api;
 import dev.negentropy.testing.InterceptingHttpClient;
 import dev.negentropy.testing.Records;

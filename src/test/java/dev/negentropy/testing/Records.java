@@ -1,6 +1,7 @@
 package dev.negentropy.testing;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
@@ -32,6 +33,11 @@ public final class Records {
                 .toList();
     }
 
+    /** A null value makes a deletion. */
+    public static SetRecord version(String key, long timestamp, String value) {
+        return SetRecord.version(key, timestamp, value == null ? null : new Payload(value.getBytes(UTF_8)));
+    }
+
     public static Map<Id, SetRecord> byId(Collection<SetRecord> records) {
         Map<Id, SetRecord> map = new HashMap<>();
         records.forEach(record -> map.put(record.id(), record));
@@ -39,6 +45,10 @@ public final class Records {
     }
 
     public static void store(Api api, String set, Collection<SetRecord> records) {
+        if (records.stream().anyMatch(record -> record.key() != null)) {
+            assertThat(api.put("/v1/sets/" + set, "{\"keyed\":true}").status()).isIn(200, 201);
+        }
+
         api.post("/v1/sets/" + set + "/records", Api.NDJSON, RecordExport.ndjson(List.copyOf(records)))
                 .ok();
     }
@@ -60,11 +70,12 @@ public final class Records {
         Item item = new Item(
                 Long.parseUnsignedLong(json.get("timestamp").asString()),
                 Id.fromHex(json.get("id").asString()));
-        return json.has("payloadBase64")
+        SetRecord plain = json.has("payloadBase64")
                 ? new SetRecord(item, new Payload(json.get("payloadBase64").binaryValue()))
                 : of(
                         item.id(),
                         item.timestamp(),
                         json.has("payload") ? json.get("payload").asString() : null);
+        return new SetRecord(item, plain.payload(), json.path("key").asString(null));
     }
 }

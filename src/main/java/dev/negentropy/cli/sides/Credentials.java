@@ -11,7 +11,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** Finds the token for a service, and sees to it that none goes to a service that it was not meant for. */
+/** Finds the token for a service, and never gives one service's token to another. */
 public final class Credentials {
 
     private final Map<String, String> environment;

@@ -6,7 +6,9 @@ import dev.negentropy.cli.terminal.CommandFailure;
 import dev.negentropy.cli.terminal.ProgressBar;
 import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.protocol.Id;
+import dev.negentropy.protocol.Item;
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.records.io.InputHint;
 import dev.negentropy.records.io.RecordFormat;
 import dev.negentropy.records.io.RecordReader;
 import dev.negentropy.records.io.SourceRecord;
@@ -18,10 +20,13 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BinaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -86,17 +91,17 @@ public final class FileInput {
                 InputStream bytes = new CountedStream(name.open(terminal), progress::advance)) {
             return reader.read(Text.open(bytes, charset, ANY_SIZE));
         } catch (Refusal refusal) {
-            throw new CommandFailure(name + ": " + refusal.reason() + adviceFor(refusal.reason()));
+            throw new CommandFailure(name + ": " + refusal.reason() + adviceFor(refusal));
         } catch (IOException | RuntimeException e) {
             throw CommandFailure.of(name, e);
         }
     }
 
-    private static String adviceFor(String reason) {
-        if (reason.endsWith("its charset")) {
+    private static String adviceFor(Refusal refusal) {
+        if (InputHint.UNCLEAR_CHARSET.isOn(refusal)) {
             return " with --charset";
         }
-        return reason.contains("is not a field of a record") ? ". To read any other table, pass --key" : "";
+        return InputHint.UNKNOWN_FIELD.isOn(refusal) ? ". To read any other table, pass --key" : "";
     }
 
     /** Goes by the first character, since pipes have no extension and JSON Lines is often saved as .json. */
@@ -123,7 +128,11 @@ public final class FileInput {
     private static Map<Id, SetRecord> byId(RecordReader reader) {
         Map<Id, SetRecord> records = new LinkedHashMap<>();
         for (SourceRecord next = reader.next(); next != null; next = reader.next()) {
-            Id id = next.record().item().id();
+            if (next.needsTimestamp()) {
+                throw new Refusal(Refusal.Code.INVALID_RECORD, "In a file, a record that has a key needs a timestamp")
+                        .onLine(next.line());
+            }
+            Id id = next.record().id();
             SetRecord earlier = records.putIfAbsent(id, next.record());
             if (earlier != null && !earlier.equals(next.record())) {
                 throw new Refusal(
@@ -132,6 +141,18 @@ public final class FileInput {
                         .onLine(next.line());
             }
         }
+        dropSuperseded(records);
         return records;
+    }
+
+    /** A file may list several versions of a key, and then holds the latest, as a keyed set would. */
+    private static void dropSuperseded(Map<Id, SetRecord> records) {
+        Map<String, Item> latest = new HashMap<>();
+        records.values().stream()
+                .filter(record -> record.key() != null)
+                .forEach(record ->
+                        latest.merge(record.key(), record.item(), BinaryOperator.maxBy(Comparator.naturalOrder())));
+        records.values()
+                .removeIf(record -> record.key() != null && !record.item().equals(latest.get(record.key())));
     }
 }

@@ -4,7 +4,7 @@ import dev.negentropy.protocol.Id;
 import dev.negentropy.records.SetRecord;
 import dev.negentropy.sync.RecordStore;
 import dev.negentropy.sync.StoreSide;
-import dev.negentropy.sync.Summary;
+import dev.negentropy.sync.side.Summary;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.List;
@@ -48,7 +48,8 @@ public final class FileSide extends StoreSide {
     public void commit() {
         if (changed || !name.exists()) {
             name.replace(out -> {
-                RecordWriter writer = RecordWriter.begin(name.formatToWrite(), out);
+                RecordWriter writer =
+                        RecordWriter.begin(name.formatToWrite(), summary().keyed(), out);
                 for (SetRecord record : records.values()) {
                     writer.append(record);
                 }

@@ -20,10 +20,10 @@ public final class RecordWriter {
         this.out = out;
     }
 
-    public static RecordWriter begin(RecordFormat format, Writer out) throws IOException {
+    public static RecordWriter begin(RecordFormat format, boolean keyed, Writer out) throws IOException {
         out.write(
                 switch (format) {
-                    case CSV -> RecordExport.CSV_HEADER;
+                    case CSV -> RecordExport.csvHeader(keyed);
                     case JSON -> "[";
                     case NDJSON -> "";
                 });
@@ -37,7 +37,10 @@ public final class RecordWriter {
     }
 
     public void append(SetRecord record) throws IOException {
-        if (format == RecordFormat.CSV && record.payload() != null && record.payloadLength() == 0) {
+        if (format == RecordFormat.CSV
+                && record.key() == null
+                && record.payload() != null
+                && record.payloadLength() == 0) {
             throw new CommandFailure(
                     "CSV cannot hold the empty payload of " + record.item().id() + ". Use a .jsonl file");
         }

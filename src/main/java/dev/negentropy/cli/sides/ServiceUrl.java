@@ -1,7 +1,7 @@
 package dev.negentropy.cli.sides;
 
 import dev.negentropy.cli.terminal.CommandFailure;
-import dev.negentropy.sets.SetName;
+import dev.negentropy.sets.store.SetName;
 import java.net.URI;
 import java.net.URL;
 import java.util.Locale;

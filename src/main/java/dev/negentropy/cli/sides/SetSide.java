@@ -4,10 +4,10 @@ import dev.negentropy.cli.terminal.CommandFailure;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.SetRecord;
-import dev.negentropy.sync.Party;
-import dev.negentropy.sync.RecordPage;
-import dev.negentropy.sync.Side;
-import dev.negentropy.sync.Summary;
+import dev.negentropy.sync.side.Party;
+import dev.negentropy.sync.side.RecordPage;
+import dev.negentropy.sync.side.Side;
+import dev.negentropy.sync.side.Summary;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -79,6 +79,25 @@ public final class SetSide implements Side {
         } catch (IOException e) {
             throw CommandFailure.of(address, e);
         }
+    }
+
+    @Override
+    public void makeKeyed() {
+        try {
+            set.makeKeyed();
+        } catch (IOException e) {
+            throw CommandFailure.of(address, e);
+        }
+    }
+
+    @Override
+    public List<Id> wanted(List<Id> ids) {
+        return CommandFailure.naming(address, () -> set.wanted(ids));
+    }
+
+    @Override
+    public long merge(List<SetRecord> versions) {
+        return CommandFailure.naming(address, () -> set.merge(versions));
     }
 
     @Override

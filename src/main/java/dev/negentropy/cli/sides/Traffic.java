@@ -2,7 +2,7 @@ package dev.negentropy.cli.sides;
 
 import dev.negentropy.cli.terminal.Formatting;
 import dev.negentropy.client.http.TrafficListener;
-import dev.negentropy.sync.Summary;
+import dev.negentropy.sync.side.Summary;
 import java.util.Locale;
 
 /** Counts what one command sends and receives: messages and bodies, without their headers. */

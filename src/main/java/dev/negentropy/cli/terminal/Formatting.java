@@ -3,7 +3,7 @@ package dev.negentropy.cli.terminal;
 import java.util.Locale;
 import tools.jackson.databind.json.JsonMapper;
 
-/** Spells values for people. */
+/** Formats values for people. */
 public final class Formatting {
 
     private Formatting() {}

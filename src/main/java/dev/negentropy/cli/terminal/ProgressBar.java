@@ -1,6 +1,6 @@
 package dev.negentropy.cli.terminal;
 
-/** Shows a watching person how far a step has come, and leaves no trace when it ends. */
+/** Shows a step's progress on an interactive terminal, and is erased when the step ends. */
 public final class ProgressBar implements AutoCloseable {
 
     private static final int WIDTH = 25;

@@ -13,9 +13,9 @@ import picocli.CommandLine.Help.Ansi;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * What a command has of its process. Results go to {@code out}, and all that is said about them to {@code err}.
+ * A command's streams and environment. Results go to {@code out}, and progress and messages to {@code err}.
  *
- * @param interactive whether a person is watching
+ * @param interactive whether the output goes to a terminal
  */
 public record Terminal(
         InputStream in, PrintWriter out, PrintWriter err, Map<String, String> environment, boolean interactive) {
@@ -37,7 +37,7 @@ public record Terminal(
     }
 
     public void print(String line) {
-        out.append(harmless(line)).append('\n');
+        out.append(escapeControls(line)).append('\n');
     }
 
     public void printJson(Object value) {
@@ -47,13 +47,13 @@ public record Terminal(
     public void note(String line) {
         out.flush();
         err.append(interactive ? ProgressBar.CLEAR_LINE : "")
-                .append(harmless(line))
+                .append(escapeControls(line))
                 .append('\n')
                 .flush();
     }
 
-    /** Files and services must not be able to steer the terminal. The escapes are JSON's, so JSON stays valid. */
-    private static String harmless(String line) {
+    /** Files and services must not be able to send control sequences to the terminal. The escapes are JSON's, so JSON stays valid. */
+    private static String escapeControls(String line) {
         return CONTROL.matcher(line)
                 .replaceAll(control -> Matcher.quoteReplacement(
                         "\\u%04x".formatted((int) control.group().charAt(0))));

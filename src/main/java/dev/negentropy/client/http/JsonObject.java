@@ -84,6 +84,18 @@ public final class JsonObject {
         return objects;
     }
 
+    /** Reads a list of strings, as {@link #read} does one. */
+    public <T> List<T> readAll(String name, Function<String, T> reader) throws ProtocolException {
+        if (!(fields.get(name) instanceof List<?> values)) {
+            throw lacks(name);
+        }
+        try {
+            return values.stream().map(String.class::cast).map(reader).toList();
+        } catch (RuntimeException malformed) {
+            throw lacks(name);
+        }
+    }
+
     private static JsonObject of(@Nullable Object value) throws ProtocolException {
         if (value instanceof Map<?, ?> fields) {
             return new JsonObject(fields);

@@ -9,7 +9,7 @@ import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.FilterJson;
 import dev.negentropy.nostr.Hex;
 import dev.negentropy.protocol.Id;
-import dev.negentropy.sets.SetName;
+import dev.negentropy.sets.store.SetName;
 import dev.negentropy.sync.DeleteLimit;
 import java.net.URI;
 import java.net.URISyntaxException;

@@ -4,7 +4,7 @@ import dev.negentropy.client.ChangeFeed;
 import dev.negentropy.peers.runs.PeerFailure;
 import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.peers.transport.PeerHttpClient;
-import dev.negentropy.sets.SetName;
+import dev.negentropy.sets.store.SetName;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;

@@ -1,5 +1,7 @@
 package dev.negentropy.peers.sets;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.limits.Limits;
@@ -13,17 +15,18 @@ import dev.negentropy.protocol.Item;
 import dev.negentropy.records.Checksum;
 import dev.negentropy.records.SetRecord;
 import dev.negentropy.session.IndexCache;
-import dev.negentropy.sets.RecordBatch;
 import dev.negentropy.sets.RecordReads;
 import dev.negentropy.sets.RecordWrites;
 import dev.negentropy.sets.SetCatalog;
-import dev.negentropy.sets.SetName;
-import dev.negentropy.sets.SetSummary;
 import dev.negentropy.sets.SetViews;
-import dev.negentropy.sync.Party;
-import dev.negentropy.sync.RecordPage;
-import dev.negentropy.sync.Side;
-import dev.negentropy.sync.Summary;
+import dev.negentropy.sets.store.RecordBatch;
+import dev.negentropy.sets.store.SetName;
+import dev.negentropy.sets.store.SetSummary;
+import dev.negentropy.sets.store.WriteCounts;
+import dev.negentropy.sync.side.Party;
+import dev.negentropy.sync.side.RecordPage;
+import dev.negentropy.sync.side.Side;
+import dev.negentropy.sync.side.Summary;
 import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -104,22 +107,44 @@ class LocalSets {
 
         @Override
         public void write(List<SetRecord> delete, List<SetRecord> add) {
+            store(delete, add);
+        }
+
+        @Override
+        public long merge(List<SetRecord> versions) {
+            return store(List.of(), versions).added();
+        }
+
+        @Override
+        public List<Id> wanted(List<Id> ids) {
+            return database.get(reads.wanted(context, name, ids)
+                    .flatMapIterable(page -> page)
+                    .collectList());
+        }
+
+        private WriteCounts store(List<SetRecord> delete, List<SetRecord> add) {
             run.cancellation().check();
             run.report().count(RunCounter.RECEIVED, add.size());
             add.stream()
                     .max(Comparator.comparingInt(SetRecord::payloadLength))
                     .ifPresent(largest -> limits.payloadLimit()
                             .check(largest.payloadLength(), "The size in bytes of the payload of " + largest.id()));
-            RecordWrites.Replaced result = database.get(writes.replace(
+            WriteCounts result = database.get(writes.replace(
                     context, name, delete.stream().map(SetRecord::id).toList(), RecordBatch.of(add)));
             run.report().count(RunCounter.ACCEPTED, result.added());
-            run.report().count(RunCounter.DUPLICATE, result.duplicates());
+            run.report().count(RunCounter.DUPLICATE, result.duplicates() + requireNonNullElse(result.superseded(), 0L));
             run.report().count(RunCounter.DELETED, result.deleted());
+            return result;
         }
 
         @Override
         public void markFilling(boolean filling) {
-            database.run(catalog.saveFilling(context, name, filling));
+            database.run(catalog.save(context, name, SetCatalog.Settings.ofFilling(filling)));
+        }
+
+        @Override
+        public void makeKeyed() {
+            database.run(catalog.save(context, name, SetCatalog.Settings.KEYED));
         }
 
         @Override
@@ -144,7 +169,8 @@ class LocalSets {
                     set.size(),
                     set.bytes(),
                     Checksum.fromHex(set.checksum()),
-                    Summary.State.ofSet(set.size(), set.filling() != null, set.emptied() != null));
+                    Summary.State.ofSet(set.size(), set.filling() != null, set.emptied() != null),
+                    set.keyed() != null);
         }
     }
 }

@@ -7,13 +7,13 @@ import dev.negentropy.peers.runs.PeerFailure;
 import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.peers.runs.RunCounter;
 import dev.negentropy.peers.transport.PeerHttpClient;
-import dev.negentropy.sets.SetName;
+import dev.negentropy.sets.store.SetName;
 import dev.negentropy.sync.Repair;
-import dev.negentropy.sync.Side;
 import dev.negentropy.sync.SyncException;
 import dev.negentropy.sync.SyncListener;
 import dev.negentropy.sync.SyncOptions;
 import dev.negentropy.sync.SyncResult;
+import dev.negentropy.sync.side.Side;
 import java.io.IOException;
 
 /** One attempt to sync our sets with another instance's. */
@@ -77,7 +77,7 @@ final class SetSync {
         return switch (e.reason()) {
             case TOO_MANY_DELETIONS -> PeerFailure.permanent(reason + " (maxDelete)");
             case SOURCE_EMPTY -> PeerFailure.permanent(reason + ". If that is meant, set maxDelete to 100%");
-            case SOURCE_FILLING, CONFLICT -> PeerFailure.permanent(reason);
+            case SOURCE_FILLING, CONFLICT, DIFFERENT_KINDS -> PeerFailure.permanent(reason);
             case DESTINATION_CHANGED, INCONSISTENT_SIDE -> PeerFailure.transientFailure(reason);
         };
     }

@@ -12,7 +12,7 @@ import dev.negentropy.peers.definition.PeerTrust;
 import dev.negentropy.peers.runs.PeerFailure;
 import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.peers.runs.RunCounter;
-import dev.negentropy.sets.SetName;
+import dev.negentropy.sets.store.SetName;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;

@@ -21,7 +21,7 @@ final class BoundedGzip extends InputStream {
     BoundedGzip(InputStream source, Limit limit) throws IOException {
         this.limit = limit;
         try {
-            this.inflating = new GZIPInputStream(new NeverIdle(source), BUFFER_BYTES);
+            this.inflating = new GZIPInputStream(new AlwaysAvailable(source), BUFFER_BYTES);
         } catch (ZipException | EOFException e) {
             throw damaged();
         }
@@ -54,10 +54,10 @@ final class BoundedGzip extends InputStream {
         return new Refusal(Refusal.Code.INVALID_REQUEST, "The gzip data is damaged or cut short");
     }
 
-    /** The JDK takes a pause between two joined archives for the end, and would drop the second without a word. */
-    private static final class NeverIdle extends FilterInputStream {
+    /** If no bytes are available between two joined archives, the JDK silently drops the second. */
+    private static final class AlwaysAvailable extends FilterInputStream {
 
-        NeverIdle(InputStream source) {
+        AlwaysAvailable(InputStream source) {
             super(source);
         }
 

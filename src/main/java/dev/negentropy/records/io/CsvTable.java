@@ -56,7 +56,7 @@ public final class CsvTable implements AutoCloseable {
                 .build(
                         CsvRecordHandler.of(cells -> cells.maxRecordSize(longest)
                                 .maxFieldSize(longest)
-                                .fieldModifier(new QuoteWatcher())),
+                                .fieldModifier(new QuoteRecorder())),
                         text);
         this.rows = csv.iterator();
         List<String> first = nextCells();
@@ -135,7 +135,7 @@ public final class CsvTable implements AutoCloseable {
                         quoted.get(i) ? cells.get(i).isEmpty() : cells.get(i).isBlank());
     }
 
-    /** The parser gives the line and the cause only as text. */
+    /** FastCSV has one exception type and no codes, so the line and the cause can only be read from its text. */
     private Refusal explain(CsvParseException failure) {
         Throwable cause = requireNonNullElse(failure.getCause(), failure);
         if (cause instanceof Refusal refusal) {
@@ -156,7 +156,7 @@ public final class CsvTable implements AutoCloseable {
     }
 
     /** The parser tells which cells were quoted only to a modifier. */
-    private final class QuoteWatcher implements FieldModifier {
+    private final class QuoteRecorder implements FieldModifier {
         @Override
         public String modify(long row, int column, boolean inQuotes, String cell) {
             quoted.set(column, inQuotes);

@@ -29,6 +29,23 @@ final class JsonRecordReader implements RecordReader {
         json.close();
     }
 
+    /** Reads a text that is one object, as a version of a key. The object may repeat the key. */
+    SourceRecord readVersionOf(String key) {
+        return json.read(() -> {
+            if (json.next() != JsonToken.START_OBJECT) {
+                throw RecordField.PAYLOAD.invalid("The body must be an object with a payload");
+            }
+            Map<RecordField, String> fields = readFields();
+            if (!key.equals(fields.computeIfAbsent(RecordField.KEY, absent -> key))) {
+                throw RecordField.KEY.invalid("The body has another key than the URL");
+            }
+            if (json.next() != null) {
+                throw RecordField.PAYLOAD.invalid("There is more after the object");
+            }
+            return assembler.assemble(fields, 1);
+        });
+    }
+
     private Map<RecordField, String> readFields() {
         Map<RecordField, String> fields = new EnumMap<>(RecordField.class);
         for (String name = json.nextName(); name != null; name = json.nextName()) {
@@ -42,7 +59,11 @@ final class JsonRecordReader implements RecordReader {
     }
 
     private String value(RecordField field, @Nullable JsonToken token) {
-        if (token != JsonToken.VALUE_STRING
+        if (field == RecordField.DELETED) {
+            if (token == null || !token.isBoolean()) {
+                throw field.invalid("deleted must be true or false");
+            }
+        } else if (token != JsonToken.VALUE_STRING
                 && !(field == RecordField.TIMESTAMP && token != null && token.isNumeric())) {
             throw field.invalid(
                     field.label + " must be a string" + (field == RecordField.TIMESTAMP ? " or an integer" : ""));

@@ -8,7 +8,6 @@ import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.Payload;
 import dev.negentropy.records.SetRecord;
-import java.util.Base64;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -35,11 +34,12 @@ public final class RecordAssembler {
     public SourceRecord assemble(Map<RecordField, String> fields, long line) {
         try {
             Payload payload = payload(fields.get(RecordField.PAYLOAD), fields.get(RecordField.PAYLOAD_BASE64));
-            String timestamp = fields.get(RecordField.TIMESTAMP);
-            Item item = new Item(
-                    timestamp == null ? 0 : Timestamps.parse(timestamp.strip(), RecordField.TIMESTAMP.label),
-                    id(fields.get(RecordField.ID), payload));
-            return new SourceRecord(new SetRecord(item, payload), line);
+            String given = fields.get(RecordField.TIMESTAMP);
+            long timestamp = given == null ? 0 : Timestamps.parse(given.strip(), RecordField.TIMESTAMP.label);
+            return KeyFields.areIn(fields)
+                    ? new SourceRecord(KeyFields.version(fields, timestamp, payload), line, given == null)
+                    : new SourceRecord(
+                            new SetRecord(new Item(timestamp, id(fields.get(RecordField.ID), payload)), payload), line);
         } catch (Refusal refusal) {
             throw (refusal.code() == Refusal.Code.INVALID_REQUEST ? refusal.as(Refusal.Code.INVALID_RECORD) : refusal)
                     .onLine(line);
@@ -60,7 +60,8 @@ public final class RecordAssembler {
         if (text != null && base64 != null) {
             throw RecordField.PAYLOAD_BASE64.invalid("A record has payload or payloadBase64, not both");
         }
-        byte[] bytes = text != null ? encode(text) : base64 != null ? decode(base64) : null;
+        byte[] bytes =
+                text != null ? encode(text) : base64 != null ? RecordField.PAYLOAD_BASE64.decodeBase64(base64) : null;
         if (bytes != null && bytes.length > payloadLimit.most()) {
             throw payloadTooLarge();
         }
@@ -74,13 +75,5 @@ public final class RecordAssembler {
             throw RecordField.PAYLOAD.invalid("payload is not valid Unicode. Send binary content as payloadBase64");
         }
         return bytes;
-    }
-
-    private static byte[] decode(String base64) {
-        try {
-            return Base64.getDecoder().decode(base64.strip());
-        } catch (IllegalArgumentException e) {
-            throw RecordField.PAYLOAD_BASE64.invalid("payloadBase64 is not valid Base64: " + Refusal.quote(base64));
-        }
     }
 }

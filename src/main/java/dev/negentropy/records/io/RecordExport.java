@@ -1,17 +1,19 @@
 package dev.negentropy.records.io;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import de.siegmar.fastcsv.writer.CsvWriter;
 import dev.negentropy.records.Payload;
 import dev.negentropy.records.SetRecord;
 import java.io.StringWriter;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Writes pages of records as text that can be joined into one file, and read back to the same records. */
 public final class RecordExport {
-
-    public static final String CSV_HEADER = "timestamp,id,payload,payloadBase64\r\n";
 
     /** What a spreadsheet would run as a formula. */
     private static final Pattern FORMULA = Pattern.compile("\\s*[=+\\-@]|[\\t\\r]");
@@ -27,24 +29,36 @@ public final class RecordExport {
         return lines.toString();
     }
 
-    /** Text that looks like a formula goes in Base64, which keeps it from a spreadsheet without changing it. */
+    public static String csvHeader(boolean keyed) {
+        return "timestamp,id,payload,payloadBase64" + (keyed ? ",key,keyBase64,deleted" : "") + "\r\n";
+    }
+
     public static String csv(List<SetRecord> records) {
         StringWriter rows = new StringWriter();
         CsvWriter csv = CsvWriter.builder().bufferSize(0).build(rows);
         for (SetRecord record : records) {
-            Payload payload = record.payload();
-            String text = payload == null
-                    ? ""
-                    : payload.text()
-                            .filter(plain -> !FORMULA.matcher(plain).lookingAt())
-                            .orElse("");
-            csv.writeRecord(
+            List<String> cells = new ArrayList<>(List.of(
                     Long.toUnsignedString(record.item().timestamp()),
-                    record.item().id().toHex(),
-                    text,
-                    payload != null && text.isEmpty() ? safeBase64(payload) : "");
+                    record.id().toHex()));
+            cells.addAll(textOrBase64(record.payload()));
+            if (record.key() != null) {
+                cells.addAll(textOrBase64(new Payload(record.key().getBytes(UTF_8))));
+                cells.add(record.isDeletion() ? "true" : "");
+            }
+            csv.writeRecord(cells);
         }
         return rows.toString();
+    }
+
+    /** Text that looks like a formula goes in Base64, so that a spreadsheet does not run it and it stays unchanged. */
+    private static List<String> textOrBase64(@Nullable Payload value) {
+        if (value == null) {
+            return List.of("", "");
+        }
+        return value.text()
+                .filter(text -> !FORMULA.matcher(text).lookingAt())
+                .map(text -> List.of(text, ""))
+                .orElseGet(() -> List.of("", safeBase64(value)));
     }
 
     /** Base64 itself can start with a plus sign. Readers strip the space that then goes before it. */

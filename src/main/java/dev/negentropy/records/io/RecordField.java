@@ -1,6 +1,7 @@
 package dev.negentropy.records.io;
 
 import dev.negentropy.access.Refusal;
+import java.util.Base64;
 import java.util.stream.Stream;
 
 /** The fields of a record, under the names that JSON and CSV headers give them. */
@@ -8,7 +9,10 @@ public enum RecordField {
     TIMESTAMP("timestamp"),
     ID("id"),
     PAYLOAD("payload"),
-    PAYLOAD_BASE64("payloadBase64");
+    PAYLOAD_BASE64("payloadBase64"),
+    KEY("key"),
+    KEY_BASE64("keyBase64"),
+    DELETED("deleted");
 
     final String label;
 
@@ -18,21 +22,21 @@ public enum RecordField {
 
     /** Tells whether a name is that of a field which can make a record on its own. */
     static boolean identifies(String name) {
-        return Stream.of(ID, PAYLOAD, PAYLOAD_BASE64).anyMatch(field -> field.isNamed(name));
+        return Stream.of(ID, PAYLOAD, PAYLOAD_BASE64, DELETED).anyMatch(field -> field.isNamed(name));
     }
 
-    /** An unknown name is refused, because ignoring it would lose what it holds without a word. */
+    /** An unknown name is refused, because ignoring it would silently lose its value. */
     static RecordField named(String name) {
         for (RecordField field : values()) {
             if (field.isNamed(name)) {
                 return field;
             }
         }
-        throw new Refusal(
+        throw InputHint.UNKNOWN_FIELD.addTo(new Refusal(
                         Refusal.Code.INVALID_RECORD,
                         Refusal.quote(name)
-                                + " is not a field of a record. Those are timestamp, id, payload and payloadBase64")
-                .with("field", name.substring(0, Math.min(name.length(), 80)));
+                                + " is not a field of a record. Those are timestamp, id, payload and payloadBase64, and in a keyed set key and deleted")
+                .with("field", name.substring(0, Math.min(name.length(), 80))));
     }
 
     private boolean isNamed(String name) {
@@ -41,5 +45,13 @@ public enum RecordField {
 
     Refusal invalid(String reason) {
         return new Refusal(Refusal.Code.INVALID_RECORD, reason).with("field", label);
+    }
+
+    byte[] decodeBase64(String base64) {
+        try {
+            return Base64.getDecoder().decode(base64.strip());
+        } catch (IllegalArgumentException e) {
+            throw invalid(label + " is not valid Base64: " + Refusal.quote(base64));
+        }
     }
 }

@@ -22,6 +22,15 @@ public enum RecordFormat {
                         jsonLayout());
     }
 
+    /** Reads one JSON object as a version of a key. It blocks. */
+    public static SourceRecord readVersion(String key, BufferedReader text, Limit payloadLimit) {
+        RecordAssembler assembler = new RecordAssembler(payloadLimit);
+        JsonInput json = new JsonInput(text, Refusal.Code.INVALID_RECORD, assembler.longestField());
+        try (JsonRecordReader reader = new JsonRecordReader(json, assembler, JsonObjects.Layout.LINES)) {
+            return reader.readVersionOf(key);
+        }
+    }
+
     public JsonObjects.Layout jsonLayout() {
         return this == JSON ? JsonObjects.Layout.ARRAY : JsonObjects.Layout.LINES;
     }

@@ -18,11 +18,9 @@ import org.jspecify.annotations.Nullable;
  * Decodes text and drops a byte-order mark. A byte that is not valid is refused with its line, never replaced.
  *
  * <p>Where no encoding is known, the first character outside ASCII decides: UTF-8 if it is valid as that, and otherwise
- * Windows-1252, which {@link WesternSpelling} must then bear out.
+ * Windows-1252, which {@link WesternSpelling} then checks.
  */
 final class StrictText extends Reader {
-
-    static final String ADVICE = "Save the file as UTF-8, or name its charset";
 
     private static final char BYTE_ORDER_MARK = '\uFEFF';
 
@@ -70,6 +68,11 @@ final class StrictText extends Reader {
         source.close();
     }
 
+    static Refusal unclearCharset(String problem, long line) {
+        String reason = problem + "Save the file as UTF-8, or name its charset";
+        return InputHint.UNCLEAR_CHARSET.addTo(new Refusal(Refusal.Code.INVALID_REQUEST, reason).onLine(line));
+    }
+
     private void decodeMore() throws IOException {
         bytes.compact();
         int count = source.read(bytes.array(), bytes.position(), bytes.remaining());
@@ -87,7 +90,7 @@ final class StrictText extends Reader {
         } else if (result.isError()) {
             Charset expected = certainty == Certainty.KNOWN ? decoder.charset() : UTF_8;
             String problem = "The byte 0x%02X is not valid %s. ".formatted(bytes.get(), expected);
-            throw new Refusal(Refusal.Code.INVALID_REQUEST, problem + ADVICE).onLine(line);
+            throw unclearCharset(problem, line);
         }
         if (atStart && chars.hasRemaining()) {
             atStart = false;

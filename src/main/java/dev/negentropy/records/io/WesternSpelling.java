@@ -86,6 +86,6 @@ final class WesternSpelling {
         String problem =
                 "The file is not UTF-8, and its code page is unclear: in Windows-1252 the byte 0x%02X gives %s. "
                         .formatted(first, Refusal.quote(word.toString()));
-        return new Refusal(Refusal.Code.INVALID_REQUEST, problem + StrictText.ADVICE).onLine(line);
+        return StrictText.unclearCharset(problem, line);
     }
 }

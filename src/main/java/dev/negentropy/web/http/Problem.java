@@ -58,6 +58,7 @@ public record Problem(
             case NOT_ACCEPTABLE -> HttpStatus.NOT_ACCEPTABLE;
             case REQUEST_TIMEOUT -> HttpStatus.REQUEST_TIMEOUT;
             case CONFLICT, RECORD_CONFLICT -> HttpStatus.CONFLICT;
+            case PRECONDITION_FAILED -> HttpStatus.PRECONDITION_FAILED;
             case CHANGES_EXPIRED -> HttpStatus.GONE;
             case TOO_LARGE, QUOTA_EXCEEDED -> HttpStatus.CONTENT_TOO_LARGE;
             case UNSUPPORTED_MEDIA_TYPE -> HttpStatus.UNSUPPORTED_MEDIA_TYPE;

@@ -11,9 +11,10 @@ import dev.negentropy.protocol.Id;
 import dev.negentropy.records.io.Ids;
 import dev.negentropy.records.io.RecordFormat;
 import dev.negentropy.records.io.ReplacementJson;
+import dev.negentropy.records.io.SourceRecord;
 import dev.negentropy.records.io.Text;
 import dev.negentropy.session.SessionService;
-import dev.negentropy.sets.RecordBatch;
+import dev.negentropy.sets.store.RecordBatch;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -76,6 +77,17 @@ public class RequestBodies {
         RecordFormat format = requireNonNull(RECORD_FORMATS.get(contentType(request, RECORD_FORMATS.keySet())));
         return text(
                 request, text -> work.apply(RecordBatch.read(() -> format.reader(text.call(), limits.payloadLimit()))));
+    }
+
+    /** Calls {@code work} with one JSON object, read as a version of a key. */
+    public <T> Mono<T> version(ServerHttpRequest request, String key, Function<SourceRecord, Mono<T>> work) {
+        checkEncoding(request, "gzip");
+        contentType(request, List.of(MediaType.APPLICATION_JSON));
+        return text(
+                request,
+                text -> Mono.fromCallable(() -> RecordFormat.readVersion(key, text.call(), limits.payloadLimit()))
+                        .subscribeOn(Schedulers.boundedElastic())
+                        .flatMap(work));
     }
 
     /** Calls {@code work} with the ids to delete and the records to add. */

@@ -2,12 +2,12 @@ package dev.negentropy.web.sets;
 
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
-import dev.negentropy.records.SetRecord;
 import dev.negentropy.records.io.RecordJson;
 import dev.negentropy.sets.ChangeFeed;
 import dev.negentropy.sets.FeedEvent;
 import dev.negentropy.sets.FeedPosition;
-import dev.negentropy.sets.SetName;
+import dev.negentropy.sets.store.SetName;
+import dev.negentropy.sets.store.VersionKey;
 import dev.negentropy.web.http.GracefulShutdown;
 import dev.negentropy.web.http.Problem;
 import io.swagger.v3.oas.annotations.Operation;
@@ -72,7 +72,10 @@ class ChangeFeedController {
 
     private static ServerSentEvent<Object> event(FeedEvent event) {
         if (event instanceof FeedEvent.Changed change) {
-            return ServerSentEvent.<Object>builder(RecordJson.of(new SetRecord(change.item(), null)))
+            VersionKey key = change.key();
+            RecordJson record =
+                    RecordJson.of(change.item(), key == null ? null : key.key(), key != null && key.deletion());
+            return ServerSentEvent.<Object>builder(record)
                     .id(change.position().toString())
                     .event(change.added() ? "added" : "deleted")
                     .build();

@@ -5,7 +5,8 @@ import dev.negentropy.protocol.Id;
 import dev.negentropy.records.io.RecordJson;
 import dev.negentropy.sets.RecordReads;
 import dev.negentropy.sets.RecordWrites;
-import dev.negentropy.sets.SetName;
+import dev.negentropy.sets.store.SetName;
+import dev.negentropy.sets.store.WriteCounts;
 import dev.negentropy.web.http.ListResponses;
 import dev.negentropy.web.http.RequestBodies;
 import io.swagger.v3.oas.annotations.Operation;
@@ -58,7 +59,7 @@ class RecordController {
             content = @Content(schema = @Schema(implementation = SetSchemas.RecordList.class)))
     Mono<Void> fetchRecords(RequestContext context, @PathVariable String set, ServerWebExchange exchange) {
         SetName name = new SetName(set);
-        return answerForIds(exchange, "records", ids -> reads.fetch(context, name, ids), RecordJson::of);
+        return respondForIds(exchange, "records", ids -> reads.fetch(context, name, ids), RecordJson::of);
     }
 
     @PostMapping("/existing")
@@ -70,7 +71,22 @@ class RecordController {
             content = @Content(schema = @Schema(implementation = SetSchemas.IdList.class)))
     Mono<Void> existingRecords(RequestContext context, @PathVariable String set, ServerWebExchange exchange) {
         SetName name = new SetName(set);
-        return answerForIds(exchange, "ids", ids -> reads.existing(context, name, ids), Id::toHex);
+        return respondForIds(exchange, "ids", ids -> reads.existing(context, name, ids), Id::toHex);
+    }
+
+    @PostMapping("/wanted")
+    @Operation(
+            summary = "Tell which of these ids are worth sending",
+            description =
+                    "Those that the set does not hold, less those that a keyed set was sent in the last 30 days and found superseded.")
+    @SetSchemas.IdsBody
+    @ApiResponse(
+            responseCode = "200",
+            description = "In the order asked",
+            content = @Content(schema = @Schema(implementation = SetSchemas.IdList.class)))
+    Mono<Void> wantedRecords(RequestContext context, @PathVariable String set, ServerWebExchange exchange) {
+        SetName name = new SetName(set);
+        return respondForIds(exchange, "ids", ids -> reads.wanted(context, name, ids), Id::toHex);
     }
 
     @PostMapping("/delete")
@@ -88,13 +104,12 @@ class RecordController {
             description =
                     "To change a record, put its id in delete and its new version in add. No reader finds it absent, and only the end result counts against the quota.")
     @SetSchemas.ReplacementBody
-    Mono<RecordWrites.Replaced> replaceRecords(
-            RequestContext context, @PathVariable String set, ServerHttpRequest request) {
+    Mono<WriteCounts> replaceRecords(RequestContext context, @PathVariable String set, ServerHttpRequest request) {
         SetName name = new SetName(set);
         return bodies.replacement(request, (ids, records) -> writes.replace(context, name, ids, records));
     }
 
-    private <T> Mono<Void> answerForIds(
+    private <T> Mono<Void> respondForIds(
             ServerWebExchange exchange,
             String field,
             Function<List<Id>, Flux<List<T>>> query,

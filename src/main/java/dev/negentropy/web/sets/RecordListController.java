@@ -11,7 +11,7 @@ import dev.negentropy.records.io.RecordExport;
 import dev.negentropy.records.io.RecordJson;
 import dev.negentropy.records.io.Timestamps;
 import dev.negentropy.sets.RecordReads;
-import dev.negentropy.sets.SetName;
+import dev.negentropy.sets.store.SetName;
 import dev.negentropy.web.http.Parameters;
 import dev.negentropy.web.http.RequestBodies;
 import dev.negentropy.web.http.ResponseChunks;
@@ -107,7 +107,11 @@ class RecordListController {
                         Parameters.count("limit", limit, Long.MAX_VALUE))
                 .publishOn(Schedulers.parallel(), 1)
                 .index((page, records) -> csv
-                        ? (page == 0 ? RecordExport.CSV_HEADER : "") + RecordExport.csv(records)
+                        ? (page == 0
+                                        ? RecordExport.csvHeader(
+                                                records.stream().anyMatch(record -> record.key() != null))
+                                        : "")
+                                + RecordExport.csv(records)
                         : RecordExport.ndjson(records));
         ServerHttpResponse response = exchange.getResponse();
         response.getHeaders().setContentType(csv ? new MediaType("text", "csv", UTF_8) : MediaType.APPLICATION_NDJSON);

@@ -6,8 +6,8 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.sets.SetCatalog;
-import dev.negentropy.sets.SetName;
-import dev.negentropy.sets.SetSummary;
+import dev.negentropy.sets.store.SetName;
+import dev.negentropy.sets.store.SetSummary;
 import dev.negentropy.web.http.Parameters;
 import io.swagger.v3.oas.annotations.Operation;
 import io.swagger.v3.oas.annotations.media.Schema;
@@ -51,7 +51,13 @@ class SetController {
                             "True before a first load that takes several requests, and false after it. Mirrors of the set delete nothing meanwhile."
                                     + " True has no effect on a set that has held records.")
             @Nullable
-            Boolean filling) {}
+            Boolean filling,
+
+            @Schema(
+                    description =
+                            "True makes it hold the latest version of each key. A set that has held records cannot change its kind.")
+            @Nullable
+            Boolean keyed) {}
 
     @JsonInclude(JsonInclude.Include.NON_NULL)
     record SetPage(
@@ -82,7 +88,10 @@ class SetController {
             RequestContext context,
             @PathVariable String set,
             @RequestBody(required = false) @Nullable SetSettings settings) {
-        return save(context, new SetName(set), requireNonNullElse(settings, new SetSettings(null, null)))
+        return catalog.save(
+                        context,
+                        new SetName(set),
+                        read(requireNonNullElse(settings, new SetSettings(null, null, null))))
                 .map(saved -> ResponseEntity.status(saved.created() ? HttpStatus.CREATED : HttpStatus.OK)
                         .body(saved.set()));
     }
@@ -100,17 +109,10 @@ class SetController {
         return catalog.drop(context, new SetName(set));
     }
 
-    private Mono<SetCatalog.Saved> save(RequestContext context, SetName name, SetSettings settings) {
-        if (settings.quotaBytes() != null && settings.filling() != null) {
-            throw Refusal.invalid(
-                    "filling", "quotaBytes and filling need different grants. Change one in each request");
-        }
-        if (settings.filling() != null) {
-            return catalog.saveFilling(context, name, settings.filling());
-        }
-        return settings.quotaBytes() == null
-                ? catalog.create(context, name)
-                : catalog.saveQuota(context, name, quotaBytes(settings.quotaBytes()));
+    private static SetCatalog.Settings read(SetSettings given) {
+        JsonNode quota = given.quotaBytes();
+        return new SetCatalog.Settings(
+                quota != null, quota == null ? null : quotaBytes(quota), given.filling(), given.keyed());
     }
 
     private static @Nullable Long quotaBytes(JsonNode quota) {

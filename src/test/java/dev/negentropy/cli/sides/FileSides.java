@@ -1,7 +1,7 @@
 package dev.negentropy.cli.sides;
 
 import dev.negentropy.cli.terminal.Terminal;
-import dev.negentropy.sync.Side;
+import dev.negentropy.sync.side.Side;
 import java.io.InputStream;
 import java.io.PrintWriter;
 import java.io.Writer;

@@ -31,7 +31,6 @@ class SetStateTest {
 
         assertThat(api.put(path, "{\"filling\":false}").json().has("filling")).isFalse();
         assertThat(api.put(path, "{\"filling\":true}").json().has("filling")).isFalse();
-        api.put(path, "{\"filling\":true,\"quotaBytes\":5}").problem(400, "invalid_request", "one in each request");
     }
 
     @Test

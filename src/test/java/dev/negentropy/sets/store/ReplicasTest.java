@@ -1,4 +1,4 @@
-package dev.negentropy.sets;
+package dev.negentropy.sets.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;

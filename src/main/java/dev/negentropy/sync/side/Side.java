@@ -1,4 +1,4 @@
-package dev.negentropy.sync;
+package dev.negentropy.sync.side;
 
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
@@ -28,9 +28,23 @@ public interface Side {
     /** Deletes some records and adds others, all or none. A record that is replaced is in both lists. */
     void write(List<SetRecord> delete, List<SetRecord> add) throws IOException;
 
-    /** Makes what was written last, for a side that is saved as a whole. */
+    /** Saves the writes, for a side that is saved as a whole. */
     default void commit() throws IOException {}
 
     /** Creates the side if need be, and notes whether it is still being filled for the first time. */
     default void markFilling(boolean filling) throws IOException {}
+
+    /** Creates the side if need be, as one that holds versions of keys. It is called only while the side is new. */
+    default void makeKeyed() throws IOException {}
+
+    /** Returns those of at most 2,000 ids that a keyed side neither holds nor knows to be superseded. */
+    List<Id> wanted(List<Id> ids) throws IOException;
+
+    /** Stores each version that is later than the one that a keyed side holds of its key, and returns how many were. */
+    long merge(List<SetRecord> versions) throws IOException;
+
+    /** Tells whether {@link #write} can delete versions of keys. A keyed set cannot, since a peer would undo it. */
+    default boolean canDeleteVersions() {
+        return false;
+    }
 }

@@ -1,17 +1,17 @@
-package dev.negentropy.sets;
+package dev.negentropy.sets.store;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import io.swagger.v3.oas.annotations.media.Schema;
 import org.jspecify.annotations.Nullable;
 
-/** What there is to know of a set without reading its records. */
+/** A set's totals and settings. */
 @Schema(name = "Set")
 @JsonInclude(JsonInclude.Include.NON_NULL)
 public record SetSummary(
         String name,
         @Schema(description = "How many records it holds.") long size,
 
-        @Schema(description = "What counts against the quota: the payloads, and 40 for each record.")
+        @Schema(description = "What counts against the quota: the payloads and keys, and 40 for each record.")
         long bytes,
 
         @Schema(description = "The protocol's fingerprint of all its ids, in hex.")
@@ -33,7 +33,16 @@ public record SetSummary(
 
         @Schema(description = "Present if its ids are not hashes. It says what that costs, and how to avoid it.")
         @Nullable
-        String patternedIds) {
+        String patternedIds,
+
+        @Schema(description = "Present if it holds the latest version of each key.") @Nullable
+        Boolean keyed,
+
+        @Schema(
+                description =
+                        "For a keyed set: the service's clock in epoch milliseconds, by which clients correct theirs.")
+        @Nullable
+        String time) {
 
     static final String PATTERNED_IDS =
             "Some ids are not hashes, so fingerprints cannot be trusted and every reconciliation lists all ids."

@@ -1,4 +1,4 @@
-package dev.negentropy.sync;
+package dev.negentropy.sync.side;
 
 import dev.negentropy.records.Checksum;
 
@@ -7,11 +7,12 @@ import dev.negentropy.records.Checksum;
  *
  * @param size how many records it holds
  * @param bytes what they count for against a quota
+ * @param keyed whether it holds the latest version of each key
  */
-public record Summary(long size, long bytes, Checksum checksum, State state) {
+public record Summary(long size, long bytes, Checksum checksum, State state, boolean keyed) {
 
     /** Of a side that does not exist. */
-    public static final Summary ABSENT = new Summary(0, 0, Checksum.EMPTY, State.ABSENT);
+    public static final Summary ABSENT = new Summary(0, 0, Checksum.EMPTY, State.ABSENT, false);
 
     /** What it means that the side lacks a record. */
     public enum State {
@@ -35,7 +36,7 @@ public record Summary(long size, long bytes, Checksum checksum, State state) {
         }
     }
 
-    boolean isNew() {
+    public boolean isNew() {
         return state == State.ABSENT || state == State.EMPTY;
     }
 }

@@ -1,4 +1,4 @@
-package dev.negentropy.sets;
+package dev.negentropy.sets.store;
 
 import dev.negentropy.access.Refusal;
 import java.util.Optional;
@@ -20,7 +20,7 @@ public record SetName(String text) {
     }
 
     /** Returns the set that a notification is about, if it is about one. */
-    static Optional<SetName> ofTopic(String topic) {
+    public static Optional<SetName> ofTopic(String topic) {
         return topic.startsWith(TOPIC_PREFIX)
                 ? Optional.of(topic.substring(TOPIC_PREFIX.length()))
                         .filter(VALID.asMatchPredicate())
@@ -28,11 +28,11 @@ public record SetName(String text) {
                 : Optional.empty();
     }
 
-    String topic() {
+    public String topic() {
         return TOPIC_PREFIX + text;
     }
 
-    Refusal notFound() {
+    public Refusal notFound() {
         return new Refusal(Refusal.Code.SET_NOT_FOUND, "There is no set named " + text);
     }
 }

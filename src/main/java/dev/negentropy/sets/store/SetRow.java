@@ -1,18 +1,20 @@
-package dev.negentropy.sets;
+package dev.negentropy.sets.store;
 
+import dev.negentropy.access.Refusal;
 import dev.negentropy.database.LogPosition;
 import dev.negentropy.protocol.Fingerprint;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.Checksum;
+import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.relational.core.mapping.Table;
 
 /** A row of {@code sets}, whose migrations explain the columns. */
 @Table("sets")
-record SetRow(
+public record SetRow(
         long id,
         String name,
         @Nullable Long quotaBytes,
@@ -23,17 +25,18 @@ record SetRow(
         long version,
         long mark,
         boolean filling,
-        @Nullable Boolean patternedIds) {
+        @Nullable Boolean patternedIds,
+        boolean keyed) {
 
-    LogPosition position() {
+    public LogPosition position() {
         return new LogPosition(version, mark);
     }
 
-    Fingerprint fingerprint() {
+    public Fingerprint fingerprint() {
         return new IdSum().add(Id.fromHex(idSum)).fingerprint(size);
     }
 
-    SetSummary summary() {
+    public SetSummary summary(Instant now) {
         return new SetSummary(
                 name,
                 size,
@@ -43,15 +46,24 @@ record SetRow(
                 quotaBytes,
                 filling ? true : null,
                 (size == 0 && version > 0) ? true : null,
-                (size > 0 && Boolean.TRUE.equals(patternedIds)) ? SetSummary.PATTERNED_IDS : null);
+                (size > 0 && Boolean.TRUE.equals(patternedIds)) ? SetSummary.PATTERNED_IDS : null,
+                keyed ? true : null,
+                keyed ? Long.toString(now.toEpochMilli()) : null);
+    }
+
+    public Refusal notKeyed() {
+        return Refusal.invalid(
+                "key",
+                "The set " + name
+                        + " is not keyed. Make a keyed set with PUT {\"keyed\": true} before its first record");
     }
 
     SetRow withPatternedIds(boolean found) {
-        return new SetRow(id, name, quotaBytes, size, bytes, idSum, checksum, version, mark, filling, found);
+        return new SetRow(id, name, quotaBytes, size, bytes, idSum, checksum, version, mark, filling, found, keyed);
     }
 
     /** Returns the totals as they are after a change, with a new mark. */
-    SetRow after(Change change) {
+    SetRow after(SetChange change) {
         IdSum sum = new IdSum().add(Id.fromHex(idSum));
         List<Item> items = change.items();
         for (Item item : items) {
@@ -74,11 +86,12 @@ record SetRow(
                 version + items.size(),
                 LogPosition.newMark(),
                 filling,
-                patternedIdsAfter(change));
+                patternedIdsAfter(change),
+                keyed);
     }
 
     /** A deletion may have removed the last such id. The set's index finds that out. */
-    private @Nullable Boolean patternedIdsAfter(Change change) {
+    private @Nullable Boolean patternedIdsAfter(SetChange change) {
         if (size == 0) {
             return change.addsPatternedIds();
         }

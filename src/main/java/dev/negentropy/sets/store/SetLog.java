@@ -1,4 +1,4 @@
-package dev.negentropy.sets;
+package dev.negentropy.sets.store;
 
 import static java.util.Objects.requireNonNullElse;
 
@@ -20,7 +20,7 @@ import reactor.core.publisher.Mono;
 
 /** The table {@code set_changes}: what was added to and deleted from each set, in commit order. */
 @Component
-class SetLog {
+public class SetLog {
 
     private static final int TRIM_BATCH = 2000;
 
@@ -31,10 +31,11 @@ class SetLog {
      * Changes of one kind with consecutive versions.
      *
      * @param last the position of the last item. The others have the same mark
+     * @param keys of each item in a keyed set, and otherwise empty
      */
-    record Entry(LogPosition last, boolean added, List<Item> items) {
+    public record Entry(LogPosition last, boolean added, List<Item> items, List<VersionKey> keys) {
 
-        LogPosition positionOf(int item) {
+        public LogPosition positionOf(int item) {
             return new LogPosition(last.version() - items.size() + 1 + item, last.mark());
         }
     }
@@ -45,22 +46,22 @@ class SetLog {
             @Nullable Long previousMark,
             @Nullable Long mark,
             boolean added,
-            List<Item> items) {
-
+            List<Item> items,
+            List<VersionKey> keys) {
         long firstVersion() {
             return lastVersion - items.size() + 1;
         }
     }
 
     /** The log no longer reaches back to where a reader is. */
-    static final class Trimmed extends RuntimeException {
+    public static final class Trimmed extends RuntimeException {
         private Trimmed() {
             super(null, null, false, false);
         }
     }
 
     /** A reader is at a position that the log does not have, so the database has lost changes that it has read. */
-    static final class Rewound extends RuntimeException {
+    public static final class Rewound extends RuntimeException {
         private Rewound() {
             super(null, null, false, false);
         }
@@ -72,16 +73,17 @@ class SetLog {
     }
 
     /** Logs the change that took a set from one state to the next. The caller holds the set's lock. */
-    Mono<Void> append(SetRow before, SetRow after, Change change) {
+    Mono<Void> append(SetRow before, SetRow after, SetChange change) {
         return database.sql("""
-                        INSERT INTO set_changes (set_id, last_version, previous_mark, mark, added, items)
-                        VALUES (:set, :version, :previousMark, :mark, :added, :items)""")
+                        INSERT INTO set_changes (set_id, last_version, previous_mark, mark, added, items, keys)
+                        VALUES (:set, :version, :previousMark, :mark, :added, :items, nullif(:keys::bytea, ''))""")
                 .bind("set", after.id())
                 .bind("version", after.version())
                 .bind("previousMark", before.mark())
                 .bind("mark", after.mark())
                 .bind("added", change.added())
                 .bind("items", PackedItems.bytes(change.items()))
+                .bind("keys", VersionKey.pack(change.keys()))
                 .then();
     }
 
@@ -89,7 +91,7 @@ class SetLog {
      * Emits every change after a position, up to the set's, in pages of at most {@code pageSize} entries. No connection
      * is held between pages. Fails with {@link Trimmed} or {@link Rewound} rather than leave one out.
      */
-    Flux<List<Entry>> read(SetRow set, LogPosition after, int pageSize) {
+    public Flux<List<Entry>> read(SetRow set, LogPosition after, int pageSize) {
         return page(set, after, pageSize)
                 .expand(page -> page(set, page.get(page.size() - 1).last(), pageSize));
     }
@@ -114,7 +116,7 @@ class SetLog {
             return after.equals(set.position()) ? Mono.empty() : Mono.error(new Rewound());
         }
         return Rows.page(database.sql("""
-                        SELECT last_version, previous_mark, mark, added, items FROM set_changes
+                        SELECT last_version, previous_mark, mark, added, items, keys FROM set_changes
                         WHERE set_id = :set AND last_version > :after AND last_version <= :upTo
                         ORDER BY last_version LIMIT :limit""")
                         .bind("set", set.id())
@@ -126,7 +128,8 @@ class SetLog {
                                 row.get("previous_mark", Long.class),
                                 row.get("mark", Long.class),
                                 Rows.flag(row, "added"),
-                                PackedItems.items(Rows.bytes(row, "items")))))
+                                PackedItems.items(Rows.bytes(row, "items")),
+                                VersionKey.unpack(row.get("keys", byte[].class)))))
                 .map(rows -> continuing(rows, after));
     }
 
@@ -151,7 +154,8 @@ class SetLog {
             unseen.add(new Entry(
                     position,
                     row.added(),
-                    row.items().subList((int) seen, row.items().size())));
+                    row.items().subList((int) seen, row.items().size()),
+                    row.keys().stream().skip(seen).toList()));
         }
         return unseen;
     }

@@ -1,4 +1,4 @@
-package dev.negentropy.sets;
+package dev.negentropy.sets.store;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
@@ -12,7 +12,7 @@ import reactor.core.publisher.Mono;
 
 /** Runs every write to a set: in a transaction that holds the set's row, announced once committed. */
 @Component
-class SetLocks {
+public class SetLocks {
 
     private final SetTable sets;
     private final Transactions transactions;
@@ -23,7 +23,7 @@ class SetLocks {
             Caffeine.newBuilder().weakValues().executor(Runnable::run).build(name -> new AsyncSemaphore(1));
 
     /** A set whose row this transaction holds, and whether it made it. */
-    record Locked(SetRow row, boolean created) {}
+    public record Locked(SetRow row, boolean created) {}
 
     SetLocks(SetTable sets, Transactions transactions, Notifications notifications) {
         this.sets = sets;
@@ -31,13 +31,13 @@ class SetLocks {
         this.notifications = notifications;
     }
 
-    <T> Mono<T> withExisting(SetName name, Function<SetRow, Mono<T>> work) {
+    public <T> Mono<T> withExisting(SetName name, Function<SetRow, Mono<T>> work) {
         return write(
                 name,
                 sets.lock(name.text()).switchIfEmpty(Mono.error(name::notFound)).flatMap(work));
     }
 
-    <T> Mono<T> creatingIfAbsent(SetName name, Function<Locked, Mono<T>> work) {
+    public <T> Mono<T> creatingIfAbsent(SetName name, Function<Locked, Mono<T>> work) {
         return write(name, lockOrCreate(name).flatMap(work));
     }
 

@@ -1,4 +1,4 @@
-package dev.negentropy.sets;
+package dev.negentropy.sets.store;
 
 import dev.negentropy.protocol.Id;
 import java.util.BitSet;
@@ -10,7 +10,7 @@ import java.util.List;
  */
 final class PossibleDuplicates {
 
-    /** Ids share these slots, so a few are looked up in vain. None that was sent before is missed. */
+    /** Ids share these slots, so a few are looked up needlessly. None that was sent before is missed. */
     private static final int SLOTS = 1 << 24;
 
     private final boolean setWasEmpty;

@@ -1,4 +1,4 @@
-package dev.negentropy.sync;
+package dev.negentropy.sync.side;
 
 import dev.negentropy.records.SetRecord;
 import java.util.List;

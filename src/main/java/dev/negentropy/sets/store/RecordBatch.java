@@ -1,4 +1,6 @@
-package dev.negentropy.sets;
+package dev.negentropy.sets.store;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.negentropy.database.ByteaArray;
 import dev.negentropy.database.PackedItems;
@@ -22,10 +24,10 @@ public final class RecordBatch {
     static final int MAX_RECORDS = 2000;
     private static final int FULL_BYTES = 1 << 20;
 
-    /** Unpacks the parameters that {@link #bind} sets into rows of {@code (n, ts, id, payload)}, numbered from 1. */
-    static final String ROWS = """
-            SELECT * FROM unnest(:timestamps::bigint[], :ids::bytea[], :payloads::bytea[])
-                          WITH ORDINALITY AS sent (ts, id, payload, n)""";
+    /** Unpacks the parameters that {@link #bind} sets into rows of {@code (n, ts, id, payload, key)}, numbered from 1. */
+    public static final String ROWS = """
+            SELECT * FROM unnest(:timestamps::bigint[], :ids::bytea[], :payloads::bytea[], :keys::bytea[])
+                          WITH ORDINALITY AS sent (ts, id, payload, key, n)""";
 
     private final List<SourceRecord> records;
 
@@ -45,6 +47,15 @@ public final class RecordBatch {
                 .map(i -> new SourceRecord(records.get(i), i + 1L))
                 .buffer(MAX_RECORDS)
                 .map(RecordBatch::new);
+    }
+
+    /** Takes at most as many records as a batch holds. */
+    public static RecordBatch ofLines(List<SourceRecord> records) {
+        return new RecordBatch(records);
+    }
+
+    List<SourceRecord> lines() {
+        return records;
     }
 
     int size() {
@@ -72,7 +83,7 @@ public final class RecordBatch {
         return records.get((int) n - 1);
     }
 
-    DatabaseClient.GenericExecuteSpec bind(DatabaseClient.GenericExecuteSpec statement) {
+    public DatabaseClient.GenericExecuteSpec bind(DatabaseClient.GenericExecuteSpec statement) {
         List<SetRecord> all = records();
         return statement
                 .bind(
@@ -87,12 +98,17 @@ public final class RecordBatch {
                                 all,
                                 each -> each.payload() == null
                                         ? null
-                                        : each.payload().bytes()));
+                                        : each.payload().bytes()))
+                .bind(
+                        "keys",
+                        ByteaArray.of(
+                                all,
+                                each -> each.key() == null ? null : each.key().getBytes(UTF_8)));
     }
 
     private static RecordReader readNext(RecordReader reader, SynchronousSink<RecordBatch> sink) {
         List<SourceRecord> records = new ArrayList<>();
-        int bytes = 0;
+        long bytes = 0;
         while (records.size() < MAX_RECORDS && bytes < FULL_BYTES) {
             SourceRecord next = reader.next();
             if (next == null) {
@@ -103,7 +119,7 @@ public final class RecordBatch {
                 return reader;
             }
             records.add(next);
-            bytes += next.record().payloadLength();
+            bytes += next.record().bytes();
         }
         sink.next(new RecordBatch(records));
         return reader;

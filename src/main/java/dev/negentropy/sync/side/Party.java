@@ -1,4 +1,4 @@
-package dev.negentropy.sync;
+package dev.negentropy.sync.side;
 
 import dev.negentropy.protocol.Storage;
 import java.io.IOException;

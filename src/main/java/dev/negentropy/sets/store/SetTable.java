@@ -1,4 +1,4 @@
-package dev.negentropy.sets;
+package dev.negentropy.sets.store;
 
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.r2dbc.repository.Modifying;
@@ -8,7 +8,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** The table {@code sets}. */
-interface SetTable extends Repository<SetRow, Long> {
+public interface SetTable extends Repository<SetRow, Long> {
 
     @Query("SELECT * FROM sets WHERE name = :name")
     Mono<SetRow> find(String name);
@@ -70,18 +70,15 @@ interface SetTable extends Repository<SetRow, Long> {
             WHERE id IN (SELECT id FROM sets WHERE id = :id AND version = :version FOR UPDATE SKIP LOCKED)""")
     Mono<Void> savePatternedIds(long id, long version, boolean found);
 
-    /** Only a set that has never held a record can begin to be filled. */
-    @Query("UPDATE sets SET filling = :filling AND (filling OR version = 0) WHERE id = :id RETURNING *")
-    Mono<SetRow> saveFilling(long id, boolean filling);
-
-    @Query("UPDATE sets SET quota_bytes = :quotaBytes WHERE id = :id RETURNING *")
-    Mono<SetRow> saveQuota(long id, @Nullable Long quotaBytes);
+    @Query("UPDATE sets SET quota_bytes = :quotaBytes, filling = :filling, keyed = :keyed WHERE id = :id RETURNING *")
+    Mono<SetRow> saveSettings(long id, @Nullable Long quotaBytes, boolean filling, boolean keyed);
 
     /** Removes the set with its records and its log. The caller holds its lock. */
     @Modifying
     @Query("""
             WITH no_records AS (DELETE FROM records WHERE set_id = :id),
-                 no_changes AS (DELETE FROM set_changes WHERE set_id = :id)
+                 no_changes AS (DELETE FROM set_changes WHERE set_id = :id),
+                 no_superseded AS (DELETE FROM superseded_ids WHERE set_id = :id)
             DELETE FROM sets WHERE id = :id""")
     Mono<Void> drop(long id);
 }

@@ -1,4 +1,4 @@
-package dev.negentropy.sets;
+package dev.negentropy.sets.store;
 
 import dev.negentropy.protocol.IdPatterns;
 import org.springframework.r2dbc.core.DatabaseClient;
@@ -7,7 +7,7 @@ import reactor.core.publisher.Mono;
 
 /** Keeps what a set's summary says about its ids in line with the ids. Writes note the patterns that they add. */
 @Component
-class PatternedIds {
+public class PatternedIds {
 
     private static final int SAMPLE_ITEMS = 1000;
 
@@ -20,7 +20,7 @@ class PatternedIds {
     }
 
     /** Examines the first ids of a set that was stored before writes took note of patterns. */
-    Mono<SetRow> examineIfUnknown(SetRow set) {
+    public Mono<SetRow> examineIfUnknown(SetRow set) {
         if (set.patternedIds() != null || set.size() == 0) {
             return Mono.just(set);
         }
@@ -31,7 +31,7 @@ class PatternedIds {
     }
 
     /** Saves what was found of the set's ids at this version. */
-    Mono<Void> save(SetRow set, boolean found) {
+    public Mono<Void> save(SetRow set, boolean found) {
         return Boolean.valueOf(found).equals(set.patternedIds())
                 ? Mono.empty()
                 : sets.savePatternedIds(set.id(), set.version(), found);
