@@ -29,6 +29,27 @@
     <test.classes>${project.build.directory}/test-classes</test.classes>
     <!-- For the tests' JVMs. BlockHound and JOL attach to them, and they end before optimizing would pay. -->
     <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+AllowRedefinitionToAddDeleteMethods -Djdk.attach.allowAttachSelf=true</argLine>
+    <!-- The supported Java API, which the sources and Javadoc jars hold. -->
+    <api.includes>
+      dev/negentropy/access/*.java,
+      dev/negentropy/client/*.java,
+      dev/negentropy/index/*.java,
+      dev/negentropy/protocol/*.java,
+      dev/negentropy/records/*.java,
+      dev/negentropy/nostr/Address.java,
+      dev/negentropy/nostr/Anchor.java,
+      dev/negentropy/nostr/Event.java,
+      dev/negentropy/nostr/Filter.java,
+      dev/negentropy/nostr/TagValue.java,
+      dev/negentropy/nostr/package-info.java,
+      dev/negentropy/sync/DeleteLimit.java,
+      dev/negentropy/sync/Direction.java,
+      dev/negentropy/sync/RecordStore.java,
+      dev/negentropy/sync/SyncException.java,
+      dev/negentropy/sync/SyncResult.java,
+      dev/negentropy/sync/package-info.java
+    </api.includes>
+    <api.excludes>dev/negentropy/client/SetRoutes.java</api.excludes>
 
     <archunit.version>1.5.1</archunit.version>
     <blockhound.version>1.0.18.RELEASE</blockhound.version>
@@ -89,12 +110,27 @@
     </dependency>
     <dependency>
       <groupId>io.github.resilience4j</groupId>
-      <artifactId>resilience4j-reactor</artifactId>
+      <artifactId>resilience4j-bulkhead</artifactId>
       <version>${resilience4j.version}</version>
     </dependency>
     <dependency>
       <groupId>io.github.resilience4j</groupId>
-      <artifactId>resilience4j-all</artifactId>
+      <artifactId>resilience4j-circuitbreaker</artifactId>
+      <version>${resilience4j.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.github.resilience4j</groupId>
+      <artifactId>resilience4j-ratelimiter</artifactId>
+      <version>${resilience4j.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.github.resilience4j</groupId>
+      <artifactId>resilience4j-retry</artifactId>
+      <version>${resilience4j.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.github.resilience4j</groupId>
+      <artifactId>resilience4j-timelimiter</artifactId>
       <version>${resilience4j.version}</version>
     </dependency>
     <dependency>
@@ -164,8 +200,28 @@
     </dependency>
 
     <dependency>
+      <groupId>org.junit.jupiter</groupId>
+      <artifactId>junit-jupiter</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.assertj</groupId>
+      <artifactId>assertj-core</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.awaitility</groupId>
+      <artifactId>awaitility</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.projectreactor</groupId>
+      <artifactId>reactor-test</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.springframework.boot</groupId>
-      <artifactId>spring-boot-starter-webflux-test</artifactId>
+      <artifactId>spring-boot-test</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -176,7 +232,7 @@
     </dependency>
     <dependency>
       <groupId>com.tngtech.archunit</groupId>
-      <artifactId>archunit-junit6</artifactId>
+      <artifactId>archunit</artifactId>
       <version>${archunit.version}</version>
       <scope>test</scope>
     </dependency>
@@ -269,6 +325,71 @@
           </execution>
         </executions>
       </plugin>
+      <!-- These three build the sources and Javadoc jars. They run in verify, so that package stays quick. -->
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <phase>verify</phase>
+            <goals>
+              <goal>build-classpath</goal>
+            </goals>
+            <configuration>
+              <outputProperty>api.classpath</outputProperty>
+              <fileSeparator>/</fileSeparator>
+              <includeScope>compile</includeScope>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+        <configuration>
+          <includes>${api.includes}</includes>
+          <excludes>${api.excludes}</excludes>
+          <excludeResources>true</excludeResources>
+        </configuration>
+        <executions>
+          <execution>
+            <phase>verify</phase>
+            <goals>
+              <goal>jar-no-fork</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <configuration>
+          <sourceFileIncludes>${api.includes}</sourceFileIncludes>
+          <sourceFileExcludes>${api.excludes}</sourceFileExcludes>
+          <doclint>all</doclint>
+          <additionalOptions>
+            <!-- Not every member of these has its comment and tags yet. Remove a package once it is complete. -->
+            <option>-Xdoclint/package:-dev.negentropy.access,-dev.negentropy.nostr,-dev.negentropy.records</option>
+            <!--
+              Reads all other classes compiled, because JDK 17's javadoc crashes on the source of an unlisted
+              record that has a nested type. The paths are relative to target/reports/apidocs.
+            -->
+            <option>-sourcepath .</option>
+            <option>-classpath '../../classes${path.separator}${api.classpath}'</option>
+          </additionalOptions>
+          <!-- The JDK links to its own API without a download. -->
+          <detectJavaApiLink>false</detectJavaApiLink>
+          <detectOfflineLinks>false</detectOfflineLinks>
+          <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
+          <quiet>true</quiet>
+          <bottom>MIT licence</bottom>
+        </configuration>
+        <executions>
+          <execution>
+            <phase>verify</phase>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>build-helper-maven-plugin</artifactId>
@@ -324,7 +445,7 @@
   </build>
 
   <profiles>
-    <!-- The format check and Error Prone on all code, and NullAway on the source. Warnings fail. -->
+    <!-- The format check and Error Prone on all code, and NullAway on the source. Warnings fail, Javadoc's too. -->
     <profile>
       <id>lint</id>
       <properties>
@@ -344,6 +465,12 @@
                 </goals>
               </execution>
             </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <configuration>
+              <failOnWarnings>${lint.strict}</failOnWarnings>
+            </configuration>
           </plugin>
           <plugin>
             <artifactId>maven-compiler-plugin</artifactId>

@@ -14,6 +14,7 @@ import dev.negentropy.sync.RecordCursor;
 import dev.negentropy.sync.RecordStore;
 import dev.negentropy.sync.Repair;
 import dev.negentropy.sync.StoreSide;
+import dev.negentropy.sync.SyncException;
 import dev.negentropy.sync.SyncListener;
 import dev.negentropy.sync.SyncOptions;
 import dev.negentropy.sync.SyncResult;

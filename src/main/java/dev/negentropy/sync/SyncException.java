@@ -23,6 +23,7 @@ public final class SyncException extends IOException {
         DIFFERENT_KINDS
     }
 
+    /** Why the sync failed. */
     private final Reason reason;
 
     SyncException(Reason reason, String message) {
