@@ -1,32 +1,19 @@
 // Uses the module as an app would: imported from the service, by a page on another origin, over plain http.
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
-import { after, before, describe, it } from 'node:test';
-import { launchBrowser, PLAIN_HOST } from '../support/browser.js';
-import { ADMIN_TOKEN, newName, newSet, rest, SERVICE_URL } from '../support/rest.js';
+import { describe, it } from 'node:test';
+import { appUrl, browser } from '../support/blank-app.js';
+import { PLAIN_HOST } from '../support/browser.js';
+import { eventually } from '../support/eventually.js';
+import { ADMIN_TOKEN, newKey, newKeyedSet, newName, newSet, rest, SERVICE_URL } from '../support/rest.js';
 import { idsOnlyIn, itemsOf, numbered, readVectors, sha256 } from '../support/vectors.js';
 import { startWire } from '../support/wire.js';
-
-const app = createServer((_, response) => response.setHeader('Content-Type', 'text/html').end('<title>App</title>'));
-let browser;
-
-before(async () => {
-  await once(app.listen(0, '127.0.0.1'), 'listening');
-  browser = await launchBrowser();
-});
-
-after(async () => {
-  await browser?.close();
-  app.close();
-});
 
 /** Opens the app, whose globals are the module as `negentropy`, the named set as `set`, and `failureOf`. */
 async function openApp(t, name, { url = SERVICE_URL, token = ADMIN_TOKEN } = {}) {
   const page = await browser.newPage();
   t.after(() => page.close());
-  await page.goto(`http://${PLAIN_HOST}:${app.address().port}/`);
+  await page.goto(appUrl(PLAIN_HOST));
   await page.evaluate(
     async ([moduleUrl, setUrl, token]) => {
       window.negentropy = await import(moduleUrl);
@@ -66,7 +53,7 @@ function reconcile(page, items, options = {}) {
 
 describe('the examples of docs/browser.md', () => {
   const guide = readFileSync(new URL('../../docs/browser.md', import.meta.url), 'utf8');
-  const [syncing, mirroring] = [...guide.matchAll(/```js\n(.*?)```/gs)].map(([, code]) => code);
+  const [syncing, following] = [...guide.matchAll(/```js\n(.*?)```/gs)].map(([, code]) => code);
 
   /** Runs the first example, and then shows the ids of its local copy in the page as they change. */
   async function runExample(t, name, andThen = '') {
@@ -92,15 +79,96 @@ describe('the examples of docs/browser.md', () => {
     );
   });
 
-  it('keep a copy equal to the set', async (t) => {
+  it('follow additions and deletions', async (t) => {
     const name = await newSet([]);
-    const untilLocalHolds = await runExample(t, name, mirroring);
+    const untilLocalHolds = await runExample(t, name, following);
     await untilLocalHolds('Buy milk');
 
     await rest('POST', `sets/${name}/records`, [{ payload: 'Call Ada' }]);
     await untilLocalHolds('Buy milk', 'Call Ada');
     await rest('POST', `sets/${name}/records/delete`, { ids: [sha256('Buy milk')] });
     await untilLocalHolds('Call Ada');
+  });
+
+  it('upload, and do not erase, what was written while they were not connected', async (t) => {
+    const name = await newSet([]);
+    const write = `local.set(idOf('Offline'), { timestamp: 5n, id: idOf('Offline'), payload: 'Offline' });`;
+    const untilLocalHolds = await runExample(t, name, write + following);
+
+    await eventually(async () => assert.equal((await rest('GET', `sets/${name}`)).size, 2));
+    await untilLocalHolds('Buy milk', 'Offline');
+  });
+});
+
+describe('keyed sets', () => {
+  it('are created, written, followed and read, with the ids that versionId gives', async (t) => {
+    const page = await openApp(t, newName('keyed'));
+
+    const seen = await page.evaluate(async () => {
+      const { set, negentropy } = window;
+      const { keyed } = await set.create({ keyed: true });
+      const feed = set.follow();
+      await feed.next();
+      const versions = [
+        { key: 'é/🙂', timestamp: 2n, payload: 'new' },
+        { key: 'gone', timestamp: 3n, deleted: true },
+      ].map((version) => ({ ...version, id: negentropy.versionId(version) }));
+      await set.push([versions[0]]);
+      const pushed = await set.push([versions[1], { key: 'é/🙂', timestamp: 1n, payload: 'old' }]);
+      const changes = [(await feed.next()).value, (await feed.next()).value];
+      const { records } = await set.pull(versions.map(({ id }) => id));
+      const pulled = records.map((r) => (r.payload ? { ...r, payload: new TextDecoder().decode(r.payload) } : r));
+      return { keyed, versions, pushed, changes, pulled, undated: await set.push([{ key: 'gone', payload: 'back' }]) };
+    });
+
+    assert.equal(seen.keyed, true);
+    assert.deepEqual(seen.pushed, { added: 1, duplicates: 0, superseded: 1 });
+    assert.deepEqual(seen.pulled, seen.versions);
+    assert.deepEqual(
+      seen.changes.map(({ type, id, key, deleted }) => [type, id, key, deleted]),
+      seen.versions.map(({ id, key, deleted }) => ['added', id, key, deleted]),
+    );
+    assert.equal(seen.undated.added, 1);
+  });
+
+  it("leave alone an ordinary record's own fields called key and deleted", async (t) => {
+    const name = newName('ordinary');
+    const page = await openApp(t, name);
+    const id = sha256('note');
+
+    await page.evaluate((id) => window.set.push([{ timestamp: 1n, id, key: 'mine', deleted: true }]), id);
+
+    assert.deepEqual((await rest('GET', `sets/${name}/records`)).records, [{ timestamp: '1', id }]);
+  });
+});
+
+describe('a token function', () => {
+  it('is called once, and again when a request or a socket is refused', async (t) => {
+    const name = await newKeyedSet();
+    const page = await openApp(t, name);
+
+    const outcome = await page.evaluate(
+      async ([url, secret]) => {
+        const { RemoteSet } = window.negentropy;
+        const callsFor = async (use) => {
+          let calls = 0;
+          await use(new RemoteSet(url, { token: async () => (++calls === 1 ? 'stale' : secret) }));
+          return calls;
+        };
+        return [
+          await callsFor((set) => Promise.all([set.summary(), set.summary()]).then(() => set.summary())),
+          await callsFor((set) => set.reconcile([])),
+          await window.failureOf(new RemoteSet(url, { token: () => `${Math.random()}` }).summary()),
+          await window.failureOf(new RemoteSet(url, { token: () => Promise.reject(new Error('No')) }).summary()),
+          await window.failureOf(
+            new RemoteSet(url, { token: () => new Promise(() => {}) }).summary({ signal: AbortSignal.timeout(1) }),
+          ),
+        ];
+      },
+      [`${SERVICE_URL}/v1/sets/${name}`, (await newKey(name)).secret],
+    );
+
+    assert.deepEqual(outcome, [2, 2, 'unauthenticated', 'token_unavailable', 'TimeoutError']);
   });
 });
 

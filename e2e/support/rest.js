@@ -18,6 +18,23 @@ export async function rest(method, path, body, { url = SERVICE_URL, adminToken =
   return text && JSON.parse(text);
 }
 
+/** Creates a keyed set of the records under a new name. */
+export async function newKeyedSet(records = []) {
+  const name = newName('keyed');
+  await rest('PUT', `sets/${name}`, { keyed: true });
+  await rest('POST', `sets/${name}/records`, records);
+  return name;
+}
+
+/** Creates an API key with some capabilities on a set, and returns its id and secret. */
+export async function newKey(set, capabilities = ['sync_read', 'sync_write']) {
+  const { id, secret } = await rest('POST', 'admin/keys', { name: newName('key') });
+  for (const capability of capabilities) {
+    await rest('POST', 'admin/acl', { principalType: 'key', principal: id, capability, set });
+  }
+  return { id, secret };
+}
+
 /** Creates a set of the records under a new name. */
 export async function newSet(records, prefix = 'set') {
   const name = newName(prefix);

@@ -5,7 +5,26 @@
  * What the protocol knows of a record. The id is 64 hex digits, and the timestamp 0 to 2^64-2.
  * @typedef {{ timestamp: bigint, id: string }} Item
  */
-/** @typedef {Item & { payload?: Uint8Array }} SetRecord */
+/**
+ * What the records of a keyed set have besides. Each is one version of its key: a payload, or a deletion.
+ * @typedef {{ key?: string, deleted?: boolean }} Keyed
+ */
+/** @typedef {Item & Keyed & { payload?: Uint8Array }} SetRecord */
+/**
+ * A record to upload. The service can derive a keyed record's id, and choose its timestamp.
+ * @typedef {(Item | (Partial<Item> & { key: string })) & Keyed & { payload?: Uint8Array | string }} NewRecord
+ */
+/**
+ * A keyed set's summary has `keyed`, and the service's clock as `time`, in epoch milliseconds.
+ * @typedef {{
+ *   name: string, size: number, bytes: number, fingerprint: string, checksum: string,
+ *   quotaBytes?: number, keyed?: boolean, time?: string,
+ * }} Summary
+ */
+/**
+ * A bearer token, or a function that gets one. It is called at first, and again when the service refuses its last.
+ * @typedef {string | (() => string | Promise<string>)} Token
+ */
 /**
  * A place in the order of items: a timestamp, then the leading hex digits of an id.
  * @typedef {{ timestamp: bigint, prefix: string }} Bound
@@ -22,7 +41,7 @@
  */
 /**
  * One event of a change feed. Pass its `position` as `after` to resume behind it.
- * @typedef {{ position: string } & ({ type: 'ready' } | ({ type: 'added' | 'deleted' } & Item))} Change
+ * @typedef {{ position: string } & ({ type: 'ready' } | ({ type: 'added' | 'deleted' } & Item & Keyed))} Change
  */
 /** @typedef {{ signal?: AbortSignal }} Abortable */
 
@@ -30,6 +49,7 @@ const VERSION = 0x61;
 const MODE = { skip: 0, fingerprint: 1, ids: 2 };
 const ID_BYTES = 32;
 const FINGERPRINT_BYTES = 16;
+const MOST_KEY_BYTES = 1024;
 const END_OF_TIME = 2n ** 64n - 1n;
 const ZERO = { timestamp: 0n, prefix: '' };
 const INFINITY = { timestamp: END_OF_TIME, prefix: '' };
@@ -73,17 +93,36 @@ export class NegentropyError extends Error {
 /** A set on the service. */
 export class RemoteSet {
   #url;
-  #token;
+  #tokens;
 
   /**
    * @param {string | URL} url such as `https://sync.example/v1/sets/orders`, or one relative to the page
-   * @param {{ token: string }} options
+   * @param {{ token: Token }} options
    */
   constructor(url, { token }) {
     const { origin, pathname } = new URL(url, globalThis.location?.href);
-    if (!/^[!-~]+$/.test(token ?? '')) throw new TypeError('A token is needed: printable ASCII with no spaces');
     this.#url = origin + pathname.replace(/\/$/, '');
-    this.#token = token;
+    this.#tokens = new TokenCache(token);
+  }
+
+  /**
+   * Describes the set.
+   *
+   * @param {Abortable} [options]
+   * @returns {Promise<Summary>}
+   */
+  async summary({ signal } = {}) {
+    return overNetwork((await this.#request('', { signal })).json(), signal);
+  }
+
+  /**
+   * Creates the set unless it exists, and describes it.
+   *
+   * @param {Abortable & { keyed?: boolean }} [options]
+   * @returns {Promise<Summary>}
+   */
+  async create({ keyed, signal } = {}) {
+    return this.#sendJson('', JSON.stringify({ keyed }), signal, 'PUT');
   }
 
   /**
@@ -101,7 +140,6 @@ export class RemoteSet {
   async reconcile(items, { since = 0n, until = END_OF_TIME - 1n, frameSizeLimit, onRound, signal } = {}) {
     const query = new URLSearchParams({ since: `${checkTimestamp(since)}`, until: `${checkTimestamp(until)}` });
     if (frameSizeLimit !== undefined) query.set('frameSizeLimit', `${frameSizeLimit}`);
-    query.set('access_token', this.#token);
     const within = [...items].filter((item) => checkTimestamp(item.timestamp) >= since && item.timestamp <= until);
     const initiator = new Negentropy(within, { frameSizeLimit: frameSizeLimit ?? SOCKET_FRAME });
 
@@ -139,7 +177,7 @@ export class RemoteSet {
     const wanted = new Set(Array.from(ids, checkId));
     const records = [];
     for (const batch of batches([...wanted], IDS_PER_PULL)) {
-      const answer = await this.#post('/records/fetch', JSON.stringify({ ids: batch }), signal);
+      const answer = await this.#sendJson('/records/fetch', JSON.stringify({ ids: batch }), signal);
       for (const record of answer.records) {
         records.push(recordFromJson(record));
         wanted.delete(record.id);
@@ -149,19 +187,22 @@ export class RemoteSet {
   }
 
   /**
-   * Uploads records, creating the set if need be. A long list takes several requests, so a failure can leave some
-   * records stored. Pushing them again is safe.
+   * Uploads records, creating the set if need be, unless it is to be keyed. A long list takes several requests, so a
+   * failure can leave some records stored. Pushing them again is safe if they have timestamps.
    *
-   * @param {Iterable<Item & { payload?: Uint8Array | string }>} records
+   * @param {Iterable<NewRecord>} records
    * @param {Abortable} [options]
-   * @returns {Promise<{ added: number, duplicates: number }>}
+   * @returns {Promise<{ added: number, duplicates: number, superseded?: number }>} a keyed set counts as `superseded`
+   *   the versions that lost to a later one
    */
   async push(records, { signal } = {}) {
+    /** @type {{ added: number, duplicates: number, superseded?: number }} */
     const total = { added: 0, duplicates: 0 };
     for (const batch of batches(Array.from(records, recordToJson), CHARACTERS_PER_PUSH, (json) => json.length)) {
-      const { added, duplicates } = await this.#post('/records', `[${batch.join(',')}]`, signal);
+      const { added, duplicates, superseded } = await this.#sendJson('/records', `[${batch.join(',')}]`, signal);
       total.added += added;
       total.duplicates += duplicates;
+      if (superseded !== undefined) total.superseded = (total.superseded ?? 0) + superseded;
     }
     return total;
   }
@@ -176,7 +217,7 @@ export class RemoteSet {
   async delete(ids, { signal } = {}) {
     let deleted = 0;
     for (const batch of batches(Array.from(ids, checkId), IDS_PER_DELETE)) {
-      deleted += (await this.#post('/records/delete', JSON.stringify({ ids: batch }), signal)).deleted;
+      deleted += (await this.#sendJson('/records/delete', JSON.stringify({ ids: batch }), signal)).deleted;
     }
     return { deleted };
   }
@@ -192,7 +233,7 @@ export class RemoteSet {
   async replace(ids, records, { signal } = {}) {
     const deletions = JSON.stringify(Array.from(ids, checkId));
     const additions = Array.from(records, recordToJson).join(',');
-    return this.#post('/records/replace', `{"delete":${deletions},"add":[${additions}]}`, signal);
+    return this.#sendJson('/records/replace', `{"delete":${deletions},"add":[${additions}]}`, signal);
   }
 
   /**
@@ -217,9 +258,11 @@ export class RemoteSet {
   /**
    * @param {URLSearchParams} query
    * @param {AbortSignal} [signal]
+   * @returns {Promise<WebSocket>}
    */
-  async #connect(query, signal) {
-    signal?.throwIfAborted();
+  async #connect(query, signal, mayRetry = true) {
+    const token = await this.#tokens.get(signal);
+    query.set('access_token', token);
     const socket = new WebSocket(`${this.#url.replace(/^http/, 'ws')}/socket?${query}`);
     socket.binaryType = 'arraybuffer';
     try {
@@ -229,6 +272,7 @@ export class RemoteSet {
       socket.close();
       // Browsers hide why a handshake failed. A plain request is refused for the same reason, and tells it.
       await this.#request('', { signal });
+      if (mayRetry && token !== (await this.#tokens.get(signal))) return this.#connect(query, signal, false);
       throw error;
     }
   }
@@ -238,24 +282,32 @@ export class RemoteSet {
    * @param {string} body
    * @param {AbortSignal} [signal]
    */
-  async #post(path, body, signal) {
+  async #sendJson(path, body, signal, method = 'POST') {
     const headers = { 'Content-Type': 'application/json' };
-    const response = await this.#request(path, { method: 'POST', headers, body, signal });
+    const response = await this.#request(path, { method, headers, body, signal });
     return overNetwork(response.json(), signal);
   }
 
   /**
    * @param {string} path
    * @param {RequestInit & Abortable} init
+   * @returns {Promise<Response>}
    */
-  async #request(path, init) {
-    const headers = { ...init.headers, Authorization: `Bearer ${this.#token}` };
+  async #request(path, init, mayRetry = true) {
+    const token = await this.#tokens.get(init.signal);
+    const headers = { ...init.headers, Authorization: `Bearer ${token}` };
     const response = await overNetwork(fetch(this.#url + path, { ...init, headers, cache: 'no-store' }), init.signal);
     if (response.ok) return response;
+    const { status } = response;
     const problem = await response.json().catch(() => null);
-    throw problem?.code
-      ? problemError(problem)
-      : new NegentropyError('connection_failed', `${this.#url}${path} answered with HTTP ${response.status}`);
+    if (status === 401 || status === 403) this.#tokens.forget(token);
+    if (status === 401 && mayRetry && token !== (await this.#tokens.get(init.signal))) {
+      return this.#request(path, init, false);
+    }
+    if (problem?.code) throw problemError(problem);
+    throw new NegentropyError('connection_failed', `${this.#url}${path} answered with HTTP ${status}`, {
+      cause: { status },
+    });
   }
 }
 
@@ -386,6 +438,25 @@ export function decode(message) {
  */
 export function idOf(payload) {
   return toHex(sha256(payloadBytes(payload)));
+}
+
+/**
+ * Returns the id of one version of a key in a keyed set.
+ *
+ * @param {{ key: string, timestamp: bigint, payload?: Uint8Array | string, deleted?: boolean }} version
+ */
+export function versionId({ key, timestamp, payload, deleted = false }) {
+  if (deleted === (payload !== undefined)) throw new TypeError('A version has either a payload or deleted: true');
+  const name = keyBytes(key);
+  const content = payloadBytes(payload ?? '');
+  const bytes = new Uint8Array(11 + name.length + content.length);
+  const view = new DataView(bytes.buffer);
+  view.setBigUint64(0, checkTimestamp(timestamp));
+  view.setUint16(8, name.length);
+  bytes.set(name, 10);
+  bytes[10 + name.length] = deleted ? 0 : 1;
+  bytes.set(content, 11 + name.length);
+  return idOf(bytes);
 }
 
 // The protocol's parts
@@ -795,6 +866,55 @@ function isAbove(bound, other) {
 
 // The client's parts
 
+/** Keeps a token until the service refuses it. Requests that need one at the same time share one call. */
+class TokenCache {
+  #source;
+  /** @type {string | undefined} */
+  #token;
+  /** @type {Promise<string> | undefined} */
+  #call;
+
+  /** @param {Token} source */
+  constructor(source) {
+    this.#source = typeof source === 'function' ? source : () => source;
+    if (typeof source !== 'function') this.#token = checkToken(source);
+  }
+
+  /**
+   * @param {AbortSignal} [signal]
+   * @returns {Promise<string>}
+   */
+  async get(signal) {
+    signal?.throwIfAborted();
+    if (this.#token) return this.#token;
+    const call = (this.#call ??= this.#fetch());
+    const waiting = new AbortController();
+    try {
+      return await new Promise((resolve, reject) => {
+        signal?.addEventListener('abort', () => reject(signal.reason), { signal: waiting.signal });
+        call.then(resolve, reject);
+      });
+    } finally {
+      waiting.abort();
+      // After an abort too, so that a call that never returns does not hold up later requests.
+      if (this.#call === call) this.#call = undefined;
+    }
+  }
+
+  /** @param {string} refused */
+  forget(refused) {
+    if (this.#token === refused) this.#token = undefined;
+  }
+
+  async #fetch() {
+    try {
+      return (this.#token = checkToken(await this.#source()));
+    } catch (cause) {
+      throw new NegentropyError('token_unavailable', `The token function failed: ${cause}`, { cause });
+    }
+  }
+}
+
 /**
  * An id with two timestamps can turn up on both sides. Whoever mirrored that would add it and then delete it.
  *
@@ -912,22 +1032,44 @@ function* batches(entries, most, weigh = () => 1) {
   yield entries.slice(start);
 }
 
-/** @param {Item & { payload?: Uint8Array | string }} record */
-function recordToJson({ timestamp, id, payload }) {
-  const item = { timestamp: `${checkTimestamp(timestamp)}`, id: checkId(id) };
+/** @param {NewRecord} record */
+function recordToJson(record) {
+  const { key, timestamp, id, payload, deleted } = record;
+  const item = isKeyed(record)
+    ? { key, timestamp: timestamp?.toString(), id, deleted: deleted || undefined }
+    : { timestamp: `${checkTimestamp(timestamp)}`, id: checkId(id) };
   if (payload === undefined || typeof payload === 'string') return JSON.stringify({ ...item, payload });
   const characters = Array.from(payloadBytes(payload), (byte) => String.fromCharCode(byte));
   return JSON.stringify({ ...item, payloadBase64: btoa(characters.join('')) });
 }
 
 /**
+ * An app's ordinary records may have a field of their own called `key`. Their ids are not derived from it.
+ *
+ * @param {NewRecord} record
+ */
+function isKeyed({ key, timestamp, id, payload, deleted }) {
+  if (key === undefined) return false;
+  if (id === undefined) {
+    keyBytes(key);
+    if (timestamp !== undefined) checkTimestamp(timestamp);
+    return true;
+  }
+  try {
+    return checkId(id) === versionId({ key, timestamp: checkTimestamp(timestamp), payload, deleted });
+  } catch {
+    return false;
+  }
+}
+
+/**
  * The service sends text wherever the bytes happen to be UTF-8, as ciphertext sometimes is. Callers get bytes always.
  *
- * @param {{ timestamp: string, id: string, payload?: string, payloadBase64?: string }} json
+ * @param {Keyed & { timestamp: string, id: string, payload?: string, payloadBase64?: string }} json
  * @returns {SetRecord}
  */
-function recordFromJson({ timestamp, id, payload, payloadBase64 }) {
-  const item = { timestamp: BigInt(timestamp), id };
+function recordFromJson({ timestamp, id, key, deleted, payload, payloadBase64 }) {
+  const item = { timestamp: BigInt(timestamp), id, ...(key !== undefined && { key }), ...(deleted && { deleted }) };
   if (payload !== undefined) return { ...item, payload: payloadBytes(payload) };
   if (payloadBase64 === undefined) return item;
   return { ...item, payload: Uint8Array.from(atob(payloadBase64), (character) => character.charCodeAt(0)) };
@@ -935,13 +1077,30 @@ function recordFromJson({ timestamp, id, payload, payloadBase64 }) {
 
 // Values and bytes
 
-/** @param {string} id */
+/** @param {string} token */
+function checkToken(token) {
+  if (!/^[!-~]+$/.test(token ?? '')) throw new TypeError('A token is needed: printable ASCII with no spaces');
+  return token;
+}
+
+/** @param {string} key */
+function keyBytes(key) {
+  // Half of a surrogate pair has no UTF-8, and would be sent as another key.
+  if (typeof key !== 'string' || /\p{Surrogate}/u.test(key)) throw new TypeError('A key is a well-formed string');
+  const bytes = new TextEncoder().encode(key);
+  if (bytes.length < 1 || bytes.length > MOST_KEY_BYTES) {
+    throw new RangeError(`A key is 1 to ${MOST_KEY_BYTES} bytes of UTF-8, not ${bytes.length}`);
+  }
+  return bytes;
+}
+
+/** @param {unknown} id */
 function checkId(id) {
   if (typeof id !== 'string' || !/^[0-9a-f]{64}$/i.test(id)) throw new TypeError(`An id is 64 hex digits, not ${id}`);
   return id.toLowerCase();
 }
 
-/** @param {bigint} timestamp */
+/** @param {unknown} timestamp */
 function checkTimestamp(timestamp) {
   if (typeof timestamp !== 'bigint') throw new TypeError(`A timestamp is a BigInt, unlike ${timestamp}`);
   if (timestamp < 0n || timestamp >= END_OF_TIME) throw new RangeError(`A timestamp is 0 to 2^64-2, not ${timestamp}`);
