@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 import { assertFitsTheScreen, figuresOf, HTML, openConsole, region, rowsOf, signIn } from '../support/console.js';
-import { ADMIN_TOKEN, newName, newSet, rest } from '../support/rest.js';
+import { ADMIN_TOKEN, newKeyedSet, newName, newSet, rest } from '../support/rest.js';
 import { idsOnlyIn, numbered, sha256 } from '../support/vectors.js';
 
 const labelsOf = (links) => links.evaluateAll((all) => all.map((link) => link.ariaLabel));
@@ -67,6 +67,35 @@ describe('sets', () => {
     await page.goto(page.url().replace(name, encodeURIComponent(HTML)));
     await page.getByRole('alert').waitFor();
     assert.equal(await page.getByRole('heading', { level: 1 }).textContent(), HTML);
+    assert.equal(await page.locator('main img, main b').count(), 0);
+  });
+
+  it('show that they are keyed, with their keys as text and their deletions', async (t) => {
+    const name = await newKeyedSet([
+      { key: HTML, timestamp: 1, payload: 'Deleted' },
+      { key: 'todo/17', timestamp: 2, deleted: true },
+    ]);
+    const [kept, deletion] = (await rest('GET', `sets/${name}/records`)).records;
+    const expected = [
+      [HTML, '1', kept.id, 'Deleted'],
+      ['todo/17', '2', deletion.id, 'Deleted'],
+    ];
+    const page = await openConsole(t, `sets?after=${name.slice(0, -1)}`);
+
+    assert.equal((await rowsOf(page))[0][0], `${name} Keyed`);
+    await page.getByRole('link', { name }).click();
+    await page.getByText('This set is keyed').waitFor();
+    assert.deepEqual(await rowsOf(region(page, 'Records')), expected);
+    const badges = (row) => page.locator('tbody tr').nth(row).locator('.badge').count();
+    assert.deepEqual([await badges(0), await badges(1)], [0, 1], 'A payload must not pass for a deletion');
+    assert.equal(await page.locator('main img, main b').count(), 0);
+
+    await page.goto(page.url().replace(/#.*/, `#/compare?a=${name}&b=${await newKeyedSet()}`));
+    await page.getByText(`2 records only in ${name}`).waitFor();
+    assert.deepEqual(
+      await rowsOf(page),
+      expected.map((row) => [name, ...row]),
+    );
     assert.equal(await page.locator('main img, main b').count(), 0);
   });
 

@@ -4,10 +4,14 @@ import { NegentropyError, RemoteSet } from '../client/negentropy.js';
 /**
  * @typedef {{
  *   name: string, size: number, bytes: number, fingerprint: string, quotaBytes?: number, filling?: boolean,
- *   patternedIds?: string,
+ *   patternedIds?: string, keyed?: boolean,
  * }} SetSummary
  */
-/** @typedef {{ timestamp: string, id: string, payload?: string, payloadBase64?: string }} RecordJson */
+/**
+ * @typedef {{
+ *   timestamp: string, id: string, payload?: string, payloadBase64?: string, key?: string, deleted?: boolean,
+ * }} RecordJson
+ */
 /** @typedef {{ since: string, until: string, count: number, fingerprint: string }} Bucket */
 /** @typedef {Record<string, string | number | null | undefined>} Query */
 

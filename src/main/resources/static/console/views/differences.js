@@ -3,7 +3,7 @@ import { path, queryString } from '../api.js';
 import { h } from '../dom.js';
 import { count, number, size } from '../format.js';
 import { loading } from '../loading.js';
-import { RECORD_COLUMNS } from '../records.js';
+import { recordColumns } from '../records.js';
 import { badge, empty, note, table } from '../widgets.js';
 
 /** @typedef {import('../api.js').RecordJson} RecordJson */
@@ -64,7 +64,7 @@ function list(names, sides, window) {
     rows.length > 0 &&
       growingTable(rows, [
         { title: 'Only in', cell: ({ side }) => badge(names[side], side === 0 ? 'info' : 'plain') },
-        ...RECORD_COLUMNS,
+        ...recordColumns(rows),
       ]),
   ];
 }

@@ -2,7 +2,7 @@ import { path } from '../api.js';
 import { h } from '../dom.js';
 import { count, number, size } from '../format.js';
 import { loading } from '../loading.js';
-import { RECORD_COLUMNS } from '../records.js';
+import { recordColumns } from '../records.js';
 import { link } from '../routes.js';
 import { bucketCount, timeline } from '../timeline.js';
 import { card, clipped, empty, figures, heading, linkButton, note, table } from '../widgets.js';
@@ -31,6 +31,7 @@ export function setView({ api, query: { name = '', since, until } }) {
           Quota: set.quotaBytes === undefined ? 'None' : size(set.quotaBytes),
           Fingerprint: clipped(set.fingerprint),
         }),
+        set.keyed && note('This set is keyed. It holds the latest version of each key, which may be a deletion.'),
         set.filling && note('This set is still being filled for the first time. Its mirrors delete nothing meanwhile.'),
         set.patternedIds && note(set.patternedIds),
       ];
@@ -89,7 +90,7 @@ function records(api, name, window) {
       return h('button', { type: 'button', click }, text);
     }
     return [
-      page.records.length > 0 ? table(page.records, RECORD_COLUMNS) : empty('No records in this span'),
+      page.records.length > 0 ? table(page.records, recordColumns(page.records)) : empty('No records in this span'),
       h(
         'div',
         { class: 'actions' },

@@ -5,7 +5,7 @@ import { field, form, input, setSuggestions } from '../forms.js';
 import { loading } from '../loading.js';
 import { go, link } from '../routes.js';
 import { sparkline } from '../timeline.js';
-import { clipped, empty, heading, linkButton, table } from '../widgets.js';
+import { badge, clipped, empty, heading, linkButton, table } from '../widgets.js';
 
 /** @typedef {import('../api.js').SetSummary} SetSummary */
 
@@ -57,12 +57,17 @@ function setTable(api, sets) {
   }
 
   return table(sets, [
-    { title: 'Name', cell: ({ name }) => h('a', { href: link('set', { name }) }, name), kind: 'text' },
+    { title: 'Name', cell: nameOf, kind: 'text' },
     { title: 'Over time', cell: picture },
     { title: 'Records', cell: (set) => number(set.size), kind: 'number' },
     { title: 'Size', cell: (set) => size(set.bytes), kind: 'number' },
     { title: 'Fingerprint', cell: (set) => clipped(set.fingerprint) },
   ]);
+}
+
+/** @param {SetSummary} set */
+function nameOf({ name, keyed }) {
+  return [h('a', { href: link('set', { name }) }, name), keyed && [' ', badge('Keyed', 'info')]];
 }
 
 function noSets() {
