@@ -6,9 +6,9 @@ export default [
   js.configs.recommended,
   { files: ['e2e/**'], languageOptions: { globals: globals.nodeBuiltin } },
   // These tests hand functions to the browser to run.
-  { files: ['e2e/module/**', 'e2e/console/**'], languageOptions: { globals: globals.browser } },
+  { files: ['e2e/module/**', 'e2e/console/**', 'e2e/store/**'], languageOptions: { globals: globals.browser } },
   {
-    files: ['src/main/resources/static/**'],
+    files: ['src/main/resources/static/**', 'examples/**'],
     languageOptions: { globals: globals.browser },
     rules: { eqeqeq: 'error', 'no-shadow': 'error', 'prefer-const': 'error' },
   },

@@ -7,12 +7,21 @@ export const PLAIN_HOST = 'app.test';
 
 /** Starts the Chromium that CHROMIUM names, or else the one on PATH. It can reach only this machine. */
 export function launchBrowser() {
+  return chromium.launch(launchOptions());
+}
+
+/** Starts such a Chromium on a profile in a folder, which outlasts it. */
+export function launchProfile(folder) {
+  return chromium.launchPersistentContext(folder, launchOptions());
+}
+
+function launchOptions() {
   const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
     ['chromium', 'chromium-browser'].map((name) => join(folder, name)),
   );
   const executablePath = process.env.CHROMIUM || onPath.find((file) => existsSync(file));
   if (!executablePath) throw new Error('No chromium on PATH: install it, or set CHROMIUM');
-  return chromium.launch({
+  return {
     executablePath,
     args: [
       '--disable-gpu',
@@ -20,5 +29,5 @@ export function launchBrowser() {
       '--no-proxy-server',
       `--host-resolver-rules=MAP ${PLAIN_HOST} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1`,
     ],
-  });
+  };
 }

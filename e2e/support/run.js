@@ -6,13 +6,13 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { startService } from './service.js';
 
-const SUITES = ['relay', 'module', 'console'];
+const SUITES = ['relay', 'module', 'console', 'store'];
 const NODE_FLAGS = [
   '--test',
   '--test-reporter=spec',
   '--test-concurrency=1',
   // Node 20 applies this to a whole file.
-  '--test-timeout=180000',
+  '--test-timeout=600000',
   // Some clients leave timers running for half a minute after they are closed.
   '--test-force-exit',
 ];

@@ -1,17 +1,20 @@
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { access, mkdtemp, rm } from 'node:fs/promises';
+import { access, mkdtemp, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 
 const BUILT_JAR = fileURLToPath(new URL('../../target/negentropy.jar', import.meta.url));
-const START_TIMEOUT_MS = 120_000;
+/** These services run briefly, and start faster without the optimizing compiler. */
+const JVM_FLAGS = ['-XX:TieredStopAtLevel=1'];
+const START_TIMEOUT_MS = 300_000;
 const STOP_TIMEOUT_MS = 45_000;
 
 /**
- * Starts the jar on a free port with an empty database. The caller must await `stop()`.
+ * Starts the jar on a free port with an empty database. The caller must await `stop()`. `kill()` ends it as a crash
+ * would, and `start()` then starts it again on the same port and data.
  *
  * @param settings further settings by name, such as `{ 'negentropy.limits.sessions': 10 }`
  * @param signal gives up on a start that is under way
@@ -24,20 +27,31 @@ export async function startService(settings = {}, { signal } = {}) {
 
   const adminToken = randomBytes(24).toString('hex');
   const dataDir = await mkdtemp(join(tmpdir(), 'negentropy-e2e-'));
-  const flags = Object.entries({
-    'server.port': 0,
-    'negentropy.admin-token': adminToken,
-    'negentropy.data-dir': dataDir,
-    ...settings,
-  }).map(([name, value]) => `--${name}=${value}`);
-
-  const java = spawn('java', ['-jar', jar, ...flags], { stdio: ['ignore', 'pipe', 'pipe'] });
   const lines = [];
   const log = () => lines.join('\n');
-  const ended = new Promise((resolve) => {
-    java.once('exit', resolve);
-    java.once('error', (error) => resolve(lines.push(error.message)));
-  });
+  let port = 0;
+  let java;
+  let ended;
+
+  async function start() {
+    const flags = Object.entries({
+      'server.port': port,
+      'negentropy.admin-token': adminToken,
+      'negentropy.data-dir': dataDir,
+      ...settings,
+    }).map(([name, value]) => `--${name}=${value}`);
+    java = spawn('java', [...JVM_FLAGS, '-jar', jar, ...flags], { stdio: ['ignore', 'pipe', 'pipe'] });
+    ended = new Promise((resolve) => {
+      java.once('exit', resolve);
+      java.once('error', (error) => resolve(lines.push(error.message)));
+    });
+    await started(java, lines, ended, signal);
+  }
+
+  async function kill() {
+    java.kill('SIGKILL');
+    await ended;
+  }
 
   async function stop() {
     // SIGTERM lets the service stop its embedded PostgreSQL, so SIGKILL is only a last resort.
@@ -45,17 +59,28 @@ export async function startService(settings = {}, { signal } = {}) {
     const lastResort = setTimeout(() => java.kill('SIGKILL'), STOP_TIMEOUT_MS);
     await ended;
     clearTimeout(lastResort);
-    await rm(dataDir, { recursive: true, force: true });
+    await stopOrphanedDatabase(dataDir);
+    await rm(dataDir, { recursive: true, force: true, maxRetries: 5 });
   }
 
   try {
-    await started(java, lines, ended, signal);
-    const port = /Netty started on port (\d+)/.exec(log())?.[1];
+    await start();
+    port = /Netty started on port (\d+)/.exec(log())?.[1];
     if (!port) throw new Error('its log names no port');
-    return { url: `http://127.0.0.1:${port}`, relayUrl: `ws://127.0.0.1:${port}/`, adminToken, log, stop };
+    return { url: `http://127.0.0.1:${port}`, relayUrl: `ws://127.0.0.1:${port}/`, adminToken, log, kill, start, stop };
   } catch (cause) {
     await stop();
     throw new Error(`The service did not start: ${cause.message}\n${log()}`, { cause });
+  }
+}
+
+/** A service that was killed, and not started again, has left its PostgreSQL running. */
+async function stopOrphanedDatabase(dataDir) {
+  try {
+    const [pid] = (await readFile(join(dataDir, 'postgres', 'postmaster.pid'), 'utf8')).split('\n');
+    if (Number(pid) > 0) process.kill(Number(pid), 'SIGQUIT');
+  } catch (error) {
+    if (!['ENOENT', 'ESRCH'].includes(error.code)) throw error;
   }
 }
 

@@ -34,3 +34,42 @@ export async function startWire(serviceUrl, { cutAfterBytes = Infinity, muted = 
     cut,
   };
 }
+
+/** Carries TCP to a service, like a network that can go down and come back, and can lead to another service. */
+export async function startLink(serviceUrl) {
+  const sockets = new Set();
+  let target = new URL(serviceUrl);
+  let isUp = true;
+  const server = createServer({ noDelay: true }, (client) => {
+    // Node's first fetch hangs if the connection closes before it has sent anything.
+    if (!isUp) return client.on('error', () => {}).once('data', () => client.destroy());
+    const service = connect({ port: target.port, host: target.hostname, noDelay: true });
+    for (const [from, to] of [
+      [client, service],
+      [service, client],
+    ]) {
+      sockets.add(from);
+      from.pipe(to);
+      from.on('error', () => to.destroy());
+      from.on('close', () => sockets.delete(from));
+    }
+  });
+  const breakConnections = () => sockets.forEach((socket) => socket.destroy());
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return {
+    url: `http://127.0.0.1:${server.address().port}`,
+    up: () => void (isUp = true),
+    down() {
+      isUp = false;
+      breakConnections();
+    },
+    leadTo(url) {
+      target = new URL(url);
+      breakConnections();
+    },
+    close() {
+      server.close();
+      breakConnections();
+    },
+  };
+}
