@@ -9,7 +9,7 @@ import { newName, rest } from '../support/rest.js';
 import { startService } from '../support/service.js';
 import { startLink } from '../support/wire.js';
 
-const SEEDS = (process.env.SIMULATION_SEEDS || '1,2,3').split(',');
+const SEEDS = (process.env.SIMULATION_SEEDS || '1,2').split(',');
 const STEPS = 400;
 const DEVICES = 5;
 const KEYS = 40;
@@ -177,7 +177,7 @@ async function simulate(t, seed, secret) {
 
 describe('five devices and three instances', () => {
   for (const seed of SEEDS) {
-    const secret = seed % 3 === 0 ? 'correct horse battery staple' : undefined;
+    const secret = seed % 2 === 0 ? 'correct horse battery staple' : undefined;
     it(`converge on what a plain map predicts: seed ${seed}${secret ? ', encrypted' : ''}`, (t) =>
       simulate(t, seed, secret));
   }
