@@ -7,7 +7,7 @@ import dev.negentropy.sync.SyncListener;
 import dev.negentropy.sync.side.Side;
 import org.jspecify.annotations.Nullable;
 
-/** Shows how a comparison or a repair is getting on. */
+/** Shows the progress of a comparison or a repair. */
 final class SyncProgress implements SyncListener, AutoCloseable {
 
     private final Terminal terminal;

@@ -24,7 +24,7 @@ public record Checksum(BigInteger sum) {
         return new Checksum(new BigInteger(hex, 16));
     }
 
-    /** Adds up the hashes of records, which stand one after another. */
+    /** Adds up the hashes of records, which are concatenated. */
     public static Checksum ofHashes(byte[] hashes) {
         BigInteger sum = BigInteger.ZERO;
         for (int offset = 0; offset < hashes.length; offset += Id.BYTES) {

@@ -28,10 +28,10 @@ public class ChangeFeed {
     private final SetLog log;
     private final Notifications notifications;
     private final Policies policies;
-    private final Authorizations permits;
+    private final Authorizations authorizations;
 
-    ChangeFeed(SetCatalog catalog, SetLog log, Notifications notifications, Policies policies, Authorizations permits) {
-        this.permits = permits;
+    ChangeFeed(SetCatalog catalog, SetLog log, Notifications notifications, Policies policies, Authorizations authorizations) {
+        this.authorizations = authorizations;
         this.policies = policies;
         this.catalog = catalog;
         this.log = log;
@@ -40,8 +40,8 @@ public class ChangeFeed {
 
     /** Starts after the given position, or at the present if it is null. */
     public Flux<FeedEvent> follow(RequestContext context, SetName name, @Nullable FeedPosition resume) {
-        Authorization permit =
-                permits.issue(context, () -> policies.checkSubscription(context, new Selection.OfSet(name.text())));
+        Authorization authorization =
+                authorizations.issue(context, () -> policies.checkSubscription(context, new Selection.OfSet(name.text())));
         return catalog.readable(context, name).flatMapMany(set -> {
             FeedPosition start = resume == null ? new FeedPosition(set.id(), set.position()) : resume;
             AtomicReference<FeedPosition> position = new AtomicReference<>(start);
@@ -53,7 +53,7 @@ public class ChangeFeed {
                             .flatMapMany(current -> entriesAfter(requireNonNull(position.get()), current, PAGE_ENTRIES))
                             .doOnNext(entry -> position.set(new FeedPosition(set.id(), entry.last())))
                             .concatMap(entry -> events(set.id(), entry)));
-            return ready.concatWith(changes.doOnNext(event -> permit.verify()).takeUntilOther(permit.withdrawal()));
+            return ready.concatWith(changes.doOnNext(event -> authorization.verify()).takeUntilOther(authorization.withdrawal()));
         });
     }
 

@@ -25,15 +25,15 @@ public class SetViews {
     private final SetIndexing indexing;
     private final IndexCache cache;
     private final Policies policies;
-    private final Authorizations permits;
+    private final Authorizations authorizations;
 
     SetViews(
             SetIndexing indexing,
             IndexCache cache,
             Policies policies,
-            Authorizations permits,
+            Authorizations authorizations,
             Notifications notifications) {
-        this.permits = permits;
+        this.authorizations = authorizations;
         this.indexing = indexing;
         this.cache = cache;
         this.policies = policies;
@@ -43,9 +43,9 @@ public class SetViews {
 
     /** Returns a view of the set, if the caller may reconcile with it. Whether it exists shows when the view is used. */
     public View view(RequestContext context, SetName name, TimeWindow window) {
-        Authorization permit =
-                permits.issue(context, () -> policies.checkReconciliation(context, new Selection.OfSet(name.text())));
-        return new View(name.text(), indexing.source(name), window::of, permit);
+        Authorization authorization =
+                authorizations.issue(context, () -> policies.checkReconciliation(context, new Selection.OfSet(name.text())));
+        return new View(name.text(), indexing.source(name), window::of, authorization);
     }
 
     /** Cuts a span of time into buckets. An end that is null is that of the set's records. */

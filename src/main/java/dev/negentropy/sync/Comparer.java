@@ -13,14 +13,14 @@ import java.io.IOException;
  */
 final class Comparer {
 
-    /** How often to reconcile sides that are being written, in the hope of catching both at rest. */
+    /** How often to reconcile sides that are being written, since an attempt may fall between two writes. */
     private static final int ATTEMPTS = 3;
 
     private final Side a;
     private final Side b;
     private final SyncOptions options;
 
-    /** What an attempt came to. */
+    /** The outcome of one attempt. */
     private enum Verdict {
         COMPLETE,
         /** The checksums disagree, and a side was written meanwhile. */
@@ -72,9 +72,9 @@ final class Comparer {
     /** Looks up each of A's records in B, and so finds all differences but the records that only B has. */
     Comparison lookUpAll(Summary ofA, Summary ofB) throws IOException {
         Comparison comparison = new Comparison(ofA, ofB, options.memoryBytes());
-        try (Suspects suspects = new Suspects(a, b, options)) {
-            suspects.takeAllOfA(ofA);
-            suspects.forEachDifference(comparison::add);
+        try (Candidates candidates = new Candidates(a, b, options)) {
+            candidates.takeAllOfA(ofA);
+            candidates.forEachDifference(comparison::add);
             if (a.summary().equals(ofA)) {
                 comparison.confirmByLookup();
             }
@@ -85,13 +85,13 @@ final class Comparer {
         }
     }
 
-    /** Hands over every record of one side, when the other has none. */
-    void forEachOfTheOnlySide(Summary ofA, Summary ofB, Sink<RecordPair> sink) throws IOException {
+    /** Visits every record of one side, when the other has none. */
+    void forEachOfTheOnlySide(Summary ofA, Summary ofB, IoConsumer<RecordPair> action) throws IOException {
         boolean inA = ofB.size() == 0;
         options.listener().started(SyncListener.Step.READING, ofA.size() + ofB.size());
         RecordCursor all = inA ? RecordCursor.overAll(a, ofA) : RecordCursor.overAll(b, ofB);
         all.forEach(record -> {
-            sink.accept(inA ? new RecordPair(record, null) : new RecordPair(null, record));
+            action.accept(inA ? new RecordPair(record, null) : new RecordPair(null, record));
             options.listener().advanced(1);
         });
     }
@@ -105,13 +105,13 @@ final class Comparer {
         if (ofA.size() == 0 || ofB.size() == 0) {
             forEachOfTheOnlySide(ofA, ofB, comparison::add);
         } else {
-            try (Suspects suspects = new Suspects(a, b, options)) {
+            try (Candidates candidates = new Candidates(a, b, options)) {
                 if (whole) {
-                    suspects.findByMerging(ofA, ofB);
+                    candidates.findByMerging(ofA, ofB);
                 } else {
-                    suspects.findByProtocol();
+                    candidates.findByProtocol();
                 }
-                suspects.forEachDifference(comparison::add);
+                candidates.forEachDifference(comparison::add);
             }
         }
         if (comparison.confirm(ofA, ofB) || options.match() != RecordMatch.EXACT) {

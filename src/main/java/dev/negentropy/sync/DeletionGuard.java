@@ -5,7 +5,7 @@ import dev.negentropy.sync.side.Summary;
 import java.util.Locale;
 import java.util.Optional;
 
-/** Refuses deletions that look more like an accident than like what the source means. */
+/** Refuses deletions that are probably an accident, such as a failed export or a rebuilt node. */
 final class DeletionGuard {
 
     private final Side source;
@@ -17,13 +17,13 @@ final class DeletionGuard {
     }
 
     void check(long deletions, Summary ofSource, Summary ofDestination) throws SyncException {
-        Optional<SyncException> objection = objection(deletions, ofSource, ofDestination);
-        if (objection.isPresent()) {
-            throw objection.get();
+        Optional<SyncException> refusal = refusal(deletions, ofSource, ofDestination);
+        if (refusal.isPresent()) {
+            throw refusal.get();
         }
     }
 
-    Optional<SyncException> objection(long deletions, Summary ofSource, Summary ofDestination) {
+    Optional<SyncException> refusal(long deletions, Summary ofSource, Summary ofDestination) {
         if (deletions == 0) {
             return Optional.empty();
         }
@@ -32,7 +32,7 @@ final class DeletionGuard {
             return refuse(
                     SyncException.Reason.SOURCE_FILLING,
                     "The source, " + source + ", is still being filled for the first time, so " + share
-                            + " that it lacks are not deleted");
+                            + " that it lacks are not deleted. If its load was cut short, run that again");
         }
         boolean emptiedOnPurpose = ofSource.state() == Summary.State.EMPTIED && options.followsEmptied();
         if (ofSource.size() == 0 && !emptiedOnPurpose && !options.deleteLimit().allowsEmptying()) {

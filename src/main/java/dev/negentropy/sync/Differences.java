@@ -83,14 +83,14 @@ final class Differences implements Closeable {
         return requireNonNull(pairs, "The differences did not fit in memory");
     }
 
-    /** Hands over the pairs. Those that were not kept are fetched again, and left out if they no longer differ so. */
-    void forEach(Side a, Side b, Sink<RecordPair> sink) throws IOException {
+    /** Visits the pairs. Those that were not kept are fetched again, and left out if they no longer differ so. */
+    void forEach(Side a, Side b, IoConsumer<RecordPair> action) throws IOException {
         for (RecordPair pair : requireNonNullElse(pairs, List.<RecordPair>of())) {
-            sink.accept(pair);
+            action.accept(pair);
         }
-        ids.forEachBatch(batch -> Suspects.fetchPairs(a, b, batch, pair -> {
+        ids.forEachBatch(batch -> Candidates.fetchPairs(a, b, batch, pair -> {
             if (Kind.of(pair) == kind && !Objects.equals(pair.a(), pair.b())) {
-                sink.accept(pair);
+                action.accept(pair);
             }
         }));
     }

@@ -42,18 +42,18 @@ final class IdSpool implements Closeable {
         }
     }
 
-    /** Hands over all the ids, in the order in which they were added. */
-    void forEachBatch(Sink<List<Id>> sink) throws IOException {
+    /** Visits all the ids, in the order in which they were added. */
+    void forEachBatch(IoConsumer<List<Id>> action) throws IOException {
         FileChannel file = older;
         for (long first = 0; file != null && first < count - newest.size(); first += BATCH_IDS) {
             byte[] bytes =
                     Channels.newInputStream(file.position(first * Id.BYTES)).readNBytes(BATCH_IDS * Id.BYTES);
-            sink.accept(IntStream.range(0, BATCH_IDS)
+            action.accept(IntStream.range(0, BATCH_IDS)
                     .mapToObj(i -> Id.read(bytes, i * Id.BYTES))
                     .toList());
         }
         for (int from = 0; from < newest.size(); from += BATCH_IDS) {
-            sink.accept(newest.subList(from, Math.min(newest.size(), from + BATCH_IDS)));
+            action.accept(newest.subList(from, Math.min(newest.size(), from + BATCH_IDS)));
         }
     }
 

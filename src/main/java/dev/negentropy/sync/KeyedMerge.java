@@ -112,15 +112,15 @@ final class KeyedMerge {
             long storedBefore = toDestination + toSource;
             withheld = false;
             transfer();
-            boolean atRest = toDestination + toSource == storedBefore
+            boolean unchanged = toDestination + toSource == storedBefore
                     && source.summary().equals(ofSource)
                     && destination.summary().equals(ofDestination);
-            if (atRest && withheld) {
+            if (unchanged && withheld) {
                 throw new SyncException(
                         SyncException.Reason.INCONSISTENT_SIDE,
                         "Either " + source + " or " + destination + " listed records that it then did not send");
             }
-            if (atRest) {
+            if (unchanged) {
                 return Outcome.SETTLED;
             }
         }
@@ -134,11 +134,11 @@ final class KeyedMerge {
 
     private void transfer() throws IOException {
         options.listener().started(SyncListener.Step.WRITING, 0);
-        try (Suspects suspects = new Suspects(source, destination, options)) {
-            suspects.findByProtocol();
-            suspects.forEachBatchInA(ids -> toDestination += send(ids, source, destination));
+        try (Candidates candidates = new Candidates(source, destination, options)) {
+            candidates.findByProtocol();
+            candidates.forEachBatchInA(ids -> toDestination += send(ids, source, destination));
             if (direction == Direction.BOTH) {
-                suspects.forEachBatchInB(ids -> toSource += send(ids, destination, source));
+                candidates.forEachBatchInB(ids -> toSource += send(ids, destination, source));
             }
         }
     }

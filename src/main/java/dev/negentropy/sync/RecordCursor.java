@@ -26,8 +26,7 @@ public abstract class RecordCursor {
     private RecordCursor() {}
 
     /**
-     * Reads all records, in order. At the end it makes sure that they add up to the side's checksum, so a part never
-     * passes for the whole. That cannot be done if the side is written meanwhile.
+     * Reads all records, in order. At the end it makes sure that they add up to the side's checksum, so that a partial read is never mistaken for a complete one. That cannot be done if the side is written meanwhile.
      *
      * @param before the side's summary, taken just now
      */
@@ -71,10 +70,10 @@ public abstract class RecordCursor {
         return records;
     }
 
-    /** Hands over the remaining records. */
-    public void forEach(Sink<SetRecord> sink) throws IOException {
+    /** Visits the remaining records. */
+    public void forEach(IoConsumer<SetRecord> action) throws IOException {
         for (SetRecord record = next(); record != null; record = next()) {
-            sink.accept(record);
+            action.accept(record);
         }
     }
 

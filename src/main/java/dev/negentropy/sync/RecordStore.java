@@ -24,7 +24,7 @@ public interface RecordStore {
     }
 
     /**
-     * Hands over every record, in any order. A sync does this a few times, to compare and to verify.
+     * Visits every record, in any order. A sync does this a few times, to compare and to verify.
      *
      * @param action takes each record once
      * @throws IOException if not all can be read

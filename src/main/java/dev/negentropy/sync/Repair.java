@@ -61,7 +61,7 @@ public final class Repair {
     }
 
     /**
-     * Brings the sides in step. The result tells of conflicts, which only a mirror resolves.
+     * Syncs the sides. The result counts conflicts, which only a mirror resolves.
      *
      * @throws SyncException if a guard refuses, or the result cannot be verified to be right
      */
@@ -142,20 +142,20 @@ public final class Repair {
                 <= options.memoryBytes() / Kind.values().length) {
             return false;
         }
-        try (Suspects suspects = new Suspects(source, destination, options);
-                Destination forward = new Destination(destination, source, options.listener());
-                Destination back = new Destination(source, destination, options.listener())) {
+        try (Candidates candidates = new Candidates(source, destination, options);
+                SideWriter forward = new SideWriter(destination, source, options.listener());
+                SideWriter back = new SideWriter(source, destination, options.listener())) {
             boolean oneIsEmpty = ofSource.size() == 0 || ofDestination.size() == 0;
             if (!oneIsEmpty) {
-                suspects.findByProtocol();
+                candidates.findByProtocol();
             }
             if (direction.mirrors()
-                    && guard.objection(suspects.mostOnlyInB(), ofSource, ofDestination)
+                    && guard.refusal(candidates.mostOnlyInB(), ofSource, ofDestination)
                             .isPresent()) {
                 return false;
             }
             firstFill.begin(ofSource, ofDestination);
-            Sink<RecordPair> copy = pair -> {
+            IoConsumer<RecordPair> copy = pair -> {
                 if (pair.b() == null) {
                     forward.apply(pair);
                 } else if (pair.a() == null && direction == Direction.BOTH) {
@@ -165,7 +165,7 @@ public final class Repair {
             if (oneIsEmpty) {
                 comparer.forEachOfTheOnlySide(ofSource, ofDestination, copy);
             } else {
-                suspects.forEachDifference(copy);
+                candidates.forEachDifference(copy);
             }
             finish(forward, back);
             return true;
@@ -174,8 +174,8 @@ public final class Repair {
 
     /** Returns why the result could not be verified, or null if it was. */
     private @Nullable String applyAndVerify(Plan plan, Comparison comparison) throws IOException {
-        try (Destination forward = new Destination(destination, source, options.listener());
-                Destination back = new Destination(source, destination, options.listener())) {
+        try (SideWriter forward = new SideWriter(destination, source, options.listener());
+                SideWriter back = new SideWriter(source, destination, options.listener())) {
             options.listener().started(SyncListener.Step.WRITING, plan.size());
             for (Kind kind : plan.forward()) {
                 Differences differences = comparison.of(kind);
@@ -200,7 +200,7 @@ public final class Repair {
         }
     }
 
-    private void finish(Destination forward, Destination back) throws IOException {
+    private void finish(SideWriter forward, SideWriter back) throws IOException {
         forward.flush();
         back.flush();
         toDestination = toDestination.plus(forward.changes());
@@ -208,7 +208,7 @@ public final class Repair {
     }
 
     /** Others may write to a side too, unless it is a mirror, so a checksum that is off need not be a failure. */
-    private void verify(Side side, Destination writes, Summary before) throws IOException {
+    private void verify(Side side, SideWriter writes, Summary before) throws IOException {
         if (writes.changes().equals(SyncResult.Changes.NONE)) {
             return;
         }

@@ -2,7 +2,7 @@ package dev.negentropy.sync;
 
 import dev.negentropy.sync.side.Side;
 
-/** Hears how a comparison or a repair is getting on. */
+/** Receives the progress of a comparison or a repair. */
 public interface SyncListener {
 
     SyncListener NONE = new SyncListener() {};

@@ -57,7 +57,7 @@ final class RowAssembler {
         return records.assemble(fields, line);
     }
 
-    /** A set holds equal rows once, so a table that has a row twice would pass for one that has it once. */
+    /** A set holds equal rows once, so a table that has a row twice would be mistaken for one that has it once. */
     private void checkKey(TableRow row, long line) {
         List<String> key = row.key(columns)
                 .orElseThrow(

@@ -24,7 +24,7 @@ public final class SetSide implements Side {
         this.set = service.set().asSide(address.toString(), true);
     }
 
-    /** Returns this set, unless there is none: a mistyped name must not pass for an empty set. */
+    /** Returns this set, unless there is none: a mistyped name must not be mistaken for an empty set. */
     public SetSide required() {
         if (summary().state() == Summary.State.ABSENT) {
             throw new CommandFailure(address + ": There is no such set");

@@ -17,7 +17,7 @@ public record Answer(int status, Optional<byte[]> body) {
         return body.orElseThrow(() -> new ProtocolException("The answer is too long to take"));
     }
 
-    /** Returns why the request failed. A proxy's error page is no problem document, and then the status must do. */
+    /** Returns why the request failed. A proxy's error page is no problem document, so then only its status is known. */
     public Problem problem() {
         try {
             return Problem.of(JsonObject.parse(bytes()));

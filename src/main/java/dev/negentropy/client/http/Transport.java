@@ -29,7 +29,7 @@ public final class Transport {
     private final TrafficListener traffic;
     private final CompletableFuture<?> cancelled;
 
-    /** How much to put up with.
+    /** Timeouts, and the size limit of an answer.
      *
      * @param answer the longest wait for an answer to begin
      * @param stall the longest wait for more of it

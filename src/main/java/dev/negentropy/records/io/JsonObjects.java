@@ -12,7 +12,7 @@ public final class JsonObjects {
     private final Layout layout;
     private boolean started;
 
-    /** Where the objects stand. */
+    /** How the objects are enclosed. */
     public enum Layout {
         LINES,
         /** In an array that is the whole text. */

@@ -15,7 +15,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 
 /** Makes one side like the other, in batches that stay well within a service's limits, and remembers what it wrote. */
-final class Destination implements Closeable {
+final class SideWriter implements Closeable {
 
     private static final int MOST_PER_WRITE = 10_000;
     private static final int FULL_BYTES = 2 << 20;
@@ -34,13 +34,13 @@ final class Destination implements Closeable {
     private Checksum deleted = Checksum.EMPTY;
     private SyncResult.Changes changes = SyncResult.Changes.NONE;
 
-    Destination(Side side, Side source, SyncListener listener) {
+    SideWriter(Side side, Side source, SyncListener listener) {
         this.side = side;
         this.source = source;
         this.listener = listener;
     }
 
-    /** Has B's record give way to A's, in one write, by {@link #flush} at the latest. */
+    /** Replaces B's record by A's, in one write, by {@link #flush} at the latest. */
     void apply(RecordPair pair) throws IOException {
         batch.add(pair);
         batchBytes += pair.bytesInA() + pair.bytesInB();
@@ -51,7 +51,7 @@ final class Destination implements Closeable {
 
     void flush() throws IOException {
         int planned = batch.size();
-        spareWhatTheSourceHolds();
+        skipDeletionsThatTheSourceHolds();
         List<SetRecord> add =
                 batch.stream().map(RecordPair::a).filter(Objects::nonNull).toList();
         List<SetRecord> delete =
@@ -96,7 +96,7 @@ final class Destination implements Closeable {
     }
 
     /** A comparison of a source that is being written can overlook a record, so the source is asked once more. */
-    private void spareWhatTheSourceHolds() throws IOException {
+    private void skipDeletionsThatTheSourceHolds() throws IOException {
         List<Id> toDelete = batch.stream()
                 .filter(pair -> pair.a() == null)
                 .map(RecordPair::id)

@@ -20,7 +20,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The ids in which two sides seem to differ, and the two ways to find them. */
-final class Suspects implements Closeable {
+final class Candidates implements Closeable {
 
     /** Small enough for any service's limit on a message. The initiator's backlog keeps it from costing much. */
     private static final int FRAME_SIZE_LIMIT = 60_000;
@@ -34,7 +34,7 @@ final class Suspects implements Closeable {
     private final IdSpool inB = new IdSpool();
     private boolean mediated;
 
-    Suspects(Side a, Side b, SyncOptions options) {
+    Candidates(Side a, Side b, SyncOptions options) {
         this.a = a;
         this.b = b;
         this.options = options;
@@ -76,7 +76,7 @@ final class Suspects implements Closeable {
         }
     }
 
-    /** Suspects every record that A has. */
+    /** Takes every record of A as a candidate. */
     void takeAllOfA(Summary ofA) throws IOException {
         options.listener().started(SyncListener.Step.READING, ofA.size());
         RecordCursor.overAll(a, ofA).forEach(record -> {
@@ -85,14 +85,14 @@ final class Suspects implements Closeable {
         });
     }
 
-    /** Hands over, in batches, ids among which are all that only A has. */
-    void forEachBatchInA(Sink<List<Id>> sink) throws IOException {
-        inA.forEachBatch(sink);
+    /** Visits, in batches, ids that include all those that only A has. */
+    void forEachBatchInA(IoConsumer<List<Id>> action) throws IOException {
+        inA.forEachBatch(action);
     }
 
-    /** Hands over, in batches, ids among which are all that only B has. */
-    void forEachBatchInB(Sink<List<Id>> sink) throws IOException {
-        (mediated ? inA : inB).forEachBatch(sink);
+    /** Visits, in batches, ids that include all those that only B has. */
+    void forEachBatchInB(IoConsumer<List<Id>> action) throws IOException {
+        (mediated ? inA : inB).forEachBatch(action);
     }
 
     /** Returns the most records that B can hold and A lack, unless both sides are remote. */
@@ -100,23 +100,23 @@ final class Suspects implements Closeable {
         return inB.count();
     }
 
-    /** Asks both sides for the suspects, and hands over each id's records once, if they do differ. */
-    void forEachDifference(Sink<RecordPair> sink) throws IOException {
+    /** Asks both sides for the candidates, and visits each id's records once, if they do differ. */
+    void forEachDifference(IoConsumer<RecordPair> action) throws IOException {
         options.listener().started(SyncListener.Step.FETCHING, inA.count() + inB.count());
         fetch(inA, pair -> {
             if (pair.a() == null || pair.b() == null || !options.match().same(pair.a(), pair.b())) {
-                sink.accept(pair);
+                action.accept(pair);
             }
         });
         fetch(inB, pair -> {
             if (pair.a() == null) {
-                sink.accept(pair);
+                action.accept(pair);
             }
         });
     }
 
-    /** Hands over what the sides hold now of each id that either has. */
-    static void fetchPairs(Side a, Side b, List<Id> ids, Sink<RecordPair> sink) throws IOException {
+    /** Visits what the sides hold now of each id that either has. */
+    static void fetchPairs(Side a, Side b, List<Id> ids, IoConsumer<RecordPair> action) throws IOException {
         List<Id> distinct = ids.stream().distinct().toList();
         RecordCursor left = RecordCursor.overIds(a, distinct);
         RecordCursor right = RecordCursor.overIds(b, distinct);
@@ -124,7 +124,7 @@ final class Suspects implements Closeable {
             SetRecord one = left.nextIf(id);
             SetRecord other = right.nextIf(id);
             if (one != null || other != null) {
-                sink.accept(new RecordPair(one, other));
+                action.accept(new RecordPair(one, other));
             }
         }
     }
@@ -136,9 +136,9 @@ final class Suspects implements Closeable {
         }
     }
 
-    private void fetch(IdSpool suspects, Sink<RecordPair> sink) throws IOException {
-        suspects.forEachBatch(ids -> {
-            fetchPairs(a, b, ids, sink);
+    private void fetch(IdSpool candidates, IoConsumer<RecordPair> action) throws IOException {
+        candidates.forEachBatch(ids -> {
+            fetchPairs(a, b, ids, action);
             options.listener().advanced(ids.size());
         });
     }
