@@ -35,7 +35,9 @@
       dev/negentropy/client/*.java,
       dev/negentropy/index/*.java,
       dev/negentropy/protocol/*.java,
-      dev/negentropy/records/*.java,
+      dev/negentropy/records/Payload.java,
+      dev/negentropy/records/SetRecord.java,
+      dev/negentropy/records/package-info.java,
       dev/negentropy/nostr/Address.java,
       dev/negentropy/nostr/Anchor.java,
       dev/negentropy/nostr/Event.java,
@@ -365,8 +367,6 @@
           <sourceFileExcludes>${api.excludes}</sourceFileExcludes>
           <doclint>all</doclint>
           <additionalOptions>
-            <!-- Not every member of these has its comment and tags yet. Remove a package once it is complete. -->
-            <option>-Xdoclint/package:-dev.negentropy.access,-dev.negentropy.nostr,-dev.negentropy.records</option>
             <!--
               Reads all other classes compiled, because JDK 17's javadoc crashes on the source of an unlisted
               record that has a nested type. The paths are relative to target/reports/apidocs.

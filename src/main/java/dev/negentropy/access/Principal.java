@@ -30,7 +30,7 @@ public record Principal(Type type, String name, @Nullable Instant expiresAt) {
         /** A JWT's subject. */
         SUBJECT;
 
-        /** Returns the lower-case name, as in a grant's {@code principalType}. */
+        /** {@return the lower-case name, as in a grant's {@code principalType}} */
         public String text() {
             return name().toLowerCase(Locale.ROOT);
         }
@@ -47,7 +47,7 @@ public record Principal(Type type, String name, @Nullable Instant expiresAt) {
     }
 
     /**
-     * Returns the principal of a Nostr key.
+     * {@return the principal of a Nostr key}
      *
      * @param pubkey the public key
      */
@@ -56,14 +56,14 @@ public record Principal(Type type, String name, @Nullable Instant expiresAt) {
     }
 
     /**
-     * Returns the type and the name, such as {@code key:4f2a}, which are the same for every credential of one caller.
+     * {@return the type and the name, such as {@code key:4f2a}, which are the same for every credential of one caller}
      */
     public String identity() {
         return type == Type.ADMIN ? name : type.text() + ":" + name;
     }
 
     /**
-     * Returns whether the credential has expired.
+     * {@return whether the credential has expired}
      *
      * @param now the current time
      */

@@ -26,43 +26,72 @@ public final class Refusal extends RuntimeException {
 
     /** Why a request was rejected. The lower-case names are part of the API, and docs/errors.md explains each. */
     public enum Code {
+        /** A parameter, a field or the body's encoding is malformed. */
         INVALID_REQUEST,
+        /** A record is malformed. */
         INVALID_RECORD,
+        /** A protocol message is malformed. */
         INVALID_MESSAGE,
+        /** A Nostr event is malformed, or its signature is wrong. */
         INVALID_EVENT,
+        /** The credential is missing, wrong, expired or revoked. */
         UNAUTHENTICATED,
+        /** The caller is known, and lacks the right. */
         FORBIDDEN,
+        /** The caller or the content is banned, deleted or not accepted. */
         BLOCKED,
+        /** There is no such route or resource. */
         NOT_FOUND,
+        /** There is no such set. */
         SET_NOT_FOUND,
+        /** There is no such open session. */
         SESSION_NOT_FOUND,
+        /** The route does not take this HTTP method. */
         METHOD_NOT_ALLOWED,
+        /** The route cannot answer in a type that the caller accepts. */
         NOT_ACCEPTABLE,
+        /** The route does not take a body of this type. */
         UNSUPPORTED_MEDIA_TYPE,
+        /** The body stopped arriving. */
         REQUEST_TIMEOUT,
+        /** The change conflicts with the current state. */
         CONFLICT,
+        /** The id exists with another timestamp or payload. */
         RECORD_CONFLICT,
+        /** A feed or subscription cannot go on without a gap. */
         CHANGES_EXPIRED,
+        /** A size limit is exceeded. */
         TOO_LARGE,
+        /** A storage quota is exceeded. */
         QUOTA_EXCEEDED,
+        /** The limit on open sessions is reached. */
         TOO_MANY_SESSIONS,
+        /** A rate limit is exceeded. */
         RATE_LIMITED,
+        /** The index would not fit in the memory budget even alone. */
         INDEX_TOO_LARGE,
+        /** Open sessions hold the memory that the index needs. */
         INDEX_MEMORY_BUSY,
+        /** PostgreSQL is unreachable or saturated. */
         DATABASE_UNAVAILABLE,
+        /** The JWT issuer's keys cannot be fetched. */
         ISSUER_UNAVAILABLE,
+        /** The service has a fault, which its log explains. */
         INTERNAL_ERROR,
         /** A condition such as {@code If-Match} does not hold. */
         PRECONDITION_FAILED;
 
-        /** Returns the lower-case name, which is the {@code code} that clients see. */
+        /** {@return the lower-case name, which is the {@code code} that clients see} */
         public String text() {
             return name().toLowerCase(Locale.ROOT);
         }
     }
 
+    /** The cause, for programs. */
     private final Code code;
+    /** The cause, for people. */
     private final String reason;
+    /** Further facts, by name. */
     private final Map<String, Object> details;
 
     /**
@@ -84,7 +113,7 @@ public final class Refusal extends RuntimeException {
     }
 
     /**
-     * Returns an {@code invalid_request} refusal of one value.
+     * {@return an {@code invalid_request} refusal of one value}
      *
      * @param field the field or parameter that held the value
      * @param reason what is wrong with it
@@ -130,7 +159,7 @@ public final class Refusal extends RuntimeException {
     }
 
     /**
-     * Returns a copy with one more detail.
+     * {@return a copy with one more detail}
      *
      * @param name the detail's name. HTTP clients see {@code field}, {@code id} and {@code setting}, which must be
      *     strings, and {@code line} and {@code limit}, which must be longs
@@ -143,7 +172,7 @@ public final class Refusal extends RuntimeException {
     }
 
     /**
-     * Returns a copy with another code.
+     * {@return a copy with another code}
      *
      * @param other the new code
      */
@@ -152,7 +181,7 @@ public final class Refusal extends RuntimeException {
     }
 
     /**
-     * Returns a copy that names a line of the request's body, in the reason and as a detail.
+     * {@return a copy that names a line of the request's body, in the reason and as a detail}
      *
      * @param line counted from 1
      */
@@ -160,22 +189,22 @@ public final class Refusal extends RuntimeException {
         return new Refusal(code, "Line " + line + ": " + reason, details).with("line", line);
     }
 
-    /** Returns whether the cause lies in the service, so that the same request may succeed when retried. */
+    /** {@return whether the cause lies in the service, so that the same request may succeed when retried} */
     public boolean isOurFault() {
         return code == Code.DATABASE_UNAVAILABLE || code == Code.INDEX_MEMORY_BUSY || code == Code.INTERNAL_ERROR;
     }
 
-    /** Returns the cause, for programs. */
+    /** {@return the cause, for programs} */
     public Code code() {
         return code;
     }
 
-    /** Returns the cause, for people. */
+    /** {@return the cause, for people} */
     public String reason() {
         return reason;
     }
 
-    /** Returns the details added by {@link #with}, as an unmodifiable map. */
+    /** {@return the details added by {@link #with}, as an unmodifiable map} */
     public Map<String, Object> details() {
         return details;
     }

@@ -36,7 +36,9 @@ public record RequestContext(
 
     /** How a request arrived. */
     public enum Caller {
+        /** An HTTP request. */
         HTTP,
+        /** A message on a WebSocket. */
         WEBSOCKET,
         /** A peer's worker. */
         SYNC,
@@ -44,13 +46,24 @@ public record RequestContext(
         INTERNAL
     }
 
+    /**
+     * Creates a context, and copies its collections.
+     *
+     * @param principals who the caller has proved to be
+     * @param caller how the request came in
+     * @param remoteAddress the client's address, or null
+     * @param subscriptionId the client's name for a subscription or reconciliation, or null
+     * @param peerId the peer that the request works for, or null
+     * @param negentropy whether the request is part of a reconciliation
+     * @param metadata facts about the connection
+     */
     public RequestContext {
         principals = Set.copyOf(principals);
         metadata = Map.copyOf(metadata);
     }
 
     /**
-     * Returns a context with no principals.
+     * {@return a context with no principals}
      *
      * @param caller how the request arrived
      * @param remoteAddress the client's address, or null
@@ -62,7 +75,7 @@ public record RequestContext(
     }
 
     /**
-     * Returns a copy with one more principal.
+     * {@return a copy with one more principal}
      *
      * @param principal an identity that has been authenticated
      */
@@ -73,7 +86,7 @@ public record RequestContext(
     }
 
     /**
-     * Returns a copy that belongs to a subscription or reconciliation.
+     * {@return a copy that belongs to a subscription or reconciliation}
      *
      * @param id the client's id for it
      */
@@ -81,7 +94,7 @@ public record RequestContext(
         return new RequestContext(principals, caller, remoteAddress, id, peerId, negentropy, metadata);
     }
 
-    /** Returns the Nostr keys that the caller has authenticated with. */
+    /** {@return the Nostr keys that the caller has authenticated with} */
     public Set<Id> pubkeys() {
         return principals.stream()
                 .filter(principal -> principal.type() == Principal.Type.PUBKEY)
@@ -90,7 +103,7 @@ public record RequestContext(
     }
 
     /**
-     * Returns the context of a peer's worker while it syncs a set, for which it then needs no grant.
+     * {@return the context of a peer's worker while it syncs a set, for which it then needs no grant}
      *
      * @param set a set that the peer's definition names
      */
@@ -99,17 +112,17 @@ public record RequestContext(
                 principals, caller, remoteAddress, subscriptionId, peerId, negentropy, Map.of(PEER_SET, set));
     }
 
-    /** Returns whether the caller holds the admin token or is the service itself. An admin grant does not count. */
+    /** {@return whether the caller holds the admin token or is the service itself} An admin grant does not count. */
     public boolean isTrusted() {
         return caller == Caller.INTERNAL || principals.contains(Principal.ADMIN);
     }
 
-    /** Returns whether the caller has no principal and is not the service itself. */
+    /** {@return whether the caller has no principal and is not the service itself} */
     public boolean isAnonymous() {
         return principals.isEmpty() && caller != Caller.INTERNAL;
     }
 
-    /** Returns the caller's principals in a form that is safe to log and to store. */
+    /** {@return the caller's principals in a form that is safe to log and to store} */
     public String describeCaller() {
         return principals.isEmpty()
                 ? (isAnonymous() ? "anonymous" : "service")
@@ -120,7 +133,7 @@ public record RequestContext(
                         .replaceAll("\\p{Cntrl}", "?");
     }
 
-    /** Returns the transport, principals, address, subscription and peer as one line for the log. */
+    /** {@return the transport, principals, address, subscription and peer as one line for the log} */
     public String describe() {
         return "caller=" + caller.name().toLowerCase(Locale.ROOT) + " principal=" + describeCaller()
                 + (remoteAddress == null ? "" : " address=" + remoteAddress.getHostAddress())
@@ -129,7 +142,7 @@ public record RequestContext(
     }
 
     /**
-     * Returns a refusal to throw: {@code unauthenticated} if the caller is anonymous, and otherwise {@code forbidden}.
+     * {@return a refusal to throw: {@code unauthenticated} if the caller is anonymous, and otherwise {@code forbidden}}
      *
      * @param reason one sentence for the client
      */

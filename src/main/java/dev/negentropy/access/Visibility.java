@@ -25,7 +25,7 @@ public record Visibility(List<Restriction> restrictions) {
     }
 
     /**
-     * Returns whether the caller may see an event.
+     * {@return whether the caller may see an event}
      *
      * @param event any event
      */

@@ -101,6 +101,7 @@ final class SyncCommand extends Subcommand {
 
     private SyncResult sync(Side source, Side destination, DeleteLimit limit) throws IOException {
         SyncProgress progress = new SyncProgress(terminal);
+        // TO is "our" side, which pulls from FROM.
         Repair repair = new Repair(
                 destination,
                 source,

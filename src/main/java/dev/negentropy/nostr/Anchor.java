@@ -14,7 +14,7 @@ import java.util.Set;
  */
 public sealed interface Anchor {
 
-    /** Returns the lookup keys. For every event that matches the filter, {@link #keysOf} contains at least one. */
+    /** {@return the lookup keys} For every event that matches the filter, {@link #keysOf} contains at least one. */
     Collection<?> keys();
 
     /**

@@ -47,7 +47,7 @@ public record Event(Id id, Id pubkey, long createdAt, int kind, List<List<String
     }
 
     /**
-     * Returns the first value of each tag with a name, in order.
+     * {@return the first value of each tag with a name, in order}
      *
      * @param name the tag's name, such as {@code p}
      */
@@ -58,7 +58,7 @@ public record Event(Id id, Id pubkey, long createdAt, int kind, List<List<String
     }
 
     /**
-     * Returns the first of {@link #values}, if there is one.
+     * {@return the first of {@link #values}, if there is one}
      *
      * @param name the tag's name
      */
@@ -67,7 +67,7 @@ public record Event(Id id, Id pubkey, long createdAt, int kind, List<List<String
     }
 
     /**
-     * Returns those of {@link #values} that are ids or public keys, skipping the others.
+     * {@return those of {@link #values} that are ids or public keys, skipping the others}
      *
      * @param name the tag's name, such as {@code e} or {@code p}
      */
@@ -75,14 +75,14 @@ public record Event(Id id, Id pubkey, long createdAt, int kind, List<List<String
         return values(name).filter(Hex::isId).map(Id::fromHex);
     }
 
-    /** Returns the tags that filters can match: those with a one-letter name and a value. */
+    /** {@return the tags that filters can match: those with a one-letter name and a value} */
     public Stream<TagValue> indexedTags() {
         return tags.stream()
                 .filter(tag -> tag.size() > 1 && TagValue.isIndexed(tag.get(0)))
                 .map(tag -> new TagValue(tag.get(0).charAt(0), tag.get(1)));
     }
 
-    /** Returns the event's address, or empty if its kind is neither replaceable nor addressable. */
+    /** {@return the event's address, or empty if its kind is neither replaceable nor addressable} */
     public Optional<Address> address() {
         if (Kinds.isAddressable(kind)) {
             return Optional.of(new Address(kind, pubkey, value("d").orElse("")));
@@ -90,13 +90,13 @@ public record Event(Id id, Id pubkey, long createdAt, int kind, List<List<String
         return Kinds.isReplaceable(kind) ? Optional.of(new Address(kind, pubkey, "")) : Optional.empty();
     }
 
-    /** Returns the expiry in epoch seconds (NIP-40), or empty if the {@code expiration} tag is absent or malformed. */
+    /** {@return the expiry in epoch seconds (NIP-40), or empty if the {@code expiration} tag is absent or malformed} */
     public Optional<Long> expiresAt() {
         return value("expiration").filter(SECONDS.asMatchPredicate()).map(Long::valueOf);
     }
 
     /**
-     * Returns whether the event has expired.
+     * {@return whether the event has expired}
      *
      * @param now the current time
      */
@@ -104,17 +104,17 @@ public record Event(Id id, Id pubkey, long createdAt, int kind, List<List<String
         return expiresAt().filter(time -> time <= now.getEpochSecond()).isPresent();
     }
 
-    /** Returns whether only its author may publish it (NIP-70). */
+    /** {@return whether only its author may publish it (NIP-70)} */
     public boolean isProtected() {
         return tags.stream().anyMatch(tag -> !tag.isEmpty() && tag.get(0).equals("-"));
     }
 
-    /** Returns the timestamp and id by which the event is reconciled. */
+    /** {@return the timestamp and id by which the event is reconciled} */
     public Item item() {
         return new Item(createdAt, id);
     }
 
-    /** Returns the event as compact JSON in UTF-8. */
+    /** {@return the event as compact JSON in UTF-8} */
     public byte[] toJson() {
         return JsonText.standard()
                 .raw("{\"id\":\"" + id + "\",\"pubkey\":\"" + pubkey + "\",\"created_at\":" + createdAt + ",\"kind\":"

@@ -48,7 +48,7 @@ public record Filter(
     private static final int VALUE_BYTES = 160;
 
     /**
-     * Returns whether an event matches at least one filter.
+     * {@return whether an event matches at least one filter}
      *
      * @param filters the filters; if there are none, the result is false
      * @param event the event to test
@@ -58,7 +58,7 @@ public record Filter(
     }
 
     /**
-     * Returns whether an event satisfies every field except {@code limit}.
+     * {@return whether an event satisfies every field except {@code limit}}
      *
      * @param event the event to test
      */
@@ -73,7 +73,7 @@ public record Filter(
     }
 
     /**
-     * Returns whether some event could match both filters. Different tag values do not rule that out, since an event
+     * {@return whether some event could match both filters} Different tag values do not rule that out, since an event
      * may repeat a tag.
      *
      * @param other the other filter
@@ -91,6 +91,7 @@ public record Filter(
      * Like {@link #overlaps}, but false if both filters name one tag and have no value of it in common.
      *
      * @param other the other filter
+     * @return whether they overlap in that stricter sense
      */
     public boolean meets(Filter other) {
         return overlaps(other)
@@ -98,7 +99,7 @@ public record Filter(
     }
 
     /**
-     * Returns whether both filters list the same id, author, kind or tag value.
+     * {@return whether both filters list the same id, author, kind or tag value}
      *
      * @param other the other filter
      */
@@ -110,7 +111,7 @@ public record Filter(
     }
 
     /**
-     * Returns whether every event that matches another filter matches this one, comparing field by field.
+     * {@return whether every event that matches another filter matches this one, comparing field by field}
      *
      * @param other the narrower filter
      */
@@ -123,7 +124,7 @@ public record Filter(
                 && tags.entrySet().stream().allMatch(tag -> include(tag.getValue(), other.tags.get(tag.getKey())));
     }
 
-    /** Returns the field that is likely to match the fewest events, and so the one to look them up by. */
+    /** {@return the field that is likely to match the fewest events, and so the one to look them up by} */
     public Anchor anchor() {
         if (ids != null) {
             return new Anchor.Ids(ids);
@@ -139,7 +140,7 @@ public record Filter(
         return kinds != null ? new Anchor.OfKinds(kinds) : new Anchor.None();
     }
 
-    /** Returns one more than the number of listed values, in which a long tag value counts as several. */
+    /** {@return one more than the number of listed values, in which a long tag value counts as several} */
     public int weight() {
         return 1
                 + size(ids)
@@ -164,7 +165,7 @@ public record Filter(
     }
 
     /**
-     * Returns a copy with other ids.
+     * {@return a copy with other ids}
      *
      * @param others the ids that replace this filter's
      */
@@ -173,7 +174,7 @@ public record Filter(
     }
 
     /**
-     * Returns a copy with other authors.
+     * {@return a copy with other authors}
      *
      * @param others the public keys that replace this filter's
      */
@@ -182,7 +183,7 @@ public record Filter(
     }
 
     /**
-     * Returns a copy with other kinds.
+     * {@return a copy with other kinds}
      *
      * @param others the kinds that replace this filter's
      */
@@ -191,7 +192,7 @@ public record Filter(
     }
 
     /**
-     * Returns a copy with a condition on one tag.
+     * {@return a copy with a condition on one tag}
      *
      * @param name the tag's letter
      * @param values the values that replace any that this filter has for the tag
@@ -203,7 +204,7 @@ public record Filter(
     }
 
     /**
-     * Returns a copy with another time range.
+     * {@return a copy with another time range}
      *
      * @param first the new {@code since}, in epoch seconds
      * @param last the new {@code until}, in epoch seconds
@@ -213,7 +214,7 @@ public record Filter(
     }
 
     /**
-     * Returns a copy with another limit.
+     * {@return a copy with another limit}
      *
      * @param max the new limit, or {@link #NO_LIMIT}
      */

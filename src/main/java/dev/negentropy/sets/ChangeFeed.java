@@ -30,7 +30,12 @@ public class ChangeFeed {
     private final Policies policies;
     private final Authorizations authorizations;
 
-    ChangeFeed(SetCatalog catalog, SetLog log, Notifications notifications, Policies policies, Authorizations authorizations) {
+    ChangeFeed(
+            SetCatalog catalog,
+            SetLog log,
+            Notifications notifications,
+            Policies policies,
+            Authorizations authorizations) {
         this.authorizations = authorizations;
         this.policies = policies;
         this.catalog = catalog;
@@ -40,8 +45,8 @@ public class ChangeFeed {
 
     /** Starts after the given position, or at the present if it is null. */
     public Flux<FeedEvent> follow(RequestContext context, SetName name, @Nullable FeedPosition resume) {
-        Authorization authorization =
-                authorizations.issue(context, () -> policies.checkSubscription(context, new Selection.OfSet(name.text())));
+        Authorization authorization = authorizations.issue(
+                context, () -> policies.checkSubscription(context, new Selection.OfSet(name.text())));
         return catalog.readable(context, name).flatMapMany(set -> {
             FeedPosition start = resume == null ? new FeedPosition(set.id(), set.position()) : resume;
             AtomicReference<FeedPosition> position = new AtomicReference<>(start);
@@ -53,7 +58,8 @@ public class ChangeFeed {
                             .flatMapMany(current -> entriesAfter(requireNonNull(position.get()), current, PAGE_ENTRIES))
                             .doOnNext(entry -> position.set(new FeedPosition(set.id(), entry.last())))
                             .concatMap(entry -> events(set.id(), entry)));
-            return ready.concatWith(changes.doOnNext(event -> authorization.verify()).takeUntilOther(authorization.withdrawal()));
+            return ready.concatWith(
+                    changes.doOnNext(event -> authorization.verify()).takeUntilOther(authorization.withdrawal()));
         });
     }
 

@@ -43,8 +43,8 @@ public class SetViews {
 
     /** Returns a view of the set, if the caller may reconcile with it. Whether it exists shows when the view is used. */
     public View view(RequestContext context, SetName name, TimeWindow window) {
-        Authorization authorization =
-                authorizations.issue(context, () -> policies.checkReconciliation(context, new Selection.OfSet(name.text())));
+        Authorization authorization = authorizations.issue(
+                context, () -> policies.checkReconciliation(context, new Selection.OfSet(name.text())));
         return new View(name.text(), indexing.source(name), window::of, authorization);
     }
 

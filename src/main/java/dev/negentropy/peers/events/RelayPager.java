@@ -15,7 +15,7 @@ import tools.jackson.databind.JsonNode;
 /**
  * Reads all of a filter's events from a relay that caps its answers, from the newest back, or fails.
  *
- * <p>Relays add old events to a page, so its oldest event does not show how far it is complete. The next page starts at
+ * <p>Some relays mix a few much older events into each page, so paging on from a page's oldest event would skip others. The next page starts at
  * the median time instead. That misses nothing if the newer half of each page has no gap. A second REQ checks that for
  * the first page, and for every page of a relay that has shown any fault.
  */
@@ -89,7 +89,8 @@ final class RelayPager {
                 receiver.completeSince(until + 1);
                 page = readFromKnownEvent(until);
             } else {
-                page = readPastSecond(page, until--);
+                page = readPastSecond(page, until);
+                until--;
             }
         }
         receiver.completeSince(filter.since());
@@ -98,7 +99,7 @@ final class RelayPager {
         }
     }
 
-    /** Asks for single events, of which the first page has shown what they must be. */
+    /** Checks how the relay treats {@code limit}, by comparing its answers to a limit of 1 with the first page. */
     private void probeLimit(RelayPage first) {
         RelayPage single = probe(window.withLimit(1));
         sendsNewest = single.newest() >= first.newest();

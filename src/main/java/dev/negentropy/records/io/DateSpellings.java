@@ -9,7 +9,7 @@ import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Respells as ISO-8601 the dates that databases and spreadsheets write, where they can mean only one day. */
+/** Converts to ISO-8601 the dates that databases and spreadsheets write, if they are unambiguous. Text that is all digits never gets here: {@link Timestamps} takes it as a number. */
 final class DateSpellings {
 
     private static final Pattern DATE_AND_TIME = Pattern.compile("(.+?) (\\d\\d?)(:\\d\\d[:.\\d]*)(?: UTC|(\\S*))");
@@ -26,7 +26,7 @@ final class DateSpellings {
 
     private DateSpellings() {}
 
-    /** Text in no spelling that is known here comes back as it is. */
+    /** Returns text in an unknown format unchanged. */
     static String toIso(String text, String field) {
         Matcher parts = DATE_AND_TIME.matcher(text);
         if (!parts.matches()) {
