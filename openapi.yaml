@@ -741,6 +741,21 @@ paths:
       summary: "Find stored events, as REQ does"
       tags:
       - Nostr
+  /v1/me:
+    get:
+      operationId: getCaller
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Caller"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Show who the caller is, and the sets that per-user grants give it"
+      tags:
+      - Sets
   /v1/sessions:
     post:
       operationId: openSession
@@ -1666,7 +1681,7 @@ components:
           type: string
         kind:
           type: string
-          description: "Such as key, grant or banned-pubkeys."
+          description: "Such as key, grant, user-grant or banned-pubkeys."
         seq:
           type: integer
           format: int64
@@ -1717,6 +1732,25 @@ components:
             $ref: "#/components/schemas/Bucket"
       required:
       - buckets
+    Caller:
+      type: object
+      properties:
+        id:
+          type: string
+          description: "What {principal} stands for in a grant's set: the SHA-256\
+            \ of principal, in hex."
+        principal:
+          type: string
+          description: The caller's type and name.
+          example: subject:auth0|17
+        sets:
+          type: array
+          description: One entry for each per-user grant that applies.
+          items:
+            $ref: "#/components/schemas/UserSets"
+      required:
+      - principal
+      - sets
     Decision:
       type: object
       properties:
@@ -1816,18 +1850,30 @@ components:
           readOnly: true
         match:
           description: A Nostr filter.
+        maxSets:
+          type: integer
+          format: int32
+          description: "The most sets that each user may have. It goes with quotaBytes,\
+            \ and is 100 if left out."
         principal:
           type: string
-          description: "A Nostr key in hex, an API key's id, or a JWT's subject."
+          description: "A Nostr key in hex, an API key's id, or a JWT's subject. With\
+            \ {principal} in set it is *, for every principal of the type."
         principalType:
           type: string
           enum:
           - pubkey
           - key
           - subject
+        quotaBytes:
+          type: integer
+          format: int64
+          description: "The most bytes that each user's sets may hold together. Required\
+            \ for sync_write with {principal} in set, and refused otherwise."
         set:
           type: string
-          description: "A set's name, or the start of names followed by *."
+          description: "A set's name, or the start of names followed by *. {principal}\
+            \ in it stands for each user's id."
       required:
       - capability
       - principal
@@ -2609,6 +2655,32 @@ components:
       - outcome
       - result
       - settledAt
+    UserSets:
+      type: object
+      properties:
+        bytes:
+          type: integer
+          format: int64
+          description: The sum of their sizes in bytes.
+        count:
+          type: integer
+          format: int64
+          description: How many of these sets exist.
+        maxSets:
+          type: integer
+          format: int32
+          description: The limit on count. Absent if the grant only allows reading.
+        quotaBytes:
+          type: integer
+          format: int64
+          description: The limit on bytes. Absent if the grant only allows reading.
+        set:
+          type: string
+          description: "A set's name, or the start of names followed by *."
+      required:
+      - bytes
+      - count
+      - set
   securitySchemes:
     token:
       scheme: bearer

@@ -59,6 +59,23 @@ describe('keys and grants', () => {
     assert.equal(await holder.evaluate(() => sessionStorage.length), 0);
   });
 
+  it('grants each user sets of its own, under a quota', async (t) => {
+    const set = `${newName('app')}:{principal}:*`;
+    const page = await openConsole(t, 'access', { viewport: { width: 320, height: 640 } });
+
+    await page.getByLabel('Kind').selectOption('subject');
+    await page.getByLabel('Who').fill('*');
+    await page.getByLabel('May').selectOption('sync_write');
+    assert.equal(await page.getByLabel('Bytes for each user').count(), 0);
+    await page.getByLabel('Set or prefix').fill(set);
+    await page.getByLabel('Bytes for each user').fill('500');
+    await assertFitsTheScreen(page);
+    await page.keyboard.press('Enter');
+
+    const cells = await cellsOf(rowWith(region(page, 'Grants'), set));
+    assert.deepEqual(cells, ['each user', 'JWT subject', 'sync_write', `set ${set}, up to 500 B in 100 sets`, 'Revoke']);
+  });
+
   it('grants replicate on a filter, never on a set', async (t) => {
     const { id, name } = await rest('POST', 'admin/keys', { name: newName('replica') });
     const page = await openConsole(t, 'access');

@@ -89,7 +89,7 @@ public class RecordWrites {
     /** Deletes all the records with these ids, or none. */
     public Mono<Deleted> delete(RequestContext context, SetName name, List<Id> ids) {
         policies.checkWrite(context, new Write.Records(name.text()));
-        return locks.withExisting(name, set -> write(set, ids, Flux.empty()))
+        return locks.withExisting(context, name, set -> write(set, ids, Flux.empty()))
                 .doOnNext(this::count)
                 .map(result -> new Deleted(result.deleted()));
     }
@@ -97,7 +97,7 @@ public class RecordWrites {
     /** Deletes and then adds, all or none, creating the set if need be. Only the end result counts against the quota. */
     public Mono<WriteCounts> replace(RequestContext context, SetName name, List<Id> delete, Flux<RecordBatch> add) {
         policies.checkWrite(context, new Write.Records(name.text()));
-        return locks.creatingIfAbsent(name, set -> write(set.row(), delete, add))
+        return locks.creatingIfAbsent(context, name, set -> write(set.row(), delete, add))
                 .doOnNext(this::count);
     }
 
@@ -109,6 +109,7 @@ public class RecordWrites {
         policies.checkWrite(context, new Write.Records(name.text()));
         String key = requireNonNull(version.record().key());
         return locks.withExisting(
+                        context,
                         name,
                         set -> versions.held(set, key)
                                 .filter(held -> !held.key().deletion())

@@ -82,6 +82,7 @@ public class SetCatalog {
             policies.checkWrite(context, new Write.Records(name.text()));
         }
         return locks.creatingIfAbsent(
+                context,
                 name,
                 set -> apply(settings, set.row())
                         .delayUntil(row -> settings.changesQuota()
@@ -114,6 +115,7 @@ public class SetCatalog {
     public Mono<Void> drop(RequestContext context, SetName name) {
         policies.checkWrite(context, new Write.SetItself(name.text()));
         return locks.withExisting(
+                context,
                 name,
                 set -> sets.drop(set.id())
                         .then(audit.record(context, "remove", "set", name.text(), Map.of("size", set.size()))));

@@ -1,6 +1,7 @@
 // The grants of the access view: their list, and the form that adds one.
 import { path } from '../api.js';
 import { fill, h } from '../dom.js';
+import { count, size } from '../format.js';
 import { actionButton, field, form, input, select } from '../forms.js';
 import { badge, clipped, empty, table } from '../widgets.js';
 
@@ -9,6 +10,7 @@ import { badge, clipped, empty, table } from '../widgets.js';
 /**
  * @typedef {{
  *   id: string, principalType: string, principal: string, capability: string, set?: string, match?: object,
+ *   quotaBytes?: number, maxSets?: number,
  * }} Grant
  */
 
@@ -17,6 +19,8 @@ const PRINCIPAL_TYPES = { key: 'API key', pubkey: 'Nostr key', subject: 'JWT sub
 const CAPABILITIES = ['sync_read', 'sync_write', 'replicate', 'admin'];
 /** These capabilities allow more than sync_read and sync_write do. */
 const POWERFUL = ['replicate', 'admin'];
+/** In a grant's set, it makes the grant one for every user. */
+const PLACEHOLDER = '{principal}';
 
 /**
  * @param {Api} api
@@ -28,7 +32,10 @@ export function grantTable(api, grants, keys, reload) {
   if (grants.length === 0) return empty('No grants yet', 'Only the admin token can reach sets.');
   const keyNames = new Map(keys.map((key) => [key.id, key.name]));
   /** @param {Grant} grant */
-  const who = ({ principalType, principal }) => (principalType === 'key' && keyNames.get(principal)) || principal;
+  function who({ principalType, principal, set }) {
+    if (set?.includes(PLACEHOLDER)) return 'each user';
+    return (principalType === 'key' && keyNames.get(principal)) || principal;
+  }
   /** @param {Grant} grant */
   function revoke(grant) {
     const label = `Revoke ${grant.capability} on ${scope(grant)} from ${who(grant)}`;
@@ -41,7 +48,8 @@ export function grantTable(api, grants, keys, reload) {
     [
       {
         title: 'Who',
-        cell: (grant) => (grant.principalType === 'pubkey' ? clipped(grant.principal) : who(grant)),
+        cell: (grant) =>
+          grant.principalType === 'pubkey' && grant.principal !== '*' ? clipped(grant.principal) : who(grant),
         kind: 'text',
       },
       { title: 'Kind', cell: (grant) => PRINCIPAL_TYPES[grant.principalType] },
@@ -70,26 +78,46 @@ export function grantForm(api, keys, reload) {
   const key = select('principal', [['', 'Choose a key'], ...keys.map(keyOption)]);
   key.required = true;
 
-  const who = { key: field('Who', key), other: field('Who', input({ name: 'principal', required: true })) };
+  const other = input({ name: 'principal', required: true, placeholder: `* with ${PLACEHOLDER}` });
+  const who = { key: field('Who', key), other: field('Who', other) };
+  const pattern = input({ name: 'set', required: true, placeholder: 'orders*' });
   const what = {
-    set: field('Set or prefix*', input({ name: 'set', required: true, placeholder: 'orders*' })),
+    set: field('Set or prefix*', pattern),
     match: field('Filter', input({ name: 'match', required: true, placeholder: '{"kinds": [5000]}' })),
   };
-  const [whoSlot, whatSlot] = [h('div', { class: 'slot' }), h('div', { class: 'slot' })];
+  const quota = [
+    field('Bytes for each user', input({ name: 'quotaBytes', type: 'number', min: '0', required: true })),
+    field('Sets for each user', input({ name: 'maxSets', type: 'number', min: '1', placeholder: '100' })),
+  ];
+  const [whoSlot, whatSlot, ...quotaSlots] = Array.from({ length: 4 }, () => h('div', { class: 'slot' }));
   const targetField = field('On', target);
   function showFields() {
     const eventsOnly = capability.value === 'replicate';
     targetField.hidden = eventsOnly || capability.value === 'admin';
     fill(whoSlot, type.value === 'key' ? who.key : who.other);
     fill(whatSlot, capability.value !== 'admin' && (eventsOnly || target.value === 'match' ? what.match : what.set));
+    showQuota();
   }
+  function showQuota() {
+    const perUser = target.value === 'set' && pattern.value.includes(PLACEHOLDER);
+    quotaSlots.forEach((slot, i) => fill(slot, perUser && capability.value === 'sync_write' && quota[i]));
+  }
+  pattern.addEventListener('input', showQuota);
   for (const control of [type, capability, target]) control.addEventListener('change', showFields);
   showFields();
 
-  const fields = [field('Kind', type), whoSlot, field('May', capability), targetField, whatSlot];
-  return form(fields, 'Grant', async ({ principalType, principal, set, match }) => {
+  const fields = [field('Kind', type), whoSlot, field('May', capability), targetField, whatSlot, ...quotaSlots];
+  return form(fields, 'Grant', async ({ principalType, principal, set, match, quotaBytes, maxSets }) => {
     const filter = match === undefined ? undefined : parseFilter(match);
-    await api.post('admin/acl', { principalType, principal, capability: capability.value, set, match: filter });
+    await api.post('admin/acl', {
+      principalType,
+      principal,
+      capability: capability.value,
+      set,
+      match: filter,
+      quotaBytes: quotaBytes ? Number(quotaBytes) : undefined,
+      maxSets: maxSets ? Number(maxSets) : undefined,
+    });
     await reload();
   });
 }
@@ -103,7 +131,11 @@ function keyOption({ id, name }) {
 }
 
 /** @param {Grant} grant */
-function scope({ set, match }) {
+function scope({ set, match, quotaBytes, maxSets }) {
+  if (quotaBytes !== undefined) {
+    const sets = set?.endsWith('*') && maxSets !== undefined ? ` in ${count(maxSets, 'set')}` : '';
+    return `set ${set}, up to ${size(quotaBytes)}${sets}`;
+  }
   if (set !== undefined) return `set ${set}`;
   return match === undefined ? 'everything' : `events ${JSON.stringify(match)}`;
 }

@@ -63,6 +63,27 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
                         .toList();
     }
 
+    /**
+     * Returns the per-user quotas on a caller's write to a set. Grants add up, so the write must fit only one of them.
+     * There are none if the caller may also write for another reason.
+     *
+     * @throws Refusal if it may not write at all, so that revoking a grant during a write cannot lift the quota
+     */
+    public List<UserSets> quotasOn(RequestContext context, String set) {
+        if (isPeerOf(context, set) || isAdmin(context)) {
+            return List.of();
+        }
+        List<Grant> covering = grants.held(context, Capability.SYNC_WRITE)
+                .filter(grant -> grant.coversSet(set))
+                .toList();
+        if (covering.isEmpty()) {
+            throw context.denied(requiresGrant(Capability.SYNC_WRITE, set));
+        }
+        return covering.stream().anyMatch(grant -> grant.quota() == null)
+                ? List.of()
+                : covering.stream().map(Grants::toUserSets).toList();
+    }
+
     @Override
     public void checkWrite(RequestContext context, Write write) {
         if (write instanceof Write.OfEvent published) {
@@ -124,14 +145,10 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
     }
 
     Decision decide(RequestContext context, Capability capability, String set) {
-        if (context.caller() == RequestContext.Caller.SYNC && context.equals(context.grantedSet(set))) {
+        if (isPeerOf(context, set)) {
             return new Decision(true, true, "The peer is defined with this set", null);
         }
-        return decideByGrants(
-                context,
-                capability,
-                grant -> grant.coversSet(set),
-                "This requires a " + capability.text() + " grant for the set " + set);
+        return decideByGrants(context, capability, grant -> grant.coversSet(set), requiresGrant(capability, set));
     }
 
     Decision decide(RequestContext context, Capability capability, Event event) {
@@ -161,6 +178,14 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
                         "The filter may match protected events, and is answered with those that a grant matches",
                         null)
                 : new Decision(true, false, "The filter matches no protected events", null);
+    }
+
+    private static boolean isPeerOf(RequestContext context, String set) {
+        return context.caller() == RequestContext.Caller.SYNC && context.equals(context.grantedSet(set));
+    }
+
+    private static String requiresGrant(Capability capability, String set) {
+        return "This requires a " + capability.text() + " grant for the set " + set;
     }
 
     private boolean isAdmin(RequestContext context) {

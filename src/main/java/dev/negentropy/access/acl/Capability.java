@@ -5,7 +5,10 @@ import java.util.Locale;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What a grant allows. Writing does not include reading. An admin may do everything but replicate. */
+/**
+ * What a grant allows. Writing does not include reading, except in a per-user grant.
+ * An admin may do everything but replicate.
+ */
 enum Capability {
     SYNC_READ,
     SYNC_WRITE,

@@ -1,6 +1,7 @@
 package dev.negentropy.access.acl;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.negentropy.access.Principal;
 import dev.negentropy.access.Refusal;
@@ -10,18 +11,27 @@ import dev.negentropy.nostr.FilterJson;
 import dev.negentropy.nostr.Hex;
 import dev.negentropy.protocol.Id;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Gives one principal one capability on some sets or events. An admin grant has neither scope. */
+/**
+ * Gives one principal one capability on some sets or events. An admin grant has neither scope.
+ *
+ * <p>A <em>per-user</em> grant has {@code {principal}} in its set, and applies to every principal of its type. Without
+ * that placeholder, the principal {@code *} is an ordinary name.
+ *
+ * @param quota present exactly for a per-user grant to write
+ */
 public record Grant(
         String id,
         Principal principal,
         Capability capability,
         @Nullable String set,
-        @Nullable Filter match) {
-
+        @Nullable Filter match,
+        @Nullable UserQuota quota) {
+    private static final String EVERY_USER = "*";
     private static final Pattern SET_PATTERN = Pattern.compile("\\*|[A-Za-z0-9][A-Za-z0-9._:-]{0,127}\\*?");
     private static final int MAX_PRINCIPAL_LENGTH = 512;
 
@@ -37,16 +47,38 @@ public record Grant(
             throw Refusal.invalid(
                     "set", "A grant to read or write has either set or match, and an admin's has neither");
         }
-        if (json.set() != null && !SET_PATTERN.matcher(json.set()).matches()) {
+        boolean perUser = UserSetNames.hasPlaceholder(json.set());
+        if (perUser) {
+            UserSetNames.validate(requireNonNull(json.set()));
+        } else if (json.set() != null && !SET_PATTERN.matcher(json.set()).matches()) {
             throw Refusal.invalid("set", "set must be a set's name, or the start of one followed by *");
         }
         if (match != null && match.limit() != Filter.NO_LIMIT) {
             throw Refusal.invalid("match", "A grant's filter cannot have a limit");
         }
-        Principal principal = principal(json.principalType(), json.principal());
+        Principal principal = perUser ? everyUser(json) : principal(json.principalType(), json.principal());
+        UserQuota quota =
+                perUser && capability == Capability.SYNC_WRITE ? UserQuota.of(json.quotaBytes(), json.maxSets()) : null;
+        if (quota == null && (json.quotaBytes() != null || json.maxSets() != null)) {
+            throw Refusal.invalid(
+                    json.quotaBytes() != null ? "quotaBytes" : "maxSets",
+                    "Only a sync_write grant with {principal} in its set has quotaBytes and maxSets");
+        }
         // The id is a hash of the content, so granting is idempotent.
-        String content = RuleStore.toJson(new Grant("", principal, capability, json.set(), match).toJson());
-        return new Grant(idPrefix(principal) + shortHash(content), principal, capability, json.set(), match);
+        String content = RuleStore.toJson(new Grant("", principal, capability, json.set(), match, quota).toJson());
+        return new Grant(idPrefix(principal) + shortHash(content), principal, capability, json.set(), match, quota);
+    }
+
+    private static Principal everyUser(GrantJson json) {
+        if (!EVERY_USER.equals(json.principal())) {
+            throw Refusal.invalid("principal", "A grant with {principal} in its set must have the principal *");
+        }
+        return Stream.of(Principal.Type.SUBJECT, Principal.Type.PUBKEY)
+                .filter(type -> type.text().equals(json.principalType()))
+                .map(type -> new Principal(type, EVERY_USER))
+                .findAny()
+                .orElseThrow(() -> Refusal.invalid(
+                        "principalType", "A grant with {principal} in its set is for subject or pubkey"));
     }
 
     static Principal principal(@Nullable String type, @Nullable String name) {
@@ -75,7 +107,27 @@ public record Grant(
                 principal.name(),
                 capability.text(),
                 set,
-                match == null ? null : FilterJson.write(match));
+                match == null ? null : FilterJson.write(match),
+                quota == null ? null : quota.bytes(),
+                quota == null ? null : quota.maxSets());
+    }
+
+    boolean isPerUser() {
+        return UserSetNames.hasPlaceholder(set);
+    }
+
+    /** Returns this per-user grant as it applies to one principal, or nothing if it does not. The id stays the same. */
+    Optional<Grant> forUser(Principal user) {
+        return user.type() != principal.type()
+                ? Optional.empty()
+                : UserSetNames.idOf(user)
+                        .map(userId -> UserSetNames.expand(requireNonNull(set), userId))
+                        .map(own -> new Grant(id, user, capability, own, null, quota));
+    }
+
+    /** A per-user grant to write also allows reading, so that one grant is enough for an app. */
+    boolean includes(Capability wanted) {
+        return capability.includes(wanted) || (quota != null && wanted == Capability.SYNC_READ);
     }
 
     boolean coversSet(String name) {

@@ -19,7 +19,8 @@ public record GrantJson(
         String principalType,
 
         @Schema(
-                description = "A Nostr key in hex, an API key's id, or a JWT's subject.",
+                description =
+                        "A Nostr key in hex, an API key's id, or a JWT's subject. With {principal} in set it is *, for every principal of the type.",
                 requiredMode = Schema.RequiredMode.REQUIRED)
         @Nullable
         String principal,
@@ -30,8 +31,21 @@ public record GrantJson(
         @Nullable
         String capability,
 
-        @Schema(description = "A set's name, or the start of names followed by *.") @Nullable
+        @Schema(
+                description =
+                        "A set's name, or the start of names followed by *. {principal} in it stands for each user's id.")
+        @Nullable
         String set,
 
         @Schema(implementation = Object.class, description = "A Nostr filter.") @Nullable
-        JsonNode match) {}
+        JsonNode match,
+
+        @Schema(
+                description =
+                        "The most bytes that each user's sets may hold together. Required for sync_write with {principal} in set, and refused otherwise.")
+        @Nullable
+        Long quotaBytes,
+
+        @Schema(description = "The most sets that each user may have. It goes with quotaBytes, and is 100 if left out.")
+        @Nullable
+        Integer maxSets) {}

@@ -35,7 +35,7 @@ public class AuditLog {
             @Nullable String address,
             @Schema(description = "Such as put or remove.") String action,
 
-            @Schema(description = "Such as key, grant or banned-pubkeys.")
+            @Schema(description = "Such as key, grant, user-grant or banned-pubkeys.")
             String kind,
 
             String key,

@@ -2,6 +2,7 @@ package dev.negentropy.sets.store;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
+import dev.negentropy.access.RequestContext;
 import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.database.LogPosition;
 import dev.negentropy.database.Notifications;
@@ -17,6 +18,7 @@ public class SetLocks {
     private final SetTable sets;
     private final Transactions transactions;
     private final Notifications notifications;
+    private final UserQuotas quotas;
 
     /** Writers of a busy set wait here. Waiting for its row, they could take every connection in the pool. */
     private final LoadingCache<SetName, AsyncSemaphore> queues =
@@ -25,20 +27,23 @@ public class SetLocks {
     /** A set whose row this transaction holds, and whether it made it. */
     public record Locked(SetRow row, boolean created) {}
 
-    SetLocks(SetTable sets, Transactions transactions, Notifications notifications) {
+    SetLocks(SetTable sets, Transactions transactions, Notifications notifications, UserQuotas quotas) {
         this.sets = sets;
         this.transactions = transactions;
         this.notifications = notifications;
+        this.quotas = quotas;
     }
 
-    public <T> Mono<T> withExisting(SetName name, Function<SetRow, Mono<T>> work) {
+    public <T> Mono<T> withExisting(RequestContext context, SetName name, Function<SetRow, Mono<T>> work) {
         return write(
                 name,
-                sets.lock(name.text()).switchIfEmpty(Mono.error(name::notFound)).flatMap(work));
+                sets.lock(name.text())
+                        .switchIfEmpty(Mono.error(name::notFound))
+                        .flatMap(row -> withinQuota(context, new Locked(row, false), work.apply(row))));
     }
 
-    public <T> Mono<T> creatingIfAbsent(SetName name, Function<Locked, Mono<T>> work) {
-        return write(name, lockOrCreate(name).flatMap(work));
+    public <T> Mono<T> creatingIfAbsent(RequestContext context, SetName name, Function<Locked, Mono<T>> work) {
+        return write(name, lockOrCreate(name).flatMap(set -> withinQuota(context, set, work.apply(set))));
     }
 
     /** Both steps come up empty if another replica creates the set between them. */
@@ -48,6 +53,12 @@ public class SetLocks {
                 .switchIfEmpty(Mono.defer(
                         () -> sets.create(name.text(), LogPosition.newMark()).map(row -> new Locked(row, true))))
                 .switchIfEmpty(Mono.defer(() -> lockOrCreate(name)));
+    }
+
+    private <T> Mono<T> withinQuota(RequestContext context, Locked set, Mono<T> work) {
+        return work.singleOptional()
+                .delayUntil(result -> quotas.check(context, set.row(), set.created()))
+                .flatMap(Mono::justOrEmpty);
     }
 
     private <T> Mono<T> write(SetName name, Mono<T> work) {

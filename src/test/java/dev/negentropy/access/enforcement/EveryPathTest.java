@@ -54,6 +54,7 @@ class EveryPathTest {
     private static final Map<String, Route> ROUTES = routes("""
             GET / NOTHING
             POST / ADMIN application/nostr+json+rpc {"method":"supportedmethods"}
+            GET /v1/me ANY_PRINCIPAL
             GET /v1/sets ANY_PRINCIPAL
             GET /v1/sets/{set} READ_SET
             PUT /v1/sets/{set} WRITE_SET application/json {}
@@ -63,6 +64,12 @@ class EveryPathTest {
             POST /v1/sets/{set}/records/fetch READ_SET application/json {"ids":[]}
             POST /v1/sets/{set}/records/existing READ_SET application/json {"ids":[]}
             POST /v1/sets/{set}/records/delete WRITE_SET application/json {"ids":[]}
+            POST /v1/sets/{set}/records/replace WRITE_SET application/json {"delete":[],"add":[]}
+            POST /v1/sets/{set}/records/wanted READ_SET application/json {"ids":[]}
+            GET /v1/sets/{set}/keys READ_SET
+            GET /v1/sets/{set}/keys/{key} READ_SET
+            PUT /v1/sets/{set}/keys/{key} WRITE_SET application/json {"payload":"x"}
+            DELETE /v1/sets/{set}/keys/{key} WRITE_SET
             GET /v1/sets/{set}/fingerprints READ_SET
             GET /v1/sets/{set}/changes READ_SET
             GET /v1/sets/{set}/socket READ_SET
@@ -117,6 +124,10 @@ class EveryPathTest {
         assertThat(ROUTES).as("Every route must say here what it takes").containsKey(name);
         Route route = ROUTES.get(name);
         String set = ROOT.newSet(List.of());
+        if (name.contains("{set}/keys")) {
+            ROOT.put("/v1/sets/" + set, "{\"keyed\":true}").ok();
+            ROOT.put("/v1/sets/" + set + "/keys/k", "{\"payload\":\"\"}").ok();
+        }
         Admin.Key right = ADMIN.newKey();
         Admin.Key wrong = ADMIN.newKey();
         grantOnly(
@@ -155,10 +166,16 @@ class EveryPathTest {
     @MethodSource("verbs")
     void aVerbServesOnlyThoseWithTheRightGrant(Class<?> verb) {
         Map<Class<?>, String> messages = Map.of(
-                ClientMessage.Publish.class, "[\"EVENT\"," + PROTECTED_EVENT + "]",
-                ClientMessage.Subscribe.class, "[\"REQ\",\"x\"," + Guarded.ACCOUNTS + "]",
-                ClientMessage.Count.class, "[\"COUNT\",\"x\"," + Guarded.ACCOUNTS + "]",
-                ClientMessage.SyncOpen.class, "[\"NEG-OPEN\",\"x\"," + Guarded.ACCOUNTS + ",\"61\"]");
+                ClientMessage.Publish.class,
+                "[\"EVENT\"," + PROTECTED_EVENT + "]",
+                ClientMessage.Subscribe.class,
+                "[\"REQ\",\"x\"," + Guarded.ACCOUNTS + "]",
+                ClientMessage.Count.class,
+                "[\"COUNT\",\"x\"," + Guarded.ACCOUNTS + "]",
+                ClientMessage.AskHidden.class,
+                "[\"HIDDEN\",\"x\"," + Guarded.ACCOUNTS + "]",
+                ClientMessage.SyncOpen.class,
+                "[\"NEG-OPEN\",\"x\"," + Guarded.ACCOUNTS + ",\"61\"]");
         if (!messages.containsKey(verb)) {
             assertThat(verb)
                     .as("Only verbs that reach no data, or only what another has opened, may go untried")
@@ -224,6 +241,7 @@ class EveryPathTest {
         String[] request = name.replace("{set}", set)
                 .replace("{id}", id)
                 .replace("{run}", "1")
+                .replace("{key}", "k")
                 .replace("{list}", "disallowed-kinds?value=65535")
                 .split(" ", 2);
         if (name.endsWith("/socket")) {
