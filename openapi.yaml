@@ -1086,7 +1086,7 @@ paths:
       - Comparing
   /v1/sets/{set}/keys:
     get:
-      operationId: listKeys_1
+      operationId: listKeyedRecords
       parameters:
       - description: The set's name.
         in: path

@@ -73,7 +73,7 @@ class KeyController {
 
     @GetMapping
     @Operation(summary = "List a keyed set's records by key, less the deleted ones")
-    Mono<KeyedRecordPage> listKeys(
+    Mono<KeyedRecordPage> listKeyedRecords(
             RequestContext context,
             @PathVariable String set,
             @RequestParam(required = false) @Nullable String prefix,
