@@ -658,6 +658,78 @@ paths:
       summary: "List the sessions that are open on this replica, busiest first"
       tags:
       - Reconciling
+  /v1/catalog/changes:
+    get:
+      operationId: followCatalog
+      parameters:
+      - in: query
+        name: sets
+        required: false
+        schema:
+          type: string
+          default: '*'
+      responses:
+        "200":
+          content:
+            text/event-stream:
+              schema:
+                type: string
+          description: "The event reconcile, first and whenever any set may have changed,\
+            \ and changed for one set. If the feed cannot go on, it ends with the\
+            \ event problem."
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Follow which sets change
+      tags:
+      - Sets
+  /v1/catalog/lookup:
+    post:
+      operationId: lookUpSets
+      parameters:
+      - in: query
+        name: sets
+        required: false
+        schema:
+          type: string
+          default: '*'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/CatalogLookup"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CatalogEntries"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: Look up the sets that a reconciliation of the catalog found
+      tags:
+      - Sets
+  /v1/catalog/socket:
+    get:
+      description: Each binary message is a protocol message. Each set that the caller
+        may read is an item.
+      operationId: openCatalogSocket
+      parameters:
+      - in: query
+        name: sets
+        required: false
+        schema:
+          type: string
+          default: '*'
+      responses:
+        "101":
+          description: "The socket is open. A refusal closes it, with the reason"
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Find the sets that differ, over a WebSocket"
+      tags:
+      - Sets
   /v1/events:
     post:
       description: Each event of a list is taken or refused on its own. A single event
@@ -1751,6 +1823,41 @@ components:
       required:
       - principal
       - sets
+    CatalogEntries:
+      type: object
+      properties:
+        sets:
+          type: array
+          items:
+            $ref: "#/components/schemas/CatalogEntry"
+      required:
+      - sets
+    CatalogEntry:
+      type: object
+      properties:
+        checksum:
+          type: string
+        filling:
+          type: boolean
+        keyed:
+          type: boolean
+        name:
+          type: string
+      required:
+      - checksum
+      - filling
+      - keyed
+      - name
+    CatalogLookup:
+      type: object
+      properties:
+        nameHashes:
+          type: array
+          description: "The first 16 hex digits of the ids of up to 1,000 items."
+          items:
+            type: string
+      required:
+      - nameHashes
     Decision:
       type: object
       properties:
@@ -2066,6 +2173,7 @@ components:
           example: 5%
         sets:
           type: array
+          description: "Sets' names, or the starts of names followed by *."
           items:
             type: string
         status:
@@ -2118,6 +2226,7 @@ components:
           example: 5%
         sets:
           type: array
+          description: "Sets' names, or the starts of names followed by *."
           items:
             type: string
         tls:

@@ -51,7 +51,7 @@
       dev/negentropy/sync/SyncResult.java,
       dev/negentropy/sync/package-info.java
     </api.includes>
-    <api.excludes>dev/negentropy/client/SetRoutes.java</api.excludes>
+    <api.excludes>dev/negentropy/client/SetRoutes.java,dev/negentropy/client/CatalogRoutes.java</api.excludes>
 
     <archunit.version>1.5.1</archunit.version>
     <blockhound.version>1.0.18.RELEASE</blockhound.version>

@@ -44,7 +44,7 @@ class ArchitectureTest {
                     "access.rules access.limits",
                     "access"),
             List.of("database.embedded", "database"),
-            List.of("sets", "sets.store"),
+            List.of("sets sets.catalog", "sets.store"),
             List.of("sync", "sync.side"),
             List.of("client", "client.http"));
 

@@ -2,6 +2,7 @@ package dev.negentropy.bench;
 
 import dev.negentropy.bench.protocol.ProtocolBenchmark;
 import dev.negentropy.bench.relay.RelayBenchmark;
+import dev.negentropy.bench.sets.ManySetsBenchmark;
 import dev.negentropy.bench.sets.SetsBenchmark;
 import dev.negentropy.bench.strain.GrowthBenchmark;
 import dev.negentropy.bench.strain.LimitsBenchmark;
@@ -20,6 +21,7 @@ import picocli.CommandLine.ScopeType;
             ProtocolBenchmark.class,
             RelayBenchmark.class,
             SetsBenchmark.class,
+            ManySetsBenchmark.class,
             GrowthBenchmark.class,
             LimitsBenchmark.class,
             SoakBenchmark.class,

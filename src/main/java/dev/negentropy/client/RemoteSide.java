@@ -48,18 +48,7 @@ final class RemoteSide implements Side {
 
     @Override
     public Party openParty() {
-        SetSocket socket = routes.openSocket(TimeWindow.ALL);
-        return new Party.Remote() {
-            @Override
-            public byte[] respond(byte[] message) throws IOException {
-                return routes.exchange(socket, message);
-            }
-
-            @Override
-            public void close() {
-                socket.close();
-            }
-        };
+        return routes.openSocket(TimeWindow.ALL).asParty();
     }
 
     @Override

@@ -12,9 +12,7 @@ import dev.negentropy.records.SetRecord;
 import dev.negentropy.sync.side.RecordPage;
 import dev.negentropy.sync.side.Side;
 import java.io.IOException;
-import java.io.InputStream;
 import java.net.URLEncoder;
-import java.net.http.HttpResponse;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -63,22 +61,7 @@ public final class SetRoutes {
 
     /** Opens the set's change feed, at the present if the position is null. */
     public ChangeFeed follow(@Nullable String position) throws IOException {
-        HttpResponse<InputStream> response = transport.stream(
-                "/changes",
-                ChangeFeed.SILENCE,
-                "Accept",
-                "text/event-stream",
-                "Last-Event-ID",
-                position == null ? "" : position);
-        if (response.statusCode() != 200) {
-            throw RefusedException.of(transport.read(response).problem());
-        }
-        try {
-            return new ChangeFeed(response.body());
-        } catch (IOException e) {
-            response.body().close();
-            throw e;
-        }
+        return new ChangeFeed(EventStream.open(transport, "/changes", position == null ? "" : position));
     }
 
     JsonObject describe() throws IOException {
@@ -159,14 +142,6 @@ public final class SetRoutes {
         return SetSocket.open(transport, window);
     }
 
-    /** Sends one protocol message, and waits for the reply. */
-    byte[] exchange(SetSocket socket, byte[] message) throws IOException {
-        byte[] reply = transport.await(socket.exchange(message));
-        transport.traffic().transferred(message.length, reply.length);
-        transport.traffic().roundEnded();
-        return reply;
-    }
-
     /** Cuts records into batches, of which there is at least one. A batch ends with the record that fills it. */
     static List<List<SetRecord>> cut(Collection<SetRecord> records, int mostRecords, int fullBytes) {
         List<List<SetRecord>> batches = new ArrayList<>();
@@ -189,7 +164,7 @@ public final class SetRoutes {
         return transport.send(method, route, Transport.JSON, json.getBytes(UTF_8));
     }
 
-    private static JsonObject success(Answer answer) throws IOException {
+    static JsonObject success(Answer answer) throws IOException {
         if (!answer.isSuccess()) {
             throw RefusedException.of(answer.problem());
         }

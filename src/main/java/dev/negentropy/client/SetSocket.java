@@ -2,6 +2,7 @@ package dev.negentropy.client;
 
 import dev.negentropy.client.http.Transport;
 import dev.negentropy.index.TimeWindow;
+import dev.negentropy.sync.side.Party;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.ProtocolException;
@@ -33,15 +34,38 @@ final class SetSocket implements WebSocket.Listener, AutoCloseable {
 
     /** Starts to connect. A failure to do so shows in the first exchange. */
     static SetSocket open(Transport transport, TimeWindow window) {
+        return open(
+                transport,
+                "/socket?since=" + Long.toUnsignedString(window.since()) + "&until="
+                        + Long.toUnsignedString(window.until()));
+    }
+
+    static SetSocket open(Transport transport, String route) {
         SetSocket socket = new SetSocket(transport);
-        String route = "/socket?since=" + Long.toUnsignedString(window.since()) + "&until="
-                + Long.toUnsignedString(window.until());
         transport.openSocket(route, socket).whenComplete((connected, failure) -> {
             if (failure != null) {
                 socket.fail(failure);
             }
         });
         return socket;
+    }
+
+    /** Returns a responder that waits for each reply, and counts the traffic. */
+    Party.Remote asParty() {
+        return new Party.Remote() {
+            @Override
+            public byte[] respond(byte[] message) throws IOException {
+                byte[] answer = transport.await(exchange(message));
+                transport.traffic().transferred(message.length, answer.length);
+                transport.traffic().roundEnded();
+                return answer;
+            }
+
+            @Override
+            public void close() {
+                SetSocket.this.close();
+            }
+        };
     }
 
     /** Sends a message. The result is its reply, or fails with an {@link IOException}. */

@@ -6,9 +6,7 @@ import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.peers.runs.StatusTable;
 import dev.negentropy.peers.runs.SyncSettings;
 import dev.negentropy.peers.runs.TimedSpan;
-import dev.negentropy.peers.transport.PeerHttpClient;
 import io.github.resilience4j.core.IntervalFunction;
-import java.net.http.HttpClient;
 import java.time.Duration;
 import org.slf4j.event.Level;
 import reactor.core.publisher.Mono;
@@ -21,9 +19,8 @@ final class LiveLinkLoop implements Runnable {
 
     private final SyncSettings settings;
     private final StatusTable statuses;
-    private final Synchronizers synchronizers;
+    private final Synchronizer synchronizer;
     private final RunContext run;
-    private final PeerHttpClient client;
     private final PeerMeters meters;
     private final Runnable requestRun;
     private int failures;
@@ -31,16 +28,14 @@ final class LiveLinkLoop implements Runnable {
     LiveLinkLoop(
             SyncSettings settings,
             StatusTable statuses,
-            Synchronizers synchronizers,
+            Synchronizer synchronizer,
             RunContext run,
-            HttpClient http,
             PeerMeters meters,
             Runnable requestRun) {
         this.settings = settings;
         this.statuses = statuses;
-        this.synchronizers = synchronizers;
+        this.synchronizer = synchronizer;
         this.run = run;
-        this.client = new PeerHttpClient(run, http);
         this.meters = meters;
         this.requestRun = requestRun;
     }
@@ -72,7 +67,7 @@ final class LiveLinkLoop implements Runnable {
             requestRun.run();
         };
         try {
-            synchronizers.follow(run, client, opened, requestRun);
+            synchronizer.follow(run, opened, requestRun);
             throw new IllegalStateException("A live link ends only by failing");
         } catch (RuntimeException e) {
             return PeerFailure.of(e);

@@ -10,10 +10,8 @@ import dev.negentropy.peers.runs.RunTable;
 import dev.negentropy.peers.runs.StatusTable;
 import dev.negentropy.peers.runs.SyncSettings;
 import dev.negentropy.peers.runs.TimedSpan;
-import dev.negentropy.peers.transport.PeerHttpClient;
 import io.github.resilience4j.circuitbreaker.CircuitBreaker;
 import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
-import java.net.http.HttpClient;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -42,9 +40,8 @@ final class PeerWorker {
     private final SyncSettings settings;
     private final RunTable runs;
     private final StatusTable statuses;
-    private final Synchronizers synchronizers;
+    private final Synchronizer synchronizer;
     private final PeerMeters meters;
-    private final HttpClient http;
     private final CircuitBreaker breaker;
 
     /** The context of the live link and of the worker's own waits. It is cancelled when the worker stops. */
@@ -64,15 +61,14 @@ final class PeerWorker {
             SyncSettings settings,
             RunTable runs,
             StatusTable statuses,
-            Synchronizers synchronizers) {
+            Synchronizer synchronizer) {
         this.peer = peer;
         this.enabled = enabled;
         this.settings = settings;
         this.runs = runs;
         this.statuses = statuses;
-        this.synchronizers = synchronizers;
+        this.synchronizer = synchronizer;
         this.meters = meters;
-        this.http = PeerHttpClient.clientFor(peer);
         this.workerContext = newContext();
         this.breaker = CircuitBreaker.of(
                 peer.id(),
@@ -87,8 +83,7 @@ final class PeerWorker {
         threads.add(new Thread(this::work, "peer-" + peer.id()));
         if (enabled && peer.live()) {
             threads.add(new Thread(
-                    new LiveLinkLoop(
-                            settings, statuses, synchronizers, workerContext, http, meters, this::requestLiveRun),
+                    new LiveLinkLoop(settings, statuses, synchronizer, workerContext, meters, this::requestLiveRun),
                     "peer-" + peer.id() + "-live"));
         }
     }
@@ -138,7 +133,7 @@ final class PeerWorker {
             try {
                 if (!recovered) {
                     runs.settleAbandoned(peer.id()).block();
-                    synchronizers.reset(peer);
+                    synchronizer.reset();
                     recovered = true;
                 }
                 if (wakeUps.tryAcquire(enabled ? due - System.nanoTime() : Long.MAX_VALUE, TimeUnit.NANOSECONDS)) {
@@ -166,7 +161,7 @@ final class PeerWorker {
         }
     }
 
-    /** Tells whether there was a run. While the breaker is open there is one only if an admin asks. */
+    /** Tells whether there was a full run, which postpones the scheduled one. While the breaker is open there is one only if an admin asks. */
     private boolean runNext(boolean isDue) {
         boolean live = liveRunWanted.getAndSet(false);
         if ((isDue || live) && breaker.tryAcquirePermission()) {
@@ -178,11 +173,15 @@ final class PeerWorker {
         if (run == null) {
             return false;
         }
+        boolean full = isDue || run.trigger() != Run.Trigger.LIVE || !synchronizer.hasPartialRuns();
+        if (full) {
+            synchronizer.requireFullRun();
+        }
         execute(run);
         if (run.trigger() == Run.Trigger.LIVE) {
             sleep(DELAY_AFTER_LIVE_RUN);
         }
-        return true;
+        return full;
     }
 
     private void execute(Run run) {
@@ -192,7 +191,7 @@ final class PeerWorker {
         if (workerContext.cancellation().isCancelled()) {
             context.cancellation().cancel(PeerFailure.cancelled("Its worker was stopped"));
         }
-        RunOutcome outcome = new RunExecutor(settings, synchronizers, context, http).execute();
+        RunOutcome outcome = new RunExecutor(settings, synchronizer, context).execute();
         current = null;
 
         if (outcome.type() == RunOutcome.Type.SUCCEEDED) {

@@ -5,11 +5,9 @@ import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.peers.runs.RunOutcome;
 import dev.negentropy.peers.runs.SyncSettings;
 import dev.negentropy.peers.runs.TimedSpan;
-import dev.negentropy.peers.transport.PeerHttpClient;
 import io.github.resilience4j.core.IntervalFunction;
 import io.github.resilience4j.retry.Retry;
 import io.github.resilience4j.retry.RetryConfig;
-import java.net.http.HttpClient;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.slf4j.event.Level;
@@ -20,15 +18,13 @@ import reactor.core.publisher.Mono;
 final class RunExecutor {
 
     private final SyncSettings settings;
-    private final Synchronizers synchronizers;
+    private final Synchronizer synchronizer;
     private final RunContext run;
-    private final PeerHttpClient client;
 
-    RunExecutor(SyncSettings settings, Synchronizers synchronizers, RunContext run, HttpClient http) {
+    RunExecutor(SyncSettings settings, Synchronizer synchronizer, RunContext run) {
         this.settings = settings;
-        this.synchronizers = synchronizers;
+        this.synchronizer = synchronizer;
         this.run = run;
-        this.client = new PeerHttpClient(run, http);
     }
 
     RunOutcome execute() {
@@ -66,7 +62,7 @@ final class RunExecutor {
         TimedSpan span = new TimedSpan("peer", run.peer());
         run.report().clearOmissions();
         try {
-            synchronizers.sync(run, client);
+            synchronizer.sync(run);
         } catch (RuntimeException e) {
             throw PeerFailure.of(e);
         } finally {

@@ -44,7 +44,7 @@ class WorkerSupervisor implements SmartLifecycle {
     private final SyncSettings settings;
     private final RunTable runs;
     private final StatusTable statuses;
-    private final Synchronizers synchronizers;
+    private final Synchronizer.Factory synchronizers;
     private final Notifications notifications;
     private final MeterRegistry registry;
 
@@ -60,7 +60,7 @@ class WorkerSupervisor implements SmartLifecycle {
             SyncSettings settings,
             RunTable runs,
             StatusTable statuses,
-            Synchronizers synchronizers,
+            Synchronizer.Factory synchronizers,
             Notifications notifications,
             MeterRegistry registry) {
         this.directory = directory;
@@ -152,7 +152,7 @@ class WorkerSupervisor implements SmartLifecycle {
                         settings,
                         runs,
                         statuses,
-                        synchronizers);
+                        synchronizers.create(peer));
                 worker.start();
                 return worker;
             });

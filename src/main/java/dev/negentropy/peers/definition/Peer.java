@@ -9,6 +9,7 @@ import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.FilterJson;
 import dev.negentropy.nostr.Hex;
 import dev.negentropy.protocol.Id;
+import dev.negentropy.sets.catalog.SetPattern;
 import dev.negentropy.sets.store.SetName;
 import dev.negentropy.sync.DeleteLimit;
 import java.net.URI;
@@ -28,7 +29,8 @@ import tools.jackson.databind.node.NullNode;
 
 /**
  * A peer's definition, known to be valid. It has either filters or sets.
- *
+ * @param sets the sets that are named one by one
+ * @param patterns the entries of {@code sets} that end in a star, without overlaps
  * @param json the definition as it is stored, with the defaults filled in
  */
 public record Peer(
@@ -36,6 +38,7 @@ public record Peer(
         URI url,
         List<Filter> filters,
         List<SetName> sets,
+        List<SetPattern> patterns,
         Optional<Id> authPubkey,
         PeerDirection direction,
         DeleteLimit maxDelete,
@@ -58,9 +61,17 @@ public record Peer(
         List<Filter> filters = requireNonNullElse(given.filters(), List.<JsonNode>of()).stream()
                 .map(Peer::filter)
                 .toList();
-        List<SetName> sets = requireNonNullElse(given.sets(), List.<String>of()).stream()
-                .map(name -> new SetName(requireNonNullElse(name, "")))
+        List<String> sets = requireNonNullElse(given.sets(), List.<String>of()).stream()
+                .map(name -> requireNonNullElse(name, ""))
                 .toList();
+        List<SetName> names = sets.stream()
+                .filter(name -> !name.contains("*"))
+                .map(SetName::new)
+                .toList();
+        List<SetPattern> patterns = SetPattern.disjoint(sets.stream()
+                .filter(name -> name.contains("*"))
+                .map(SetPattern::new)
+                .toList());
         PeerDirection direction = PeerDirection.parse(requireNonNullElse(given.direction(), PeerDirection.PULL.text()));
         checkKind(given, url.getScheme().startsWith("ws"), filters, sets, direction);
         PeerTrust trust = PeerTrust.of(
@@ -86,7 +97,8 @@ public record Peer(
                 id,
                 url,
                 filters,
-                sets,
+                names,
+                patterns,
                 Optional.ofNullable(given.authPubkey()).map(Id::fromHex),
                 direction,
                 maxDelete(given.maxDelete(), direction),
@@ -113,7 +125,7 @@ public record Peer(
                 Map.of());
     }
 
-    /** An admin who names a set in a peer's definition grants the peer that set, and no other. */
+    /** A peer's definition grants it the sets that it names or matches. The caller passes no other. */
     public RequestContext contextFor(SetName name) {
         return context().grantedSet(name.text());
     }
@@ -133,7 +145,7 @@ public record Peer(
     }
 
     private static void checkKind(
-            PeerJson given, boolean relay, List<Filter> filters, List<SetName> sets, PeerDirection direction) {
+            PeerJson given, boolean relay, List<Filter> filters, List<String> sets, PeerDirection direction) {
         if (relay
                 && (filters.isEmpty()
                         || !sets.isEmpty()

@@ -20,7 +20,9 @@ public record PeerJson(
         @ArraySchema(schema = @Schema(implementation = Object.class)) @Nullable
         List<JsonNode> filters,
 
-        @Nullable List<String> sets,
+        @ArraySchema(arraySchema = @Schema(description = "Sets' names, or the starts of names followed by *."))
+        @Nullable
+        List<String> sets,
 
         @Schema(description = "The relay's own key, as which its events are written here.") @Nullable
         String authPubkey,

@@ -24,6 +24,8 @@ public final class PeerFailure extends RuntimeException {
         TRANSIENT,
         /** An immediate retry would fail too. */
         PERMANENT,
+        /** The peer did not answer in time. A retry would take as long again. */
+        TIMED_OUT,
         /** We cancelled the work ourselves. */
         CANCELLED
     }
@@ -53,7 +55,8 @@ public final class PeerFailure extends RuntimeException {
     }
 
     public static PeerFailure timedOut(Duration timeout, String what) {
-        return permanent(
+        return new PeerFailure(
+                Kind.TIMED_OUT,
                 "The peer did not answer within " + timeout.toSeconds() + " s (negentropy.sync.timeout): " + what);
     }
 

@@ -1,7 +1,5 @@
 package dev.negentropy.peers.sets;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.negentropy.peers.definition.Peer;
 import dev.negentropy.peers.runs.PeerFailure;
 import dev.negentropy.peers.runs.RunContext;
@@ -15,8 +13,9 @@ import dev.negentropy.sync.SyncOptions;
 import dev.negentropy.sync.SyncResult;
 import dev.negentropy.sync.side.Side;
 import java.io.IOException;
+import java.util.Optional;
 
-/** One attempt to sync our sets with another instance's. */
+/** Syncs one set at a time with another instance, using the repair engine. */
 final class SetSync {
 
     private final RunContext run;
@@ -29,23 +28,17 @@ final class SetSync {
         this.client = client;
     }
 
-    /** A set that fails does not keep the others from being synced. */
-    void run() {
-        PeerFailure first = null;
-        for (SetName name : run.peer().sets()) {
-            try {
-                sync(name);
-            } catch (RuntimeException e) {
-                run.cancellation().check();
-                first = requireNonNullElse(first, PeerFailure.of(e).about("Set " + name.text()));
-            }
-        }
-        if (first != null) {
-            throw first;
+    /** Returns why the set could not be synced, if it could not. Several threads may call it at once. */
+    Optional<PeerFailure> sync(SetName name) {
+        try {
+            repair(name);
+            return Optional.empty();
+        } catch (RuntimeException e) {
+            return Optional.of(PeerFailure.of(e).about("Set " + name.text()));
         }
     }
 
-    private void sync(SetName name) {
+    private void repair(SetName name) {
         Peer peer = run.peer();
         Side theirs = client.set(name).asSide("the peer's set", peer.direction().pushes());
         SyncListener sent = new SyncListener() {

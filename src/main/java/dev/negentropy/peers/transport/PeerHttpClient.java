@@ -2,6 +2,7 @@ package dev.negentropy.peers.transport;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.negentropy.client.CatalogRoutes;
 import dev.negentropy.client.SetRoutes;
 import dev.negentropy.client.http.TrafficListener;
 import dev.negentropy.client.http.Transport;
@@ -12,6 +13,7 @@ import dev.negentropy.peers.definition.PeerTrust;
 import dev.negentropy.peers.runs.PeerFailure;
 import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.peers.runs.RunCounter;
+import dev.negentropy.sets.catalog.SetPattern;
 import dev.negentropy.sets.store.SetName;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -76,6 +78,15 @@ public final class PeerHttpClient {
 
     /** Returns the routes of one of the peer's sets. */
     public SetRoutes set(SetName name) {
+        return new SetRoutes(transport("/v1/sets/" + name.text()));
+    }
+
+    /** Returns the routes of the peer's catalog. */
+    public CatalogRoutes catalog(SetPattern pattern) {
+        return new CatalogRoutes(transport("/v1"), pattern.text());
+    }
+
+    private Transport transport(String path) {
         TrafficListener traffic = new TrafficListener() {
             @Override
             public void transferred(long bytesSent, long bytesReceived) {
@@ -89,13 +100,13 @@ public final class PeerHttpClient {
             }
         };
         Transport.Bounds bounds = new Transport.Bounds(run.timeout(), run.timeout(), MAX_MESSAGE_BYTES);
-        return new SetRoutes(new Transport(
+        return new Transport(
                 http,
-                url("http", "/v1/sets/" + name.text()),
+                url("http", path),
                 requireNonNull(run.peer().json().token()),
                 bounds,
                 traffic,
-                run.cancellation().future()));
+                run.cancellation().future());
     }
 
     public PeerSocket openSocket() {

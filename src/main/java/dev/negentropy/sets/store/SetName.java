@@ -19,6 +19,10 @@ public record SetName(String text) {
         }
     }
 
+    public static boolean isValid(String text) {
+        return VALID.matcher(text).matches();
+    }
+
     /** Returns the set that a notification is about, if it is about one. */
     public static Optional<SetName> ofTopic(String topic) {
         return topic.startsWith(TOPIC_PREFIX)

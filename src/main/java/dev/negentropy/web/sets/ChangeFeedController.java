@@ -1,6 +1,5 @@
 package dev.negentropy.web.sets;
 
-import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.records.io.RecordJson;
 import dev.negentropy.sets.ChangeFeed;
@@ -8,16 +7,12 @@ import dev.negentropy.sets.FeedEvent;
 import dev.negentropy.sets.FeedPosition;
 import dev.negentropy.sets.store.SetName;
 import dev.negentropy.sets.store.VersionKey;
-import dev.negentropy.web.http.GracefulShutdown;
-import dev.negentropy.web.http.Problem;
 import io.swagger.v3.oas.annotations.Operation;
 import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
-import java.time.Duration;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.MediaType;
 import org.springframework.http.codec.ServerSentEvent;
@@ -26,21 +21,17 @@ import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RequestHeader;
 import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Flux;
-import reactor.core.publisher.Mono;
 
 @RestController
 @Tag(name = "Records")
 class ChangeFeedController {
 
-    /** Keeps proxies from closing a quiet stream, and finds out when the client has gone. */
-    private static final Duration HEARTBEAT = Duration.ofSeconds(15);
-
     private final ChangeFeed feed;
-    private final GracefulShutdown shutdown;
+    private final EventStreams streams;
 
-    ChangeFeedController(ChangeFeed feed, GracefulShutdown shutdown) {
+    ChangeFeedController(ChangeFeed feed, EventStreams streams) {
         this.feed = feed;
-        this.shutdown = shutdown;
+        this.streams = streams;
     }
 
     @GetMapping(path = "/v1/sets/{set}/changes", produces = MediaType.TEXT_EVENT_STREAM_VALUE)
@@ -55,19 +46,7 @@ class ChangeFeedController {
             @PathVariable String set,
             @RequestHeader(name = "Last-Event-ID", required = false) @Nullable String lastEventId) {
         FeedPosition resume = lastEventId == null || lastEventId.isEmpty() ? null : FeedPosition.parse(lastEventId);
-        // Until the first event is sent, an error can still have a status of its own.
-        AtomicBoolean begun = new AtomicBoolean();
-        Flux<ServerSentEvent<Object>> heartbeats = Flux.interval(HEARTBEAT)
-                .onBackpressureDrop()
-                .filter(tick -> begun.get())
-                .map(tick -> ServerSentEvent.builder().comment("").build());
-        return feed.follow(context, new SetName(set), resume)
-                .map(ChangeFeedController::event)
-                .doOnNext(event -> begun.set(true))
-                .onErrorResume(error -> begun.get(), error -> Mono.just(problem(error)))
-                .mergeWith(heartbeats)
-                .takeUntil(event -> event.data() instanceof Problem)
-                .takeUntilOther(shutdown.begun());
+        return streams.serve(feed.follow(context, new SetName(set), resume).map(ChangeFeedController::event));
     }
 
     private static ServerSentEvent<Object> event(FeedEvent event) {
@@ -83,12 +62,6 @@ class ChangeFeedController {
         return ServerSentEvent.<Object>builder(Map.of())
                 .id(event.position().toString())
                 .event("ready")
-                .build();
-    }
-
-    private static ServerSentEvent<Object> problem(Throwable error) {
-        return ServerSentEvent.<Object>builder(Problem.of(Refusal.of(error)))
-                .event("problem")
                 .build();
     }
 }

@@ -56,6 +56,9 @@ class EveryPathTest {
             POST / ADMIN application/nostr+json+rpc {"method":"supportedmethods"}
             GET /v1/me ANY_PRINCIPAL
             GET /v1/sets ANY_PRINCIPAL
+            GET /v1/catalog/socket READ_SET
+            POST /v1/catalog/lookup READ_SET application/json {"nameHashes":[]}
+            GET /v1/catalog/changes READ_SET
             GET /v1/sets/{set} READ_SET
             PUT /v1/sets/{set} WRITE_SET application/json {}
             DELETE /v1/sets/{set} ADMIN
@@ -238,7 +241,8 @@ class EveryPathTest {
 
     /** Returns 200 for any success. */
     private static int status(Api caller, String name, Route route, String set, String id) {
-        String[] request = name.replace("{set}", set)
+        String[] request = (name.contains("/catalog/") ? name + "?sets={set}" : name)
+                .replace("{set}", set)
                 .replace("{id}", id)
                 .replace("{run}", "1")
                 .replace("{key}", "k")
