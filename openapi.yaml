@@ -662,7 +662,8 @@ paths:
     get:
       operationId: followCatalog
       parameters:
-      - in: query
+      - description: "A set's name, or the start of names followed by *."
+        in: query
         name: sets
         required: false
         schema:
@@ -686,7 +687,8 @@ paths:
     post:
       operationId: lookUpSets
       parameters:
-      - in: query
+      - description: "A set's name, or the start of names followed by *."
+        in: query
         name: sets
         required: false
         schema:
@@ -716,7 +718,8 @@ paths:
         may read is an item.
       operationId: openCatalogSocket
       parameters:
-      - in: query
+      - description: "A set's name, or the start of names followed by *."
+        in: query
         name: sets
         required: false
         schema:

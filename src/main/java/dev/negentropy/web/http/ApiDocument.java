@@ -103,7 +103,8 @@ class ApiDocument {
         if (operation.getParameters() != null) {
             operation
                     .getParameters()
-                    .forEach(parameter -> parameter.setDescription(PARAMETERS.get(parameter.getName())));
+                    .forEach(parameter -> parameter.setDescription(
+                            PARAMETERS.getOrDefault(parameter.getName(), parameter.getDescription())));
         }
     }
 }
