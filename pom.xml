@@ -411,6 +411,8 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
+          <!-- Many tests spend their time waiting for PostgreSQL or a timeout. -->
+          <forkCount>2</forkCount>
           <environmentVariables>
             <!-- Helm would otherwise cache each stand-in cluster in the home folder. -->
             <KUBECACHEDIR>${project.build.directory}/kube-cache</KUBECACHEDIR>
