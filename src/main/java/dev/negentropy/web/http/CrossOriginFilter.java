@@ -51,7 +51,7 @@ class CrossOriginFilter implements WebFilter {
         headers.setAccessControlAllowOrigin("*");
         headers.set(HttpHeaders.ACCESS_CONTROL_ALLOW_HEADERS, "*, Authorization");
         headers.set(HttpHeaders.ACCESS_CONTROL_ALLOW_METHODS, "GET, POST, PUT, DELETE");
-        headers.set(HttpHeaders.ACCESS_CONTROL_EXPOSE_HEADERS, "Location, Retry-After, ETag");
+        headers.set(HttpHeaders.ACCESS_CONTROL_EXPOSE_HEADERS, "Location, Retry-After, ETag, Accept-Encoding");
         headers.setAccessControlMaxAge(Duration.ofMinutes(10));
         return request.getMethod().equals(HttpMethod.OPTIONS)
                 ? exchange.getResponse().setComplete()

@@ -8,6 +8,7 @@ import dev.negentropy.access.limits.Limit;
 import dev.negentropy.access.limits.Limits;
 import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.protocol.Id;
+import dev.negentropy.records.io.BoundedGzip;
 import dev.negentropy.records.io.Ids;
 import dev.negentropy.records.io.RecordFormat;
 import dev.negentropy.records.io.ReplacementJson;
@@ -43,8 +44,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * Receives request bodies completely, within their limits, before they are processed. At most four large ones are
- * processed at once, and the rest wait.
+ * Receives request bodies completely, within their limits, before they are processed. Only a few large ones are processed at once, and the rest wait.
  */
 @Component
 public class RequestBodies {
@@ -64,7 +64,14 @@ public class RequestBodies {
 
     private static final int MAX_LARGE_BODIES = 4;
 
+    /** Bodies up to this size have slots of their own, so that they never wait for one that takes many seconds. */
+    private static final long MEDIUM_BODY_BYTES = DataSize.ofMegabytes(4).toBytes();
+
+    private static final int MAX_MEDIUM_BODIES = 6;
+    private static final String BODY_SIZE = "The body's size in bytes";
+
     private final Limits limits;
+    private final AsyncSemaphore mediumBodies = new AsyncSemaphore(MAX_MEDIUM_BODIES);
     private final AsyncSemaphore largeBodies = new AsyncSemaphore((int)
             Math.max(1, Math.min(MAX_LARGE_BODIES, Runtime.getRuntime().maxMemory() / HEAP_PER_LARGE_BODY)));
 
@@ -109,8 +116,9 @@ public class RequestBodies {
     }
 
     public <T> Mono<T> json(ServerHttpRequest request, Function<Spool, Mono<T>> work) {
-        typeOf(request, List.of(MediaType.APPLICATION_JSON, MediaType.APPLICATION_NDJSON));
-        return receive(request, limits.requestBodyLimit(), "The body's size in bytes", work);
+        checkEncoding(request, "gzip");
+        contentType(request, List.of(MediaType.APPLICATION_JSON, MediaType.APPLICATION_NDJSON));
+        return inflated(request, work);
     }
 
     /** Passes one protocol message to the responder, and returns the reply in the message's encoding. */
@@ -139,7 +147,7 @@ public class RequestBodies {
         return receive(
                 request,
                 limits.requestBodyLimit(),
-                "The body's size in bytes",
+                BODY_SIZE,
                 body -> body.size() == 0
                         ? Mono.empty()
                         : Mono.error(new Refusal(Refusal.Code.INVALID_REQUEST, reason)));
@@ -148,15 +156,11 @@ public class RequestBodies {
     /** Receives a body that is limited to the size of one payload. */
     public Mono<byte[]> small(ServerHttpRequest request, MediaType type) {
         typeOf(request, List.of(type));
-        return receive(
-                request,
-                limits.payloadLimit(),
-                "The body's size in bytes",
-                body -> body.read(InputStream::readAllBytes));
+        return receive(request, limits.payloadLimit(), BODY_SIZE, body -> body.read(InputStream::readAllBytes));
     }
 
     <T> Mono<T> withSpool(Function<Spool, Mono<T>> work) {
-        return Spool.using(limits.requestBodyLimit(), "The body's size in bytes", work);
+        return Spool.using(limits.requestBodyLimit(), BODY_SIZE, work);
     }
 
     Mono<Void> fill(ServerHttpRequest request, Spool body) {
@@ -178,25 +182,57 @@ public class RequestBodies {
     /** Receives text that may be compressed. Opening it blocks, and starts again from its beginning. */
     private <T> Mono<T> text(ServerHttpRequest request, Function<Callable<BufferedReader>, Mono<T>> work) {
         Charset charset = requireNonNull(request.getHeaders().getContentType()).getCharset();
+        return inflated(request, body -> work.apply(() -> Text.open(body.open(), charset, limits.requestBodyLimit())));
+    }
+
+    /** Receives a body, and inflates it if it is gzip, so that it is throttled by its real size. One that was compressed twice counts as large. */
+    private <T> Mono<T> inflated(ServerHttpRequest request, Function<Spool, Mono<T>> work) {
         Limit limit = limits.requestBodyLimit();
-        return receive(request, limit, "The body's size in bytes", body -> {
-            Mono<T> working = Mono.defer(() -> work.apply(() -> Text.open(body.open(), charset, limit)));
-            // A small compressed body may be as much work as a large one, so it counts as large.
-            return body.isLarge()
-                    ? working
-                    : body.read(Text::isCompressed).flatMap(gzip -> gzip ? largeBodies.run(working) : working);
-        });
+        return spooled(
+                request,
+                limit,
+                BODY_SIZE,
+                body -> body.isGzip()
+                        .flatMap(gzip -> gzip
+                                ? withSpool(plain -> inflate(body, plain)
+                                        .then(plain.isGzip())
+                                        .flatMap(twice -> twice
+                                                ? largeBodies.run(Mono.defer(() -> work.apply(plain)))
+                                                : throttled(plain, work)))
+                                : throttled(body, work)));
+    }
+
+    private Mono<Void> inflate(Spool compressed, Spool plain) {
+        return mediumBodies
+                .run(Mono.fromCallable(() -> {
+                            try (InputStream inflating =
+                                    new BoundedGzip(compressed.open(), limits.requestBodyLimit())) {
+                                return inflating.transferTo(plain);
+                            }
+                        })
+                        .subscribeOn(Schedulers.boundedElastic()))
+                .then();
     }
 
     private <T> Mono<T> receive(ServerHttpRequest request, Limit limit, String subject, Function<Spool, Mono<T>> work) {
+        return spooled(request, limit, subject, body -> throttled(body, work));
+    }
+
+    private <T> Mono<T> spooled(ServerHttpRequest request, Limit limit, String subject, Function<Spool, Mono<T>> work) {
         limit.check(request.getHeaders().getContentLength(), subject);
-        Function<Spool, Mono<T>> throttled = body -> Mono.defer(
-                () -> body.isLarge() ? largeBodies.run(Mono.defer(() -> work.apply(body))) : work.apply(body));
         if (request instanceof SpooledRequest received) {
             limit.check(received.spool().size(), subject);
-            return throttled.apply(received.spool());
+            return work.apply(received.spool());
         }
-        return Spool.using(limit, subject, body -> fill(request, body).then(throttled.apply(body)));
+        return Spool.using(limit, subject, body -> fill(request, body).then(Mono.defer(() -> work.apply(body))));
+    }
+
+    private <T> Mono<T> throttled(Spool body, Function<Spool, Mono<T>> work) {
+        Mono<T> working = Mono.defer(() -> work.apply(body));
+        if (!body.isLarge()) {
+            return working;
+        }
+        return (body.size() > MEDIUM_BODY_BYTES ? largeBodies : mediumBodies).run(working);
     }
 
     private Refusal stalled() {

@@ -1,6 +1,7 @@
 package dev.negentropy.web.http;
 
 import dev.negentropy.access.limits.Limit;
+import dev.negentropy.records.io.Text;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -96,6 +97,11 @@ public final class Spool extends OutputStream {
     public <T> Mono<T> read(Parser<T> parser) {
         Mono<T> reading = Mono.fromCallable(() -> parser.parse(open()));
         return isLarge() ? reading.subscribeOn(Schedulers.boundedElastic()) : reading;
+    }
+
+    /** Examines the contents as they are at subscription. */
+    Mono<Boolean> isGzip() {
+        return Mono.defer(() -> read(Text::isCompressed));
     }
 
     Flux<DataBuffer> stream(DataBufferFactory buffers) {
