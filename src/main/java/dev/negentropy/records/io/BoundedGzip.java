@@ -10,7 +10,7 @@ import java.util.zip.GZIPInputStream;
 import java.util.zip.ZipException;
 
 /** Inflates gzip up to a limit. An archive that is damaged or cut short is refused. */
-final class BoundedGzip extends InputStream {
+public final class BoundedGzip extends InputStream {
 
     private static final int BUFFER_BYTES = 8192;
 
@@ -18,7 +18,7 @@ final class BoundedGzip extends InputStream {
     private final Limit limit;
     private long size;
 
-    BoundedGzip(InputStream source, Limit limit) throws IOException {
+    public BoundedGzip(InputStream source, Limit limit) throws IOException {
         this.limit = limit;
         try {
             this.inflating = new GZIPInputStream(new AlwaysAvailable(source), BUFFER_BYTES);
