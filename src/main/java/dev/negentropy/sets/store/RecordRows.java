@@ -13,6 +13,7 @@ import io.r2dbc.spi.Readable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.r2dbc.core.DatabaseClient;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** What the queries that read records have in common. */
@@ -20,6 +21,8 @@ public final class RecordRows {
 
     /** A page ends with the record that takes its payloads past this, so that large ones cannot fill the heap. */
     public static final int PAGE_BYTES = 1 << 20;
+
+    private static final int PAGE_ITEMS = 50_000;
 
     /** Always true. It repeats the condition of the partial index {@code records_in_order}, so that the planner can use it. */
     public static final String IN_ORDER = "ts < 9223372036854775807";
@@ -54,6 +57,14 @@ public final class RecordRows {
                 .bind("limit", limit)
                 .map(row -> PackedItems.items(Rows.bytes(row, "items")))
                 .one();
+    }
+
+    /** Reads all the items of a set in order, a page at a time. They are a snapshot only inside a transaction. */
+    public static Flux<List<Item>> allItems(DatabaseClient database, long setId) {
+        return items(database, setId, null, PAGE_ITEMS)
+                .expand(page -> page.size() < PAGE_ITEMS
+                        ? Mono.empty()
+                        : items(database, setId, page.get(page.size() - 1), PAGE_ITEMS));
     }
 
     /** Returns the condition that the payloads of two tables' rows make them different records. */

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.negentropy.database.ChangeLogSettings;
 import dev.negentropy.database.LogPosition;
-import dev.negentropy.database.Outages;
 import dev.negentropy.database.PackedItems;
 import dev.negentropy.database.Rows;
 import dev.negentropy.protocol.Item;
@@ -96,19 +95,22 @@ public class SetLog {
                 .expand(page -> page(set, page.get(page.size() - 1).last(), pageSize));
     }
 
+    /** Emits the position before the set's first change. Reading from it fails if the log no longer reaches back so far. */
+    public Mono<LogPosition> start(SetRow set) {
+        if (set.version() == 0) {
+            return Mono.just(set.position());
+        }
+        return database.sql("""
+                SELECT coalesce(min(previous_mark), 0) AS mark
+                FROM (SELECT previous_mark FROM set_changes WHERE set_id = :set ORDER BY last_version LIMIT 1) AS oldest""")
+                .bind("set", set.id())
+                .map(row -> new LogPosition(0, Rows.number(row, "mark")))
+                .one();
+    }
+
     @Scheduled(fixedDelay = 10, timeUnit = TimeUnit.SECONDS)
     Mono<Void> trim() {
-        Mono<Long> batch = database.sql("""
-                        DELETE FROM set_changes WHERE ctid = ANY (ARRAY(
-                            SELECT ctid FROM set_changes WHERE logged_at < now() - make_interval(secs => :retention)
-                            ORDER BY logged_at LIMIT :batch FOR UPDATE SKIP LOCKED))""")
-                .bind("retention", settings.retention().toSeconds())
-                .bind("batch", TRIM_BATCH)
-                .fetch()
-                .rowsUpdated();
-        return batch.expand(deleted -> deleted == TRIM_BATCH ? batch : Mono.empty())
-                .then()
-                .onErrorComplete(Outages::caused);
+        return Trimming.deleteOlder(database, "set_changes", "logged_at", settings.retention(), TRIM_BATCH);
     }
 
     private Mono<List<Entry>> page(SetRow set, LogPosition after, int pageSize) {

@@ -33,7 +33,17 @@ public record SetRow(
     }
 
     public Fingerprint fingerprint() {
-        return new IdSum().add(Id.fromHex(idSum)).fingerprint(size);
+        return sumOfIds().fingerprint(size);
+    }
+
+    public IdSum sumOfIds() {
+        return new IdSum().add(Id.fromHex(idSum));
+    }
+
+    /** Returns the error for a set whose records, read in the same snapshot, do not have its size and sum. */
+    public IllegalStateException inconsistent() {
+        return new IllegalStateException(
+                "The records of the set " + name + " do not add up to its totals. Was the table changed by hand?");
     }
 
     public SetSummary summary(Instant now) {
@@ -64,7 +74,7 @@ public record SetRow(
 
     /** Returns the totals as they are after a change, with a new mark. */
     SetRow after(SetChange change) {
-        IdSum sum = new IdSum().add(Id.fromHex(idSum));
+        IdSum sum = sumOfIds();
         List<Item> items = change.items();
         for (Item item : items) {
             if (change.added()) {

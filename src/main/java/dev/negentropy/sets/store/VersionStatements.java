@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.negentropy.access.Refusal;
 import dev.negentropy.database.ByteaArray;
-import dev.negentropy.database.Outages;
 import dev.negentropy.database.Rows;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
@@ -36,6 +35,7 @@ import reactor.core.publisher.Mono;
 public class VersionStatements {
 
     private static final Duration MOST_AHEAD = Duration.ofMinutes(15);
+    private static final Duration SUPERSEDED_RETENTION = Duration.ofDays(30);
     private static final int TRIM_BATCH = 10_000;
 
     private static final String HELD = """
@@ -46,11 +46,6 @@ public class VersionStatements {
 
     private static final String REMEMBER_SUPERSEDED = """
             INSERT INTO superseded_ids (set_id, id) SELECT :set, unnest(:ids::bytea[]) ON CONFLICT DO NOTHING""";
-
-    private static final String FORGET_SUPERSEDED = """
-            DELETE FROM superseded_ids WHERE ctid = ANY (ARRAY(
-                SELECT ctid FROM superseded_ids WHERE offered_at < now() - interval '30 days'
-                ORDER BY offered_at LIMIT :batch FOR UPDATE SKIP LOCKED))""";
 
     private final DatabaseClient database;
     private final RecordStatements statements;
@@ -82,13 +77,7 @@ public class VersionStatements {
 
     @Scheduled(fixedDelay = 1, initialDelay = 1, timeUnit = TimeUnit.MINUTES)
     Mono<Void> trim() {
-        Mono<Long> batch = database.sql(FORGET_SUPERSEDED)
-                .bind("batch", TRIM_BATCH)
-                .fetch()
-                .rowsUpdated();
-        return batch.expand(deleted -> deleted == TRIM_BATCH ? batch : Mono.empty())
-                .then()
-                .onErrorComplete(Outages::caused);
+        return Trimming.deleteOlder(database, "superseded_ids", "offered_at", SUPERSEDED_RETENTION, TRIM_BATCH);
     }
 
     private Mono<Void> merge(SetWrite write, RecordBatch batch, Map<String, Held> held) {
