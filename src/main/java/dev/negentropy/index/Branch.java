@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 final class Branch implements Node {
 
     /** The object, three array headers, the leading zero count and sum, and padding. */
-    private static final int OVERHEAD_BYTES = 40 + 3 * 16 + Integer.BYTES + Id.BYTES + 8;
+    private static final int OVERHEAD_BYTES = 48 + 3 * 16 + Integer.BYTES + Id.BYTES + 8;
 
     /** A compressed reference, a count and a sum. */
     private static final int CHILD_BYTES = 4 + Integer.BYTES + Id.BYTES;
@@ -32,6 +32,9 @@ final class Branch implements Node {
 
     /** Computed on first use. The race is harmless, since every thread computes the same value. */
     private @Nullable Boolean patterned;
+
+    /** At {@code i}, the XOR of the ids that the first {@code i} children hold. Also computed on first use. */
+    private volatile Id @Nullable [] xors;
 
     Branch(List<Node> nodes) {
         children = nodes.toArray(Node[]::new);
@@ -162,10 +165,32 @@ final class Branch implements Node {
     }
 
     @Override
+    public Id xorOfFirst(int count) {
+        if (count == size()) {
+            return xors()[children.length];
+        }
+        int child = childHolding(count);
+        return Node.xor(xors()[child], children[child].xorOfFirst(count - counts[child]));
+    }
+
+    @Override
     public void visit(int from, int to, Visitor visitor) {
         for (int child = childHolding(from); counts[child] < to; child++) {
             int start = counts[child];
             children[child].visit(Math.max(from, start) - start, Math.min(to, counts[child + 1]) - start, visitor);
         }
+    }
+
+    private Id[] xors() {
+        Id[] known = xors;
+        if (known == null) {
+            known = new Id[children.length + 1];
+            known[0] = Id.ZERO;
+            for (int i = 0; i < children.length; i++) {
+                known[i + 1] = Node.xor(known[i], children[i].xorOfFirst(children[i].size()));
+            }
+            xors = known;
+        }
+        return known;
     }
 }

@@ -3,6 +3,7 @@ package dev.negentropy.index;
 import dev.negentropy.protocol.Bound;
 import dev.negentropy.protocol.Bucket;
 import dev.negentropy.protocol.Fingerprint;
+import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Storage;
 import java.util.ArrayList;
@@ -99,6 +100,22 @@ public final class LiveIndex implements Storage {
      */
     public long bytesNotSharedWith(LiveIndex other) {
         return UnsharedMemory.bytesOnlyIn(root, other.root);
+    }
+
+    /**
+     * Combines the ids of a range by bitwise XOR, for protocols whose fingerprints are made that way.
+     *
+     * <p>The first call visits every item, and caches results that take about 2% more than {@link #bytes}. Later calls
+     * cost O(log n), and so do those on later versions, apart from the nodes that an edit has replaced.
+     *
+     * @param from the first index
+     * @param to the index after the last
+     * @return the XOR, which is {@link Id#ZERO} for an empty range
+     * @throws dev.negentropy.protocol.NegentropyException.BadRange if the range does not lie within the index
+     */
+    public Id xorOfIds(int from, int to) {
+        Storage.checkRange(from, to, size());
+        return Node.xor(root.xorOfFirst(from), root.xorOfFirst(to));
     }
 
     @Override

@@ -27,6 +27,17 @@ sealed interface Node permits SortedItems, Branch {
     /** Adds the first {@code count} ids to {@code sum}. */
     void addFirst(int count, IdSum sum);
 
+    /** Returns the bitwise XOR of the first {@code count} ids. */
+    Id xorOfFirst(int count);
+
+    static Id xor(Id one, Id other) {
+        return new Id(
+                one.word0() ^ other.word0(),
+                one.word1() ^ other.word1(),
+                one.word2() ^ other.word2(),
+                one.word3() ^ other.word3());
+    }
+
     /** Tells whether some ids are not hashes. The result is cached, so a new version checks only its new leaves. */
     boolean hasPatternedIds();
 

@@ -110,6 +110,15 @@ final class SortedItems implements Node {
     }
 
     @Override
+    public Id xorOfFirst(int count) {
+        Id result = Id.ZERO;
+        for (int index = 0; index < count; index++) {
+            result = Node.xor(result, idAt(index));
+        }
+        return result;
+    }
+
+    @Override
     public void visit(int from, int to, Visitor visitor) {
         visitor.accept(this, from, to);
     }

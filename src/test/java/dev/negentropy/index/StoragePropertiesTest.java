@@ -111,6 +111,12 @@ class StoragePropertiesTest {
             assertThat(copied).isEqualTo(ids.array());
 
             assertThat(storage.fingerprint(from, to).toHex()).isEqualTo(fingerprint(range));
+            if (storage instanceof LiveIndex index) {
+                assertThat(new BigInteger(1, index.xorOfIds(from, to).toBytes()))
+                        .isEqualTo(range.stream()
+                                .map(item -> new BigInteger(1, item.id().toBytes()))
+                                .reduce(BigInteger.ZERO, BigInteger::xor));
+            }
             assertBuckets(random, storage, items);
 
             Item near = pool.get(random.nextInt(pool.size()));
