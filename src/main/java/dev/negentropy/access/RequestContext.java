@@ -2,6 +2,7 @@ package dev.negentropy.access;
 
 import dev.negentropy.protocol.Id;
 import java.net.InetAddress;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Locale;
 import java.util.Map;
@@ -29,7 +30,7 @@ public record RequestContext(
         boolean negentropy,
         Map<String, String> metadata) {
 
-    private static final String PEER_SET = "peer-set";
+    private static final String GRANTED_SET = "peer-set";
 
     /** The service itself. */
     public static final RequestContext INTERNAL = anonymous(Caller.INTERNAL, null, Map.of());
@@ -103,13 +104,15 @@ public record RequestContext(
     }
 
     /**
-     * {@return the context of a peer's worker while it syncs a set, for which it then needs no grant}
+     * {@return a copy that needs no grant for one set} A peer's worker uses it for a set that it syncs, and an Evolu
+     * client's socket for the set of the owner that a message names.
      *
-     * @param set a set that the peer's definition names
+     * @param set the set's name
      */
     public RequestContext grantedSet(String set) {
-        return new RequestContext(
-                principals, caller, remoteAddress, subscriptionId, peerId, negentropy, Map.of(PEER_SET, set));
+        Map<String, String> more = new HashMap<>(metadata);
+        more.put(GRANTED_SET, set);
+        return new RequestContext(principals, caller, remoteAddress, subscriptionId, peerId, negentropy, more);
     }
 
     /** {@return whether the caller holds the admin token or is the service itself} An admin grant does not count. */

@@ -70,7 +70,7 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
      * @throws Refusal if it may not write at all, so that revoking a grant during a write cannot lift the quota
      */
     public List<UserSets> quotasOn(RequestContext context, String set) {
-        if (isPeerOf(context, set) || isAdmin(context)) {
+        if (isGranted(context, set) || isAdmin(context)) {
             return List.of();
         }
         List<Grant> covering = grants.held(context, Capability.SYNC_WRITE)
@@ -145,8 +145,8 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
     }
 
     Decision decide(RequestContext context, Capability capability, String set) {
-        if (isPeerOf(context, set)) {
-            return new Decision(true, true, "The peer is defined with this set", null);
+        if (isGranted(context, set)) {
+            return new Decision(true, true, "The service has granted the caller this set", null);
         }
         return decideByGrants(context, capability, grant -> grant.coversSet(set), requiresGrant(capability, set));
     }
@@ -180,8 +180,8 @@ public class Acl implements WritePolicy, QueryPolicy, ResponsePolicy {
                 : new Decision(true, false, "The filter matches no protected events", null);
     }
 
-    private static boolean isPeerOf(RequestContext context, String set) {
-        return context.caller() == RequestContext.Caller.SYNC && context.equals(context.grantedSet(set));
+    private static boolean isGranted(RequestContext context, String set) {
+        return context.equals(context.grantedSet(set));
     }
 
     private static String requiresGrant(Capability capability, String set) {
