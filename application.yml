@@ -108,6 +108,18 @@ negentropy:
       # How far ahead an event may be dated.
       future: 15m
 
+  evolu:
+    # Be a relay for Evolu apps, at /evolu. They send no credential, so anyone who can connect can store data.
+    enabled: false
+    # What an owner may store, unless an admin has given its set a quotaBytes.
+    quota: 1MB
+    # No owner is created once there are this many. If empty, there is no limit.
+    max-owners:
+    # Serve only owners whose set exists, so that only admins and peers create them.
+    only-existing-owners: false
+    # Owners that one socket may subscribe to.
+    subscriptions: 100
+
   # Peers, by id. docs/peers.md explains the fields.
   # peers:
   #   eu:

@@ -1,5 +1,6 @@
 package dev.negentropy.bench;
 
+import dev.negentropy.bench.evolu.EvoluBenchmark;
 import dev.negentropy.bench.protocol.ProtocolBenchmark;
 import dev.negentropy.bench.relay.RelayBenchmark;
 import dev.negentropy.bench.sets.ManySetsBenchmark;
@@ -22,6 +23,7 @@ import picocli.CommandLine.ScopeType;
             RelayBenchmark.class,
             SetsBenchmark.class,
             ManySetsBenchmark.class,
+            EvoluBenchmark.class,
             GrowthBenchmark.class,
             LimitsBenchmark.class,
             SoakBenchmark.class,

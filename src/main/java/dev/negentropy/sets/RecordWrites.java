@@ -8,6 +8,7 @@ import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Write;
 import dev.negentropy.access.enforcement.Policies;
 import dev.negentropy.protocol.Id;
+import dev.negentropy.records.SetRecord;
 import dev.negentropy.records.io.SourceRecord;
 import dev.negentropy.sets.store.RecordBatch;
 import dev.negentropy.sets.store.RecordStatements;
@@ -25,6 +26,7 @@ import io.swagger.v3.oas.annotations.media.Schema;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Flux;
@@ -60,6 +62,9 @@ public class RecordWrites {
     /** How many of the ids were there to delete. */
     public record Deleted(long deleted) {}
 
+    /** The versions of a set's log that one write took: those after the first, up to the second. */
+    public record Versions(long after, long last) {}
+
     /** The outcome of a write to one key, and the id of the version that the set now holds. */
     public record VersionWritten(Added outcome, Id held) {}
 
@@ -84,6 +89,20 @@ public class RecordWrites {
     /** Adds all the records or none, creating the set if need be. The answer comes after the commit. */
     public Mono<Added> add(RequestContext context, SetName name, Flux<RecordBatch> batches) {
         return replace(context, name, List.of(), batches).map(Added::of);
+    }
+
+    /** Like {@link #add}, for records that are chosen in the write's transaction, while the set is locked. */
+    public Mono<Versions> addChosen(
+            RequestContext context, SetName name, Function<SetLocks.Locked, Mono<List<SetRecord>>> choice) {
+        policies.checkWrite(context, new Write.Records(name.text()));
+        return locks.creatingIfAbsent(
+                        context,
+                        name,
+                        set -> choice.apply(set)
+                                .flatMap(records -> write(set.row(), List.of(), RecordBatch.of(records)))
+                                .map(counts -> new Versions(
+                                        set.row().version(), set.row().version() + counts.added())))
+                .doOnNext(taken -> addedRecords.increment((double) (taken.last() - taken.after())));
     }
 
     /** Deletes all the records with these ids, or none. */

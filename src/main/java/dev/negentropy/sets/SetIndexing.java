@@ -14,7 +14,6 @@ import dev.negentropy.sets.store.SetRow;
 import dev.negentropy.sets.store.SetTable;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.r2dbc.core.DatabaseClient;
@@ -28,7 +27,6 @@ class SetIndexing {
 
     private static final Logger log = LoggerFactory.getLogger(SetIndexing.class);
 
-    private static final int LOAD_PAGE_ITEMS = 50_000;
     private static final int LOG_PAGE_ENTRIES = 64;
 
     private final DatabaseClient database;
@@ -62,18 +60,12 @@ class SetIndexing {
 
     private Mono<LiveIndex> read(SetRow set, MemoryClaim memory) {
         memory.forItems(set.size());
-        return page(set, null)
-                .expand(items -> items.size() < LOAD_PAGE_ITEMS ? Mono.empty() : page(set, items.get(items.size() - 1)))
+        return RecordRows.allItems(database, set.id())
                 .publishOn(Schedulers.parallel(), 1)
                 .collect(LiveIndex::loader, (loader, items) -> items.forEach(loader::append))
                 .map(LiveIndex.Loader::build)
                 .filter(index -> matches(index, set))
-                .switchIfEmpty(Mono.error(() -> new IllegalStateException("The records of the set " + set.name()
-                        + " do not add up to its totals. Was the table changed by hand?")));
-    }
-
-    private Mono<List<Item>> page(SetRow set, @Nullable Item after) {
-        return RecordRows.items(database, set.id(), after, LOAD_PAGE_ITEMS);
+                .switchIfEmpty(Mono.error(set::inconsistent));
     }
 
     /** Examining a large index for the first time takes a while, so that is kept off the event loop. */

@@ -47,7 +47,8 @@ class AccessFilter implements WebFilter {
                     "/actuator/health/liveness",
                     "/actuator/health/readiness",
                     "/console/**",
-                    "/client/**")
+                    "/client/**",
+                    "/evolu")
             .map(PathPatternParser.defaultInstance::parse)
             .toList();
 
