@@ -70,8 +70,8 @@ class JwtAuthentication implements AuthenticationPolicy {
                     Refusal.Code.UNAUTHENTICATED,
                     "The JWT is not valid: " + Refusal.quote(String.valueOf(error.getMessage())));
         }
-        log.warn(
-                "The JWT issuer's keys cannot be fetched: {}",
+        log.debug(
+                "A JWT cannot be checked: {}",
                 NestedExceptionUtils.getMostSpecificCause(error).toString());
         return new Refusal(
                 Refusal.Code.ISSUER_UNAVAILABLE, "The JWT issuer's keys cannot be fetched. Try again shortly");
