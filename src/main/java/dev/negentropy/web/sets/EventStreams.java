@@ -5,8 +5,13 @@ import dev.negentropy.web.http.GracefulShutdown;
 import dev.negentropy.web.http.Problem;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.springframework.http.MediaType;
 import org.springframework.http.codec.ServerSentEvent;
+import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.stereotype.Component;
+import org.springframework.web.server.ServerWebExchange;
+import org.springframework.web.server.WebFilter;
+import org.springframework.web.server.WebFilterChain;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
@@ -41,5 +46,22 @@ class EventStreams {
         return ServerSentEvent.<Object>builder(Problem.of(Refusal.of(error)))
                 .event("problem")
                 .build();
+    }
+
+    /** Asks nginx, and the proxies that follow its convention, to pass each event on as it comes. */
+    @Component
+    static final class Unbuffered implements WebFilter {
+
+        @Override
+        public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
+            ServerHttpResponse response = exchange.getResponse();
+            response.beforeCommit(() -> Mono.fromRunnable(() -> {
+                if (MediaType.TEXT_EVENT_STREAM.equalsTypeAndSubtype(
+                        response.getHeaders().getContentType())) {
+                    response.getHeaders().set("X-Accel-Buffering", "no");
+                }
+            }));
+            return chain.filter(exchange);
+        }
     }
 }

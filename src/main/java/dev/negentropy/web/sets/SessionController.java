@@ -2,6 +2,7 @@ package dev.negentropy.web.sets;
 
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.auth.PublicUrl;
 import dev.negentropy.access.limits.RelaySettings;
 import dev.negentropy.index.TimeWindow;
 import dev.negentropy.nostr.Filter;
@@ -53,6 +54,7 @@ class SessionController {
     private final EventViews events;
     private final RelaySettings relay;
     private final RequestBodies bodies;
+    private final PublicUrl publicUrl;
 
     record SessionRequest(
             @Nullable String set,
@@ -81,7 +83,9 @@ class SessionController {
             SetViews sets,
             EventViews events,
             RelaySettings relay,
-            RequestBodies bodies) {
+            RequestBodies bodies,
+            PublicUrl publicUrl) {
+        this.publicUrl = publicUrl;
         this.events = events;
         this.relay = relay;
         this.sessions = sessions;
@@ -114,7 +118,8 @@ class SessionController {
                         context,
                         session,
                         json.writer().with(JsonWriteFeature.ESCAPE_NON_ASCII).writeValueAsString(request)))
-                .map(status -> ResponseEntity.created(URI.create("/v1/sessions/" + status.id()))
+                .map(status -> ResponseEntity.created(
+                                URI.create(publicUrl.pathPrefix() + "/v1/sessions/" + status.id()))
                         .body(status));
     }
 
