@@ -16,9 +16,15 @@ paths:
           description: The relay's socket is open
         "200":
           content:
+            application/json:
+              schema:
+                type: object
             application/nostr+json:
               schema:
                 type: object
+            text/html:
+              schema:
+                type: string
           description: The description
         default:
           $ref: "#/components/responses/Problem"
@@ -742,9 +748,14 @@ paths:
         content:
           application/json:
             schema:
-              type:
-              - object
-              - array
+              if:
+                type: array
+              then:
+                type: array
+                items:
+                  type: object
+              else:
+                type: object
           application/x-ndjson:
             schema:
               type: object
@@ -772,9 +783,14 @@ paths:
               kinds:
               - 1
             schema:
-              type:
-              - object
-              - array
+              if:
+                type: array
+              then:
+                type: array
+                items:
+                  type: object
+              else:
+                type: object
         description: "A filter (NIP-01), or a list of them"
         required: true
       responses:
@@ -799,9 +815,14 @@ paths:
               kinds:
               - 1
             schema:
-              type:
-              - object
-              - array
+              if:
+                type: array
+              then:
+                type: array
+                items:
+                  type: object
+              else:
+                type: object
         description: "A filter (NIP-01), or a list of them"
         required: true
       responses:
@@ -989,7 +1010,7 @@ paths:
           content:
             application/json:
               schema:
-                $ref: "#/components/schemas/Set"
+                $ref: "#/components/schemas/SetSummary"
           description: OK
         default:
           $ref: "#/components/responses/Problem"
@@ -1015,13 +1036,13 @@ paths:
           content:
             application/json:
               schema:
-                $ref: "#/components/schemas/Set"
+                $ref: "#/components/schemas/SetSummary"
           description: The set existed
         "201":
           content:
             application/json:
               schema:
-                $ref: "#/components/schemas/Set"
+                $ref: "#/components/schemas/SetSummary"
           description: The set was created
         default:
           $ref: "#/components/responses/Problem"
@@ -2305,8 +2326,14 @@ components:
           items:
             type: string
     Pending:
-      allOf:
-      - $ref: "#/components/schemas/RunState"
+      type: object
+      properties:
+        type:
+          type: string
+          enum:
+          - pending
+      required:
+      - type
     Problem:
       type: object
       properties:
@@ -2442,10 +2469,7 @@ components:
         peer:
           type: string
         state:
-          oneOf:
-          - $ref: "#/components/schemas/Pending"
-          - $ref: "#/components/schemas/Running"
-          - $ref: "#/components/schemas/Settled"
+          $ref: "#/components/schemas/RunState"
         trigger:
           type: string
           enum:
@@ -2589,24 +2613,26 @@ components:
           running: "#/components/schemas/Running"
           settled: "#/components/schemas/Settled"
         propertyName: type
+      oneOf:
+      - $ref: "#/components/schemas/Pending"
+      - $ref: "#/components/schemas/Running"
+      - $ref: "#/components/schemas/Settled"
+    Running:
+      type: object
       properties:
+        counts:
+          $ref: "#/components/schemas/RunCounts"
+        startedAt:
+          type: string
+          format: date-time
         type:
           type: string
-      required:
-      - type
-    Running:
-      allOf:
-      - $ref: "#/components/schemas/RunState"
-      - type: object
-        properties:
-          counts:
-            $ref: "#/components/schemas/RunCounts"
-          startedAt:
-            type: string
-            format: date-time
+          enum:
+          - running
       required:
       - counts
       - startedAt
+      - type
     Session:
       type: object
       properties:
@@ -2670,7 +2696,38 @@ components:
         until:
           type: string
           description: The latest timestamp to include.
-    Set:
+    SetPage:
+      type: object
+      properties:
+        next:
+          type: string
+          description: Pass this as after for the next page. Absent on the last.
+        sets:
+          type: array
+          items:
+            $ref: "#/components/schemas/SetSummary"
+      required:
+      - sets
+    SetSettings:
+      type: object
+      properties:
+        filling:
+          type: boolean
+          description: "True before a first load that takes several requests, and\
+            \ false after it. Mirrors of the set delete nothing meanwhile. True has\
+            \ no effect on a set that has held records."
+        keyed:
+          type: boolean
+          description: True makes it hold the latest version of each key. A set that
+            has held records cannot change its kind.
+        quotaBytes:
+          type:
+          - integer
+          - "null"
+          format: int64
+          description: "The most bytes that the set may hold. Null removes the quota;\
+            \ left out, it stays."
+    SetSummary:
       type: object
       properties:
         bytes:
@@ -2717,56 +2774,28 @@ components:
       - fingerprint
       - name
       - size
-    SetPage:
-      type: object
-      properties:
-        next:
-          type: string
-          description: Pass this as after for the next page. Absent on the last.
-        sets:
-          type: array
-          items:
-            $ref: "#/components/schemas/Set"
-      required:
-      - sets
-    SetSettings:
-      type: object
-      properties:
-        filling:
-          type: boolean
-          description: "True before a first load that takes several requests, and\
-            \ false after it. Mirrors of the set delete nothing meanwhile. True has\
-            \ no effect on a set that has held records."
-        keyed:
-          type: boolean
-          description: True makes it hold the latest version of each key. A set that
-            has held records cannot change its kind.
-        quotaBytes:
-          type:
-          - integer
-          - "null"
-          format: int64
-          description: "The most bytes that the set may hold. Null removes the quota;\
-            \ left out, it stays."
     Settled:
-      allOf:
-      - $ref: "#/components/schemas/RunState"
-      - type: object
-        properties:
-          outcome:
-            $ref: "#/components/schemas/RunOutcome"
-          result:
-            $ref: "#/components/schemas/RunOutcome"
-          settledAt:
-            type: string
-            format: date-time
-          startedAt:
-            type: string
-            format: date-time
+      type: object
+      properties:
+        outcome:
+          $ref: "#/components/schemas/RunOutcome"
+        result:
+          $ref: "#/components/schemas/RunOutcome"
+        settledAt:
+          type: string
+          format: date-time
+        startedAt:
+          type: string
+          format: date-time
+        type:
+          type: string
+          enum:
+          - settled
       required:
       - outcome
       - result
       - settledAt
+      - type
     UserSets:
       type: object
       properties:

@@ -9,8 +9,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * Describes an OpenAPI document by what travels on the wire. References are followed, and the branches of allOf, oneOf
- * and anyOf are merged, so a schema may be renamed or regrouped.
+ * Describes an OpenAPI document by what travels on the wire. References are followed, and the branches of allOf, oneOf, anyOf and if are merged, so a schema may be renamed or regrouped.
  */
 final class HttpApi {
 
@@ -98,8 +97,10 @@ final class HttpApi {
                 .filter(JsonNode::isObject)
                 .ifPresent(values -> describeSchema(place + ".*", values, role));
         schema.path("allOf").forEach(part -> describeSchema(place, part, role));
-        Stream.of("oneOf", "anyOf")
-                .flatMap(keyword -> schema.path(keyword).valueStream())
+        Stream.concat(
+                        Stream.of("oneOf", "anyOf")
+                                .flatMap(keyword -> schema.path(keyword).valueStream()),
+                        Stream.of("then", "else").flatMap(keyword -> schema.optional(keyword).stream()))
                 .forEach(option -> describeSchema(place, option, role == Role.RESPONSE ? role : Role.REQUEST_OPTION));
         for (JsonNode name : schema.path("required")) {
             if (role == Role.RESPONSE) {

@@ -59,8 +59,10 @@ public record Api(int port, String token) {
     }
 
     public Reply send(HttpRequest.Builder request) {
-        return new Reply(HTTP.sendAsync(request.build(), HttpResponse.BodyHandlers.ofByteArray())
+        Reply reply = new Reply(HTTP.sendAsync(request.build(), HttpResponse.BodyHandlers.ofByteArray())
                 .join());
+        ApiContract.check(reply);
+        return reply;
     }
 
     /** Returns the status without waiting for the body, which may be endless. */

@@ -33,6 +33,7 @@ public final class TestService implements AutoCloseable {
 
     private final TestDatabase database;
     private final ConfigurableApplicationContext context;
+    private final int port;
 
     private TestService(TestDatabase database, List<Class<?>> extraBeans, String... settings) {
         Map<String, String> all = new LinkedHashMap<>(Map.of(
@@ -55,6 +56,8 @@ public final class TestService implements AutoCloseable {
         this.database = database;
         this.context = application.run(
                 all.entrySet().stream().map(setting -> "--" + setting).toArray(String[]::new));
+        this.port = Integer.parseInt(setting("local.server.port"));
+        ApiContract.startChecking(port);
     }
 
     /** Returns a service with the default settings that tests share, each under names of its own. */
@@ -85,7 +88,7 @@ public final class TestService implements AutoCloseable {
     }
 
     public Api api() {
-        return new Api(Integer.parseInt(setting("local.server.port")), TOKEN);
+        return new Api(port, TOKEN);
     }
 
     public String setting(String name) {
@@ -108,6 +111,7 @@ public final class TestService implements AutoCloseable {
 
     @Override
     public void close() {
+        ApiContract.stopChecking(port);
         context.close();
     }
 
