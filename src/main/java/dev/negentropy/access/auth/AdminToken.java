@@ -8,8 +8,6 @@ import dev.negentropy.access.Principal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.database.DataDirectory;
 import java.security.MessageDigest;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
@@ -18,20 +16,26 @@ import reactor.core.publisher.Mono;
 /** Authenticates the admin token: the configured one, or else the one generated in the data directory. */
 @Component
 @Order(0)
-class AdminToken implements AuthenticationPolicy {
+public class AdminToken implements AuthenticationPolicy {
 
-    private static final Logger log = LoggerFactory.getLogger(AdminToken.class);
     private static final String FILE = "admin-token";
 
     private final byte[] token;
+    private final String source;
 
     AdminToken(@Value("${negentropy.admin-token}") String configured, DataDirectory dataDirectory) {
         if (configured.isBlank()) {
             token = dataDirectory.secret(FILE).getBytes(UTF_8);
-            log.info("The admin token is in {}", dataDirectory.resolve(FILE));
+            source = "in " + dataDirectory.resolve(FILE);
         } else {
             token = configured.strip().getBytes(UTF_8);
+            source = "as set by negentropy.admin-token";
         }
+    }
+
+    /** Says where an operator finds the token. */
+    public String source() {
+        return source;
     }
 
     @Override

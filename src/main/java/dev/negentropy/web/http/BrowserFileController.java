@@ -19,7 +19,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ResponseStatusException;
 
-/** Serves the console and the browser module from memory, since reading the jar would block an event loop. */
+/** Serves the home page, the console and the browser module from memory, since reading the jar would block an event loop. */
 @Hidden
 @RestController
 class BrowserFileController {
@@ -55,12 +55,14 @@ class BrowserFileController {
             String path = url.substring(url.lastIndexOf(ROOT + "/") + ROOT.length());
             String type = TYPES.get(StringUtils.getFilenameExtension(path));
             if (type != null) {
-                responses.put(path.replace("/index.html", "/"), response(path, type, file.getContentAsByteArray()));
+                responses.put(
+                        path.replaceFirst("(?<=.)/index.html$", "/"),
+                        response(path, type, file.getContentAsByteArray()));
             }
         }
     }
 
-    @GetMapping({"/console/**", "/client/**"})
+    @GetMapping({"/index.html", "/console/**", "/client/**"})
     ResponseEntity<byte[]> file(ServerHttpRequest request) {
         ResponseEntity<byte[]> response =
                 responses.get(request.getPath().pathWithinApplication().value());
