@@ -1,9 +1,8 @@
 package dev.negentropy.database.embedded;
 
-import static java.util.Objects.requireNonNullElse;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.negentropy.database.DataDirectory;
-import java.io.BufferedReader;
 import java.io.File;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -23,6 +22,10 @@ final class ClusterDirectory {
 
     private static final Logger log = LoggerFactory.getLogger(ClusterDirectory.class);
     private static final Duration STOP_TIMEOUT = Duration.ofSeconds(20);
+
+    private static final int PID_LINE = 0;
+    private static final int PORT_LINE = 3;
+    private static final int STATUS_LINE = 7;
 
     private final Path directory;
     private final Path pidFile;
@@ -48,14 +51,31 @@ final class ClusterDirectory {
         return postmaster().isPresent();
     }
 
+    /** Tells whether the server has said that it takes connections. */
+    boolean isReady() throws IOException {
+        return pidFileLine(STATUS_LINE).equals("ready");
+    }
+
+    /** Returns the port of the running server. */
+    int port() throws IOException {
+        return Integer.parseInt(pidFileLine(PORT_LINE));
+    }
+
+    /** Tells whether a cluster has yet to be created here. */
+    boolean isEmpty() throws IOException {
+        try (Stream<Path> entries = Files.list(directory)) {
+            return entries.findAny().isEmpty();
+        } catch (NoSuchFileException absent) {
+            return true;
+        }
+    }
+
     /** Prepares the directory for a start. The caller must ensure that no running service is using it. */
     void prepare() throws IOException, InterruptedException {
         if (Files.isDirectory(directory)) {
             stopOrphans();
             // Its process id may belong to another program by now, and PostgreSQL would then refuse to start.
             Files.deleteIfExists(pidFile);
-            // The launcher does not release this lock when a start fails.
-            Files.deleteIfExists(directory.resolve("epg-lock"));
             DataDirectory.restrictToOwner(directory);
         } else {
             Files.write(initMarker, new byte[0]);
@@ -102,12 +122,21 @@ final class ClusterDirectory {
     }
 
     private Optional<ProcessHandle> postmaster() throws IOException {
-        try (BufferedReader lines = Files.newBufferedReader(pidFile)) {
-            return ProcessHandle.of(Long.parseLong(
-                            requireNonNullElse(lines.readLine(), "").strip()))
+        try {
+            return ProcessHandle.of(Long.parseLong(pidFileLine(PID_LINE)))
                     .filter(process -> hasProc() ? isServerProcessHere(process) : namesThisDirectory(process));
-        } catch (NoSuchFileException | NumberFormatException absent) {
+        } catch (NumberFormatException absent) {
             return Optional.empty();
+        }
+    }
+
+    /** Returns a line of the file in which the server describes itself, or nothing if it has not written that line. */
+    private String pidFileLine(int index) throws IOException {
+        try {
+            List<String> lines = Files.readAllLines(pidFile, ISO_8859_1);
+            return index < lines.size() ? lines.get(index).strip() : "";
+        } catch (NoSuchFileException absent) {
+            return "";
         }
     }
 

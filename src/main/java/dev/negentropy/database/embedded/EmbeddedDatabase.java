@@ -1,18 +1,24 @@
 package dev.negentropy.database.embedded;
 
+import static java.util.Map.entry;
+
 import com.sun.management.OperatingSystemMXBean;
 import dev.negentropy.database.DataDirectory;
 import dev.negentropy.database.StartupFailure;
 import io.r2dbc.spi.ConnectionFactoryOptions;
-import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.nio.channels.FileChannel;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.r2dbc.autoconfigure.R2dbcConnectionDetails;
@@ -24,33 +30,51 @@ final class EmbeddedDatabase implements R2dbcConnectionDetails, AutoCloseable {
 
     private static final Logger log = LoggerFactory.getLogger(EmbeddedDatabase.class);
 
-    private static final String PASSWORD_FILE = "postgres-password";
-    private static final String USER = "postgres";
-    private static final Duration RECOVERY_TIME = Duration.ofMinutes(5);
+    static final String PASSWORD_FILE = "postgres-password";
+    static final String CLUSTER = "postgres";
+
     private static final DataSize MIN_BUFFERS = DataSize.ofMegabytes(128);
     private static final DataSize MAX_BUFFERS = DataSize.ofGigabytes(2);
 
-    private final DataDirectory dataDirectory;
     private final FileChannel lock;
     private final ClusterDirectory cluster;
     private final String password;
     private final int port;
-
-    private EmbeddedPostgres server;
+    private final DataSize sharedBuffers;
+    private final PostgresServer server;
     private boolean closed;
 
-    EmbeddedDatabase(DataDirectory dataDirectory) throws IOException, InterruptedException {
-        this.dataDirectory = dataDirectory;
+    /** Why the last restart failed. A cause is logged once, however often the restart is tried. */
+    private @Nullable String lastFailure;
+
+    /** Starts the server. Without a size for its buffers, it takes one from the memory that there is. */
+    EmbeddedDatabase(DataDirectory dataDirectory, @Nullable DataSize sharedBuffers)
+            throws IOException, InterruptedException {
         this.lock = lock(dataDirectory.resolve("lock"));
-        this.cluster = new ClusterDirectory(dataDirectory.resolve("postgres"));
-        if (cluster.holdsData() && !Files.exists(dataDirectory.resolve(PASSWORD_FILE))) {
+        this.cluster = new ClusterDirectory(dataDirectory.resolve(CLUSTER));
+        this.sharedBuffers = sharedBuffers == null ? defaultSharedBuffers() : sharedBuffers;
+        Path passwordFile = dataDirectory.resolve(PASSWORD_FILE);
+        try {
+            if (cluster.holdsData() && !Files.exists(passwordFile)) {
+                throw new StartupFailure(
+                        passwordFile + " is missing, and the database cannot be opened without it.",
+                        "Restore that file from the same backup as the database.");
+            }
+            this.password = dataDirectory.secret(PASSWORD_FILE);
+            this.port = freePort();
+            cluster.prepare();
+            this.server = new PostgresServer(new PostgresPrograms(dataDirectory.resolve("postgres-binaries")), cluster);
+            if (cluster.isEmpty()) {
+                server.create(passwordFile);
+            }
+            server.awaitReady(server.launch(settings()));
+            cluster.markStarted();
+        } catch (IOException e) {
+            lock.close();
             throw new StartupFailure(
-                    dataDirectory.resolve(PASSWORD_FILE) + " is missing, and the database cannot be opened without it.",
-                    "Restore that file from the same backup as the database.");
+                    "The embedded PostgreSQL in %s cannot start:%n%s".formatted(cluster.directory(), causeOf(e)),
+                    "Remove that cause, and start again. See \"The embedded database\" in docs/operations.md.");
         }
-        this.password = dataDirectory.secret(PASSWORD_FILE);
-        this.server = start(0);
-        this.port = server.getPort();
     }
 
     @Override
@@ -60,17 +84,28 @@ final class EmbeddedDatabase implements R2dbcConnectionDetails, AutoCloseable {
                 .option(ConnectionFactoryOptions.HOST, "127.0.0.1")
                 .option(ConnectionFactoryOptions.PORT, port)
                 .option(ConnectionFactoryOptions.DATABASE, "postgres")
-                .option(ConnectionFactoryOptions.USER, USER)
+                .option(ConnectionFactoryOptions.USER, PostgresServer.USER)
                 .option(ConnectionFactoryOptions.PASSWORD, password)
                 .build();
     }
 
     /** Nothing else supervises the server, and the service is of no use without it. */
     @Scheduled(fixedDelay = 2, timeUnit = TimeUnit.SECONDS)
-    synchronized void restartIfDead() throws IOException, InterruptedException {
-        if (!closed && !cluster.isRunning()) {
-            log.warn("The embedded PostgreSQL has stopped. Starting it again");
-            server = start(port);
+    void restartIfDead() throws InterruptedException {
+        try {
+            Optional<ServerOutput> launched = launchIfDead();
+            if (launched.isPresent()) {
+                server.awaitReady(launched.get());
+                lastFailure = null;
+                log.info("The embedded PostgreSQL is running again");
+            }
+        } catch (IOException e) {
+            // Positions in the write-ahead log, process ids and timings differ from one attempt to the next.
+            String failure = causeOf(e).replaceAll("\\p{XDigit}", "");
+            if (!failure.equals(lastFailure)) {
+                log.error("The embedded PostgreSQL cannot start. It is tried again every 2 s:\n{}", causeOf(e));
+            }
+            lastFailure = failure;
         }
     }
 
@@ -78,48 +113,58 @@ final class EmbeddedDatabase implements R2dbcConnectionDetails, AutoCloseable {
     public synchronized void close() throws IOException {
         closed = true;
         try (lock) {
-            server.close();
+            server.stop();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
         }
     }
 
-    private EmbeddedPostgres start(int portOrZero) throws IOException, InterruptedException {
+    /** The wait for recovery is left to the caller, so that it does not hold up a shutdown. */
+    private synchronized Optional<ServerOutput> launchIfDead() throws IOException, InterruptedException {
+        if (closed || cluster.isRunning()) {
+            return Optional.empty();
+        }
+        if (lastFailure == null) {
+            log.warn("The embedded PostgreSQL has stopped. Starting it again");
+        }
         cluster.prepare();
-        EmbeddedPostgres started = EmbeddedPostgres.builder()
-                .setDataDirectory(cluster.directory())
-                .setCleanDataDirectory(false)
-                // The default is a folder that every user can write to.
-                .setOverrideWorkingDirectory(
-                        dataDirectory.resolve("postgres-binaries").toFile())
-                .setPort(portOrZero)
-                .setPGStartupWait(RECOVERY_TIME)
-                // Spring stops the server, after the requests in flight have finished.
-                .setRegisterShutdownHook(false)
-                // "Locale" settings are passed to initdb as they are, so the server never runs without a password.
-                .setLocaleConfig("locale", "C")
-                .setLocaleConfig("auth", "scram-sha-256")
-                .setLocaleConfig("pwfile", dataDirectory.resolve(PASSWORD_FILE).toString())
-                .setConnectConfig("password", password)
-                .setServerConfig("listen_addresses", "127.0.0.1")
-                .setServerConfig("unix_socket_directories", "")
-                // The launcher is made for tests, and turns both off.
-                .setServerConfig("fsync", "on")
-                .setServerConfig("synchronous_commit", "on")
-                .setServerConfig("log_checkpoints", "off")
-                .setServerConfig("shared_buffers", sharedBuffers().toMegabytes() + "MB")
+        return Optional.of(server.launch(settings()));
+    }
+
+    private Map<String, String> settings() {
+        return Map.ofEntries(
+                entry("listen_addresses", "127.0.0.1"),
+                entry("port", Integer.toString(port)),
+                entry("unix_socket_directories", ""),
+                entry("max_connections", "300"),
+                entry("timezone", "UTC"),
+                entry("fsync", "on"),
+                entry("synchronous_commit", "on"),
+                entry("log_checkpoints", "off"),
+                entry("log_line_prefix", ""),
+                entry("shared_buffers", sharedBuffers.toKilobytes() + "kB"),
                 // Ids are hashes, so writes touch index pages at random, and each checkpoint has them all logged anew.
-                .setServerConfig("max_wal_size", "2GB")
-                .setServerConfig("autovacuum_naptime", "15s")
-                .start();
-        cluster.markStarted();
-        return started;
+                entry("max_wal_size", "2GB"),
+                entry("autovacuum_naptime", "15s"));
     }
 
     /** Takes a quarter of the memory that the heap leaves, on this machine or in this container. */
-    private static DataSize sharedBuffers() {
+    private static DataSize defaultSharedBuffers() {
         long total =
                 ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
         long share = (total - Runtime.getRuntime().maxMemory()) / 4;
         return DataSize.ofBytes(Math.max(MIN_BUFFERS.toBytes(), Math.min(share, MAX_BUFFERS.toBytes())));
+    }
+
+    private static int freePort() throws IOException {
+        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            return socket.getLocalPort();
+        }
+    }
+
+    /** The message of an error such as {@code AccessDeniedException} is only the file's name. */
+    private static String causeOf(IOException error) {
+        return error instanceof FileSystemException ? error.toString() : String.valueOf(error.getMessage());
     }
 
     /**

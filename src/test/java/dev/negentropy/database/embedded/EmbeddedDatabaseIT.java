@@ -19,6 +19,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
@@ -42,77 +43,95 @@ class EmbeddedDatabaseIT {
         new ClusterDirectory(folder.resolve("data/postgres")).prepare();
     }
 
+    /** One sequence of starts on one data directory, since each takes many seconds. */
     @Test
-    void itIsDurablePrivateAndStopsWithTheService() throws Exception {
+    void itIsPrivateLosesNoAcknowledgedWriteWhateverIsKilledAndStopsWithTheService() throws Exception {
+        Writers writers = new Writers();
         try (JarProcess service = new JarProcess(folder)) {
             Api api = service.api();
-            List<String> postmaster = Files.readAllLines(folder.resolve("data/postgres/postmaster.pid"));
-            String url = "jdbc:postgresql://127.0.0.1:" + postmaster.get(3) + "/postgres";
-            String password =
-                    Files.readString(folder.resolve("data/postgres-password")).strip();
-
-            assertThatThrownBy(() -> DriverManager.getConnection(url, "postgres", "guess"))
-                    .hasMessageContaining("password");
-            try (Connection connection = DriverManager.getConnection(url, "postgres", password)) {
-                ResultSet settings = connection.createStatement().executeQuery("""
-                        SELECT string_agg(name || '=' || setting, ' ' ORDER BY name) FROM pg_settings
-                        WHERE name IN ('fsync', 'full_page_writes', 'listen_addresses', 'synchronous_commit', 'unix_socket_directories')""");
-                settings.next();
-                assertThat(settings.getString(1))
-                        .isEqualTo(
-                                "fsync=on full_page_writes=on listen_addresses=127.0.0.1 synchronous_commit=on unix_socket_directories=");
-            }
-            for (String secret : List.of("admin-token", "postgres-password")) {
-                assertThat(Files.getPosixFilePermissions(folder.resolve("data").resolve(secret)))
-                        .isEqualTo(PosixFilePermissions.fromString("rw-------"));
-            }
-
-            try (JarProcess intruder = new JarProcess(folder)) {
-                assertThat(intruder.exitCode()).isEqualTo(1);
-                assertThat(intruder.log())
+            try (JarProcess second = new JarProcess(folder)) {
+                assertTheFirstStartIsBrief(service, api);
+                assertDurableAndPrivate();
+                assertThat(second.exitCode()).isEqualTo(1);
+                assertThat(second.log())
                         .contains("Another instance is using the data directory")
                         .doesNotContain("\tat ");
             }
-
-            String set = "/v1/sets/" + api.newSet(Items.numbered(0, 1));
-            try (TestSocket socket = new TestSocket(api, set + "/socket");
-                    EventStream feed = new EventStream(api, set + "/changes")) {
-                socket.exchange(new byte[] {0x61});
-                feed.next();
-                service.stop();
-                assertThat(socket.closure()).startsWith("1012 ");
-                assertThat(feed.next()).isNull();
-            }
-            assertThat(folder.resolve("data/postgres/postmaster.pid")).doesNotExist();
-            assertThat(service.log()).doesNotContain(password, api.token(), " ERROR ", " WARN ");
+            writers.writeUntil(api, service::kill);
         }
-    }
 
-    @Test
-    void noAcknowledgedWriteIsLostWhateverIsKilled() throws Exception {
-        Writers writers = new Writers();
-
-        try (JarProcess service = new JarProcess(folder)) {
-            writers.writeUntil(service.api(), service::kill);
-        }
-        try (JarProcess service = new JarProcess(folder)) {
-            writers.assertNothingLost(service.api());
-            writers.writeUntil(service.api(), () -> {
-                killDatabase();
-                service.kill();
-            });
-        }
         try (JarProcess service = new JarProcess(folder)) {
             Api api = service.api();
             writers.assertNothingLost(api);
             writers.writeUntil(api, this::killDatabase);
-
             await().atMost(Duration.ofMinutes(1))
                     .during(Duration.ofSeconds(1))
                     .until(() -> api.get("/v1/sets").status() == 200);
             writers.assertNothingLost(api);
-            assertThat(writers.statuses).containsOnly(200, 503);
+            writers.writeUntil(api, () -> {
+                killDatabase();
+                service.kill();
+            });
         }
+
+        try (JarProcess service = new JarProcess(folder)) {
+            writers.assertNothingLost(service.api());
+            assertThat(writers.statuses).containsOnly(200, 503);
+            assertStopsInOrder(service);
+        }
+    }
+
+    private void assertTheFirstStartIsBrief(JarProcess service, Api api) throws IOException {
+        await().until(() -> service.log().contains("Admin token"));
+        String url = "http://127.0.0.1:" + api.port();
+        assertThat(service.log()
+                        .lines()
+                        .filter(line -> !line.startsWith("WARNING: ") && !line.contains(" VM warning: ")))
+                .hasSizeLessThan(12)
+                .endsWith(
+                        "  Console       " + url + "/console/",
+                        "  API explorer  " + url + "/swagger-ui.html",
+                        "  Admin token   in " + folder.toRealPath().resolve("data/admin-token"));
+        assertThat(service.log()).doesNotContain(password(), api.token());
+    }
+
+    private void assertDurableAndPrivate() throws IOException, SQLException {
+        String url = "jdbc:postgresql://127.0.0.1:" + new ClusterDirectory(folder.resolve("data/postgres")).port()
+                + "/postgres";
+        assertThatThrownBy(() -> DriverManager.getConnection(url, "postgres", "guess"))
+                .hasMessageContaining("password");
+        try (Connection connection = DriverManager.getConnection(url, "postgres", password())) {
+            ResultSet settings = connection.createStatement().executeQuery("""
+                    SELECT string_agg(name || '=' || setting, ' ' ORDER BY name) FROM pg_settings
+                    WHERE name IN ('fsync', 'full_page_writes', 'listen_addresses', 'synchronous_commit', 'unix_socket_directories')""");
+            settings.next();
+            assertThat(settings.getString(1))
+                    .isEqualTo(
+                            "fsync=on full_page_writes=on listen_addresses=127.0.0.1 synchronous_commit=on unix_socket_directories=");
+        }
+        for (String secret : List.of("admin-token", "postgres-password")) {
+            assertThat(Files.getPosixFilePermissions(folder.resolve("data").resolve(secret)))
+                    .isEqualTo(PosixFilePermissions.fromString("rw-------"));
+        }
+    }
+
+    private void assertStopsInOrder(JarProcess service) throws Exception {
+        Api api = service.api();
+        String set = "/v1/sets/" + api.newSet(Items.numbered(0, 1));
+        try (TestSocket socket = new TestSocket(api, set + "/socket");
+                EventStream feed = new EventStream(api, set + "/changes")) {
+            socket.exchange(new byte[] {0x61});
+            feed.next();
+            service.stop();
+            assertThat(socket.closure()).startsWith("1012 ");
+            assertThat(feed.next()).isNull();
+        }
+        assertThat(folder.resolve("data/postgres/postmaster.pid")).doesNotExist();
+        assertThat(service.log()).doesNotContain(password(), api.token(), " ERROR ", " WARN ");
+    }
+
+    private String password() throws IOException {
+        return Files.readString(folder.resolve("data/postgres-password")).strip();
     }
 
     /** Kills the server that this test's service started, and its children. */
