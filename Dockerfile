@@ -1,5 +1,5 @@
 ARG BUILD_IMAGE=maven:3.9-eclipse-temurin-25
-# Needs glibc and a shell, for the embedded PostgreSQL.
+# Needs glibc and a shell, for the embedded PostgreSQL, and apt.
 ARG RUNTIME_IMAGE=eclipse-temurin:25-jre
 
 # Runs on the target platform, because the jar holds PostgreSQL for the platform that built it.
@@ -11,10 +11,13 @@ RUN --mount=type=cache,target=/root/.m2 \
  && java -Djarmode=tools -jar target/negentropy.jar extract --layers --destination layers
 
 FROM ${RUNTIME_IMAGE} AS service
-# PostgreSQL refuses to run as root, or as a user with no name.
-RUN groupadd --gid 10001 negentropy \
+# Any user but root can run the image. One with no name needs nss_wrapper to create the embedded database.
+RUN apt-get update \
+ && apt-get install --yes --no-install-recommends libnss-wrapper \
+ && rm -rf /var/lib/apt/lists/* \
+ && groupadd --gid 10001 negentropy \
  && useradd --uid 10001 --gid 10001 --home-dir /data --no-create-home --shell /usr/sbin/nologin negentropy \
- && install --directory --owner 10001 --group 10001 --mode 0700 /data
+ && install --directory --owner 10001 --group 10001 --mode 1777 /data
 WORKDIR /app
 # The libraries change least, and are nearly all of the size.
 COPY --from=build /build/layers/dependencies/ ./

@@ -32,7 +32,7 @@ adminTokenSecret: {}
 # The server's Nostr key. Left empty, one is generated into the database.
 identityKeySecret: {}
 
-# Where clients reach the service. Left empty, the Ingress's address.
+# Where clients reach the service. Left empty, the address of the Ingress, or else of the HTTPRoute.
 publicUrl: ""
 
 # Events that match one of these Nostr filters need a grant.
@@ -70,6 +70,19 @@ resources:
 service:
   type: ClusterIP
   port: 80
+  annotations: {}
+
+# A Gateway API route. Like the Ingress below, it leads only to the API and the relay.
+httpRoute:
+  enabled: false
+  # The Gateways to attach to, such as [{name: public, namespace: gateways, sectionName: https}].
+  parentRefs: []
+  host: ""
+  # Whether the Gateway's listener has TLS. It decides the scheme of the default publicUrl.
+  tls: true
+  # Zero is no limit, which change feeds and exports need. Set this to null for a Gateway that has no timeouts.
+  timeouts:
+    request: 0s
   annotations: {}
 
 ingress:
@@ -120,7 +133,7 @@ grafanaDashboard:
 
 podSecurityContext:
   runAsNonRoot: true
-  # The image's user. The embedded PostgreSQL needs an id that has a name.
+  # The image's user, but any ids will do. On OpenShift, which assigns its own, each 10001 here is left out.
   runAsUser: 10001
   runAsGroup: 10001
   fsGroup: 10001

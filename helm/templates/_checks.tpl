@@ -17,6 +17,9 @@
 {{- if and .Values.ingress.enabled (not .Values.ingress.host) -}}
   {{- fail "An Ingress needs ingress.host." -}}
 {{- end -}}
+{{- if and .Values.httpRoute.enabled (not (and .Values.httpRoute.host .Values.httpRoute.parentRefs)) -}}
+  {{- fail "An HTTPRoute needs httpRoute.host and httpRoute.parentRefs." -}}
+{{- end -}}
 {{- if and .Values.serviceMonitor.enabled .Values.networkPolicy.enabled (not .Values.networkPolicy.managementFrom) -}}
   {{- fail "The NetworkPolicy would keep Prometheus out. Name it in networkPolicy.managementFrom." -}}
 {{- end -}}

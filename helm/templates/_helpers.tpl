@@ -47,6 +47,8 @@ capabilities:
 {{ .Values.publicUrl }}
 {{- else if .Values.ingress.enabled -}}
 {{ if .Values.ingress.tlsSecretName }}https{{ else }}http{{ end }}://{{ .Values.ingress.host }}
+{{- else if .Values.httpRoute.enabled -}}
+{{ if .Values.httpRoute.tls }}https{{ else }}http{{ end }}://{{ .Values.httpRoute.host }}
 {{- end -}}
 {{- end }}
 

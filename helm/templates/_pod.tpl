@@ -101,8 +101,17 @@ spec:
 
 {{/* What any pod of the image needs in order to be admitted and scheduled. */}}
 {{- define "negentropy.podPlacement" -}}
+{{- $context := deepCopy (.Values.podSecurityContext | default dict) -}}
+{{- /* OpenShift gives each namespace a range of ids, and refuses a pod that asks for others. */ -}}
+{{- if .Capabilities.APIVersions.Has "security.openshift.io/v1" -}}
+  {{- range $field := list "runAsUser" "runAsGroup" "fsGroup" -}}
+    {{- if eq (int (get $context $field)) 10001 -}}
+      {{- $_ := unset $context $field -}}
+    {{- end -}}
+  {{- end -}}
+{{- end -}}
 securityContext:
-  {{- toYaml .Values.podSecurityContext | nindent 2 }}
+  {{- toYaml $context | nindent 2 }}
 {{- range $field := list "imagePullSecrets" "nodeSelector" "tolerations" }}
 {{- with get $.Values $field }}
 {{ $field }}:

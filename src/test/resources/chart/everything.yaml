@@ -27,6 +27,11 @@ service:
   port: 8000
   annotations: {example.com/internal: "true"}
 ingress: {enabled: true, className: nginx, host: sync.example, tlsSecretName: certificate}
+httpRoute:
+  enabled: true
+  parentRefs: [{name: public, namespace: gateways, sectionName: https}]
+  host: route.example
+  annotations: {example.com/owner: sync}
 autoscaling: {enabled: true}
 podDisruptionBudget: {enabled: true, maxUnavailable: 25%}
 networkPolicy:

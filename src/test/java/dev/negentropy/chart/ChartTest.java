@@ -18,6 +18,7 @@ import io.fabric8.kubernetes.api.model.VolumeMount;
 import io.fabric8.kubernetes.api.model.apps.Deployment;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.api.model.autoscaling.v2.HorizontalPodAutoscaler;
+import io.fabric8.kubernetes.api.model.gatewayapi.v1.HTTPRoute;
 import io.fabric8.kubernetes.api.model.networking.v1.Ingress;
 import io.fabric8.kubernetes.api.model.networking.v1.NetworkPolicy;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
@@ -222,6 +223,35 @@ class ChartTest {
     }
 
     @Test
+    void theHttpRouteReachesOnlyTheMainPortAndLeavesFeedsOpen() {
+        var route = EVERYTHING.only(HTTPRoute.class).getSpec();
+        var backend = route.getRules().get(0).getBackendRefs().get(0);
+
+        assertThat(route.getParentRefs().get(0).getSectionName()).isEqualTo("https");
+        assertThat(route.getHostnames()).containsExactly("route.example");
+        assertThat(route.getRules().get(0).getTimeouts().getRequest()).isEqualTo("0s");
+        assertThat(EVERYTHING.named(Service.class, backend.getName()).getSpec().getPorts())
+                .extracting(port -> port.getPort(), port -> port.getTargetPort().getStrVal())
+                .containsExactly(tuple(backend.getPort(), "http"));
+    }
+
+    @Test
+    void onOpenShiftThePodsAskOnlyForIdsThatWereChosen() throws IOException {
+        try (StandInCluster cluster = new StandInCluster()) {
+            cluster.becomeOpenShift();
+            Release release = cluster.install("sync", "podSecurityContext: {fsGroup: 1000680000}");
+
+            for (PodSpec pod :
+                    List.of(release.pod().getSpec(), release.only(Pod.class).getSpec())) {
+                assertThat(pod.getSecurityContext().getRunAsUser()).isNull();
+                assertThat(pod.getSecurityContext().getRunAsGroup()).isNull();
+                assertThat(pod.getSecurityContext().getFsGroup()).isEqualTo(1000680000);
+                assertThat(pod.getSecurityContext().getRunAsNonRoot()).isTrue();
+            }
+        }
+    }
+
+    @Test
     void theNetworkPolicyOpensEachPortToItsOwnCallers() {
         var rules = EVERYTHING.only(NetworkPolicy.class).getSpec().getIngress();
         var byDefault = install("networkPolicy: {enabled: true}")
@@ -291,8 +321,9 @@ class ChartTest {
             ingress: {enabled: true, host: a.example}                            | http://a.example
             ingress: {enabled: true, host: a.example, tlsSecretName: tls}        | https://a.example
             {ingress: {enabled: true, host: a.example}, publicUrl: "https://b"}  | https://b
+        httpRoute: {enabled: true, host: c.example, parentRefs: [{name: g}]} | https://c.example
             """)
-    void thePublicUrlDefaultsToTheIngress(String values, String url) {
+    void thePublicUrlDefaultsToTheIngressOrTheRoute(String values, String url) {
         assertThat(install(values).settings().at("/negentropy/public-url").asString(null))
                 .isEqualTo(url);
     }
@@ -337,6 +368,7 @@ class ChartTest {
             externalDatabase: {url: "r2dbc:postgresql://db/x?password=pw"}    | Give the password as
             externalDatabase: {url: "jdbc:postgresql://db/x"}                 | r2dbc
             ingress: {enabled: true}                                          | needs ingress.host
+        httpRoute: {enabled: true, host: a.example}                       | httpRoute.parentRefs
             prometheusRule: {enabled: true}                                   | Set serviceMonitor.enabled
             {serviceMonitor: {enabled: true}, networkPolicy: {enabled: true}} | networkPolicy.managementFrom
             settings: {negentropy: {admin-token: a}}                          | use adminTokenSecret

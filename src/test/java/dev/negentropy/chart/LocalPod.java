@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.negentropy.testing.Api;
+import dev.negentropy.testing.JarProcess;
 import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.EnvVar;
@@ -14,6 +15,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -38,9 +40,10 @@ final class LocalPod implements AutoCloseable {
         this.release = release;
         this.secrets = secrets;
         mountConfigMaps();
-        List<String> command = List.of(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-XX:TieredStopAtLevel=1",
+        List<String> command = new ArrayList<>(
+                List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
+        command.addAll(JarProcess.QUICK_START);
+        command.addAll(List.of(
                 "-jar",
                 Path.of("target/negentropy.jar").toAbsolutePath().toString(),
                 "--negentropy.data-dir=" + root
@@ -48,7 +51,7 @@ final class LocalPod implements AutoCloseable {
                 "--server.address=127.0.0.1",
                 "--server.port=0",
                 "--management.server.address=127.0.0.1",
-                "--management.server.port=0");
+                "--management.server.port=0"));
         this.process = processOf(release.container(), command)
                 .redirectOutput(root.resolve("log").toFile())
                 .start();

@@ -40,14 +40,22 @@ final class StandInCluster implements AutoCloseable {
     private static final JsonMapper JSON = JsonMapper.shared();
     private static final String SECRETS = "/api/v1/namespaces/apps/secrets";
     private static final Map<String, List<String>> KINDS = Map.of(
-            "v1", List.of("ConfigMap", "Secret", "Service"),
-            "apps/v1", List.of("Deployment", "StatefulSet"),
-            "autoscaling/v2", List.of("HorizontalPodAutoscaler"),
-            "monitoring.coreos.com/v1", List.of("PrometheusRule", "ServiceMonitor"),
-            "networking.k8s.io/v1", List.of("Ingress", "NetworkPolicy"),
-            "policy/v1", List.of("PodDisruptionBudget"));
+            "v1",
+            List.of("ConfigMap", "Secret", "Service"),
+            "apps/v1",
+            List.of("Deployment", "StatefulSet"),
+            "autoscaling/v2",
+            List.of("HorizontalPodAutoscaler"),
+            "gateway.networking.k8s.io/v1",
+            List.of("HTTPRoute"),
+            "monitoring.coreos.com/v1",
+            List.of("PrometheusRule", "ServiceMonitor"),
+            "networking.k8s.io/v1",
+            List.of("Ingress", "NetworkPolicy"),
+            "policy/v1",
+            List.of("PodDisruptionBudget"));
 
-    private final Map<String, Object> objects = new ConcurrentHashMap<>(discovery());
+    private final Map<String, Object> objects = new ConcurrentHashMap<>(discovery(KINDS));
     private final HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     private final Path valuesFile = Files.createTempFile("values", ".yaml");
 
@@ -57,6 +65,13 @@ final class StandInCluster implements AutoCloseable {
         objects.put(SECRETS, secrets(List.of()));
         server.createContext("/", this::answer);
         server.start();
+    }
+
+    /** Adds the API by which a chart recognizes OpenShift. */
+    void becomeOpenShift() {
+        Map<String, List<String>> kinds = new HashMap<>(KINDS);
+        kinds.put("security.openshift.io/v1", List.of("SecurityContextConstraints"));
+        objects.putAll(discovery(kinds));
     }
 
     /** Installs into the namespace "apps", with values written in YAML. */
@@ -141,14 +156,15 @@ final class StandInCluster implements AutoCloseable {
         return Map.of("apiVersion", "v1", "kind", "SecretList", "items", items);
     }
 
-    private static Map<String, Object> discovery() {
+    private static Map<String, Object> discovery(Map<String, List<String>> kindsByVersion) {
         Map<String, Object> documents = new HashMap<>();
         documents.put("/version", Map.of("major", "1", "minor", "27", "gitVersion", "v1.27.0"));
         documents.put("/api", Map.of("versions", List.of("v1")));
-        var groups =
-                KINDS.keySet().stream().filter(version -> version.contains("/")).map(StandInCluster::group);
+        var groups = kindsByVersion.keySet().stream()
+                .filter(version -> version.contains("/"))
+                .map(StandInCluster::group);
         documents.put("/apis", Map.of("groups", groups.toList()));
-        KINDS.forEach((version, kinds) -> documents.put(
+        kindsByVersion.forEach((version, kinds) -> documents.put(
                 (version.contains("/") ? "/apis/" : "/api/") + version,
                 Map.of(
                         "groupVersion",
