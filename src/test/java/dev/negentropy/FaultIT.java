@@ -217,6 +217,7 @@ class FaultIT {
         return new JarProcess(
                 folder,
                 "-Xmx512m",
+                "--negentropy.sync.lease=3s",
                 "--spring.r2dbc.url=" + address.to(database).url(),
                 "--spring.r2dbc.username=postgres",
                 "--negentropy.admin-token=" + TestService.TOKEN);

@@ -6,6 +6,9 @@ import static org.awaitility.Awaitility.await;
 import dev.negentropy.protocol.Items;
 import dev.negentropy.testing.Api;
 import dev.negentropy.testing.JarProcess;
+import dev.negentropy.testing.TestDatabase;
+import dev.negentropy.testing.TestService;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
@@ -17,14 +20,16 @@ class KilledPeerIT {
     @TempDir
     Path folder;
 
+    private final TestDatabase database = TestDatabase.create();
+
     @Test
     void aRunFailsWhenItsPeerIsKilledAndTheNextCompletesTheMirror() throws Exception {
-        Api here = Nodes.HERE.api();
+        Api here = TestService.shared().api();
         String set = here.newSet(Items.numbered(100_000, 100_010));
         PeerApi peer;
         int port;
-        try (JarProcess other = new JarProcess(folder)) {
-            Api there = other.api();
+        try (JarProcess other = start(0)) {
+            Api there = other.api(TestService.TOKEN);
             port = there.port();
             there.add(set, Items.numbered(0, 60_000)).ok();
             peer = PeerApi.define(here, PeerApi.sets(there, "mirror", set));
@@ -42,14 +47,23 @@ class KilledPeerIT {
                     .isEqualTo(10 + outcome.get("accepted").asLong())
                     .isLessThan(60_000);
         }
-        try (JarProcess restarted = new JarProcess(folder, "--server.port=" + port);
+        try (JarProcess restarted = start(port);
                 peer) {
-            assertThat(restarted.api().port()).isEqualTo(port);
+            assertThat(restarted.api(TestService.TOKEN).port()).isEqualTo(port);
 
             peer.run("succeeded received=\\d+ accepted=\\d+ deleted=10");
 
             here.assertIndexHolds(set, Items.numbered(0, 60_000));
         }
+    }
+
+    private JarProcess start(int port) throws IOException {
+        return new JarProcess(
+                folder,
+                "--server.port=" + port,
+                "--spring.r2dbc.url=" + database.url(),
+                "--spring.r2dbc.username=postgres",
+                "--negentropy.admin-token=" + TestService.TOKEN);
     }
 
     private static long size(Api api, String set) {

@@ -18,13 +18,20 @@ import java.util.stream.Stream;
 /** The built jar, run as a user runs it: a process of its own, in a folder of its own. */
 public final class JarProcess implements AutoCloseable {
 
+    /** For a JVM that ends before optimizing, a concurrent collector or verifying the libraries' bytecode would pay. */
+    public static final List<String> QUICK_START = List.of(
+            "-XX:TieredStopAtLevel=1",
+            "-XX:+UseSerialGC",
+            "-XX:+UnlockDiagnosticVMOptions",
+            "-XX:-BytecodeVerificationRemote");
+
     private static final Pattern PORT = Pattern.compile("Netty started on port (\\d+)");
 
     private final Path folder;
     private final Path log;
     private final Process process;
 
-    /** Arguments that start with {@code -X} go to the JVM. */
+    /** Arguments that start with {@code -X} go to the JVM. With no {@code -XX:} among them, it gets {@link #QUICK_START}. */
     public JarProcess(Path folder, String... arguments) throws IOException {
         this(Path.of("target/negentropy.jar"), folder, arguments);
     }
@@ -33,7 +40,9 @@ public final class JarProcess implements AutoCloseable {
     public JarProcess(Path jar, Path folder, String... arguments) throws IOException {
         List<String> command = new ArrayList<>();
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-        command.add("-XX:TieredStopAtLevel=1");
+        if (Stream.of(arguments).noneMatch(argument -> argument.startsWith("-XX:"))) {
+            command.addAll(QUICK_START);
+        }
         Stream.of(arguments).filter(argument -> argument.startsWith("-X")).forEach(command::add);
         command.addAll(List.of("-jar", jar.toAbsolutePath().toString()));
         if (Stream.of(arguments).noneMatch(argument -> argument.startsWith("--server.port="))) {
