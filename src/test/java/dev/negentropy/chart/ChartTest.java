@@ -321,7 +321,7 @@ class ChartTest {
             ingress: {enabled: true, host: a.example}                            | http://a.example
             ingress: {enabled: true, host: a.example, tlsSecretName: tls}        | https://a.example
             {ingress: {enabled: true, host: a.example}, publicUrl: "https://b"}  | https://b
-        httpRoute: {enabled: true, host: c.example, parentRefs: [{name: g}]} | https://c.example
+            httpRoute: {enabled: true, host: c.example, parentRefs: [{name: g}]} | https://c.example
             """)
     void thePublicUrlDefaultsToTheIngressOrTheRoute(String values, String url) {
         assertThat(install(values).settings().at("/negentropy/public-url").asString(null))
@@ -368,7 +368,7 @@ class ChartTest {
             externalDatabase: {url: "r2dbc:postgresql://db/x?password=pw"}    | Give the password as
             externalDatabase: {url: "jdbc:postgresql://db/x"}                 | r2dbc
             ingress: {enabled: true}                                          | needs ingress.host
-        httpRoute: {enabled: true, host: a.example}                       | httpRoute.parentRefs
+            httpRoute: {enabled: true, host: a.example}                       | httpRoute.parentRefs
             prometheusRule: {enabled: true}                                   | Set serviceMonitor.enabled
             {serviceMonitor: {enabled: true}, networkPolicy: {enabled: true}} | networkPolicy.managementFrom
             settings: {negentropy: {admin-token: a}}                          | use adminTokenSecret
