@@ -20,6 +20,17 @@ negentropy:
   # The addresses or CIDR ranges of proxies whose X-Forwarded-For header is trusted.
   trusted-proxies: []
 
+  embedded-database:
+    # PostgreSQL's cache, such as 1GB. If empty, a quarter of the memory that the heap leaves, from 128MB to 2GB.
+    shared-buffers: ""
+
+  # For the issuer that spring.security.oauth2.resourceserver.jwt names.
+  jwt:
+    # The maximum age of its cached keys, and so how long a key that it has withdrawn may still be accepted.
+    key-cache: 1m
+    # A request that needs its keys gets a 503 if they take longer to fetch.
+    timeout: 5s
+
   identity:
     # The server's Nostr key, as 64 hex digits. If empty, one is generated and kept in the database.
     secret-key: ""
@@ -212,9 +223,16 @@ springdoc:
     enabled: true
   swagger-ui:
     enabled: true
+    # Relative to the page, so that they hold under a proxy's path prefix.
+    config-url: ../v3/api-docs/swagger-config
+    url: ../v3/api-docs
+    disable-swagger-default-url: true
   writer-with-order-by-keys: true
   default-produces-media-type: application/json
 
 logging:
   level:
+    io.zonky: warn
     org.flywaydb: warn
+    org.springframework.boot.actuate.endpoint.web: warn
+    org.springframework.data.repository.config: warn

@@ -28,7 +28,7 @@
     <postgres.platform>linux-amd64</postgres.platform>
     <test.classes>${project.build.directory}/test-classes</test.classes>
     <!-- For the tests' JVMs. BlockHound and JOL attach to them, and they end before optimizing would pay. -->
-    <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+AllowRedefinitionToAddDeleteMethods -Djdk.attach.allowAttachSelf=true</argLine>
+    <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote -XX:+AllowRedefinitionToAddDeleteMethods -Djdk.attach.allowAttachSelf=true</argLine>
     <!-- The supported Java API, which the sources and Javadoc jars hold. -->
     <api.includes>
       dev/negentropy/access/*.java,
@@ -66,6 +66,7 @@
     <jmh.version>1.37</jmh.version>
     <jol.version>0.17</jol.version>
     <jqwik.version>1.9.3</jqwik.version>
+    <json-schema-validator.version>3.0.9</json-schema-validator.version>
     <nullaway.version>0.14.4</nullaway.version>
     <palantir-format.version>2.103.0</palantir-format.version>
     <picocli.version>4.7.7</picocli.version>
@@ -238,6 +239,12 @@
       <groupId>net.jqwik</groupId>
       <artifactId>jqwik</artifactId>
       <version>${jqwik.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.networknt</groupId>
+      <artifactId>json-schema-validator</artifactId>
+      <version>${json-schema-validator.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -430,6 +437,8 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
+          <!-- A start of the jar keeps little more than one core busy. -->
+          <forkCount>2</forkCount>
           <environmentVariables>
             <KUBECACHEDIR>${project.build.directory}/kube-cache</KUBECACHEDIR>
           </environmentVariables>

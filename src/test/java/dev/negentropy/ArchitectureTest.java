@@ -34,7 +34,7 @@ class ArchitectureTest {
             "protocol");
 
     private static final List<List<String>> LAYERS_WITHIN = List.of(
-            List.of("web.sets web.relay web.evolu web.admin", "web.socket", "web.http"),
+            List.of("web.sets web.relay web.evolu web.admin web.home", "web.socket", "web.http"),
             List.of("cli", "cli.sides", "cli.terminal"),
             List.of("peers", "peers.sets peers.events", "peers.transport", "peers.runs", "peers.definition"),
             List.of("relay.connection", "relay.live", "relay.store"),

@@ -25,7 +25,7 @@ public final class Cli {
     static final int TROUBLE = 2;
 
     private static final Set<String> OWN_WORDS =
-            Set.of("diff", "sync", "import", "export", "inspect", "peers", "-h", "--help", "-V", "--version");
+            Set.of("diff", "sync", "import", "export", "inspect", "peers", "backup", "-h", "--help", "-V", "--version");
 
     private Cli() {}
 
@@ -47,6 +47,7 @@ public final class Cli {
                 .addSubcommand(new ExportCommand(terminal))
                 .addSubcommand(new InspectCommand(terminal))
                 .addSubcommand(new PeersCommand(terminal))
+                .addSubcommand(new BackupCommand(terminal))
                 .addSubcommand(new CommandLine.HelpCommand())
                 .setOut(terminal.out())
                 .setErr(terminal.err())

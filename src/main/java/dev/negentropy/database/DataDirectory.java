@@ -17,7 +17,7 @@ public class DataDirectory {
 
     private final Path root;
 
-    DataDirectory(@Value("${negentropy.data-dir}") String root) {
+    public DataDirectory(@Value("${negentropy.data-dir}") String root) {
         this.root = Path.of(root).toAbsolutePath().normalize();
     }
 

@@ -5,7 +5,6 @@ import io.swagger.v3.oas.annotations.media.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** A set's totals and settings. */
-@Schema(name = "Set")
 @JsonInclude(JsonInclude.Include.NON_NULL)
 public record SetSummary(
         String name,

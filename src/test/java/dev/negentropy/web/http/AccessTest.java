@@ -35,7 +35,7 @@ class AccessTest {
         assertThat(anonymous.get("/actuator/health").ok().json().has("components"))
                 .isFalse();
         anonymous
-                .get(anonymous.get("/swagger-ui.html").expect(302).header("Location"))
+                .get("/" + anonymous.get("/swagger-ui.html").expect(302).header("Location"))
                 .ok();
 
         anonymous.get("/actuator/prometheus").expect(401);

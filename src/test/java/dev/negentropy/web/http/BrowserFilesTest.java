@@ -8,6 +8,7 @@ import dev.negentropy.testing.TestService;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -54,6 +55,21 @@ class BrowserFilesTest {
 
         assertThat(reply.response().headers().allValues("Access-Control-Allow-Origin"))
                 .containsExactly("*");
+    }
+
+    @Test
+    void theRootIsAPageForBrowsersAndTheRelaysDescriptionForOthers() {
+        Reply page = anonymous
+                .get("/", "Accept", "text/html,application/xhtml+xml,*/*;q=0.8")
+                .ok();
+
+        assertThat(page.body()).contains("href=\"console/\"", "href=\"swagger-ui.html\"");
+        assertThat(page.header("Vary")).isEqualTo("Accept");
+        for (String accepted : List.of("*/*", "application/nostr+json", "text/html, application/nostr+json")) {
+            Reply description = anonymous.get("/", "Accept", accepted).ok();
+            assertThat(description.each("/supported_nips", "")).contains("11");
+            assertThat(description.header("Vary")).isEqualTo("Accept");
+        }
     }
 
     @Test
