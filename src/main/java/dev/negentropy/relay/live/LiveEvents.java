@@ -7,16 +7,11 @@ import dev.negentropy.access.enforcement.Policies;
 import dev.negentropy.access.limits.RelaySettings;
 import dev.negentropy.database.LogPosition;
 import dev.negentropy.database.Notifications;
-import dev.negentropy.nostr.Event;
 import dev.negentropy.relay.store.CommitListener;
 import dev.negentropy.relay.store.EventLog;
 import dev.negentropy.relay.store.EventQueries;
 import dev.negentropy.relay.store.LoggedEvent;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -29,7 +24,7 @@ import reactor.core.scheduler.Schedulers;
 
 /**
  * Follows the event log, and delivers each new event to its subscribers once. This replica's commits are delivered from
- * memory, and those of other replicas are read from the table. If the database loses a commit that has been observed
+ * memory, and those of other replicas are read from the table, as are all while delivery is far behind. If the database loses a commit that has been observed
  * here, every subscriber is failed.
  */
 @Component
@@ -47,15 +42,15 @@ public class LiveEvents implements SmartLifecycle, CommitListener {
     private final DatabaseClient database;
     private final EventLog log;
     private final Notifications notifications;
-    private final Policies policies;
+
     private final boolean enabled;
 
-    private final SubscriberIndex subscribers = new SubscriberIndex();
+    private final Dispatcher dispatcher;
 
     /** The latest log position that has been delivered, or that is being read for delivery. */
     private LogPosition observed = new LogPosition(0, 0);
 
-    /** The version up to which every event has been delivered. */
+    /** The version up to which every event has been handed to the dispatcher. */
     private long delivered;
 
     private volatile @Nullable Disposable following;
@@ -69,26 +64,26 @@ public class LiveEvents implements SmartLifecycle, CommitListener {
         this.database = database;
         this.log = log;
         this.notifications = notifications;
-        this.policies = policies;
+        this.dispatcher = new Dispatcher(policies);
         this.enabled = settings.enabled();
     }
 
     /** Adds a subscriber, and returns the version after which it will receive every event. */
     public synchronized long add(EventSubscriber subscriber) {
-        subscribers.add(subscriber);
+        dispatcher.add(subscriber);
         return delivered;
     }
 
-    public synchronized void remove(EventSubscriber subscriber) {
-        subscribers.remove(subscriber);
+    public void remove(EventSubscriber subscriber) {
+        dispatcher.remove(subscriber);
     }
 
     @Override
     public void committed(LogPosition before, LogPosition after, List<LoggedEvent> added) {
         synchronized (this) {
-            if (before.equals(observed) && delivered == observed.version()) {
+            if (before.equals(observed) && delivered == observed.version() && !dispatcher.isBehind()) {
                 observed = after;
-                advance(added, observed.version());
+                Mono<Void> unused = advance(added, observed.version());
                 return;
             }
         }
@@ -165,7 +160,7 @@ public class LiveEvents implements SmartLifecycle, CommitListener {
                         .all()
                         .collectList()
                         .publishOn(Schedulers.parallel())
-                        .doOnNext(events -> advance(
+                        .delayUntil(events -> advance(
                                 events,
                                 events.isEmpty()
                                         ? upTo
@@ -193,36 +188,12 @@ public class LiveEvents implements SmartLifecycle, CommitListener {
         Refusal lost = new Refusal(
                 Refusal.Code.CHANGES_EXPIRED,
                 "The relay's database has lost its last events in a restore or a failover. Subscribe again, and reconcile");
-        subscribers.all().forEach(subscriber -> subscriber.fail(lost));
+        dispatcher.failAll(lost);
     }
 
-    private synchronized void advance(List<LoggedEvent> events, long version) {
-        dispatch(events);
+    /** Takes effect at once. The result completes when the subscribers have the events. */
+    private synchronized Mono<Void> advance(List<LoggedEvent> events, long version) {
         delivered = version;
-    }
-
-    private void dispatch(List<LoggedEvent> events) {
-        if (subscribers.isEmpty()) {
-            return;
-        }
-        Map<EventSubscriber, List<LoggedEvent>> deliveries = new HashMap<>();
-        for (LoggedEvent event : events) {
-            subscribers
-                    .matching(event.event())
-                    .forEach(subscriber -> deliveries
-                            .computeIfAbsent(subscriber, absent -> new ArrayList<>())
-                            .add(event));
-        }
-        deliveries.forEach((subscriber, matching) -> {
-            try {
-                Predicate<Event> deliverable = policies.deliverableTo(subscriber.context());
-                subscriber.deliver(matching.stream()
-                        .filter(event -> deliverable.test(event.event()))
-                        .toList());
-            } catch (RuntimeException e) {
-                // An operator's policy must not be able to fail a write that is already committed.
-                subscriber.fail(e);
-            }
-        });
+        return dispatcher.deliver(events);
     }
 }
