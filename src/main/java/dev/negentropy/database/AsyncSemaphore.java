@@ -1,21 +1,54 @@
 package dev.negentropy.database;
 
+import static java.util.Objects.requireNonNullElseGet;
+
+import java.util.HashMap;
 import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import reactor.core.Disposable;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
-/** A fair, non-blocking semaphore. Work waits for its permits in order, holding neither a thread nor a connection. */
+/**
+ * A non-blocking semaphore that is fair among {@linkplain Tenant tenants}. Each tenant's work waits in order, holding
+ * neither a thread nor a connection, and the tenants take turns.
+ */
 public final class AsyncSemaphore {
 
     private final long capacity;
-    private final Set<Waiter> waiting = new LinkedHashSet<>();
+    private final boolean hasShares;
+
+    /** The tenants that hold permits or wait for some. */
+    private final Map<Tenant, Account> accounts = new HashMap<>();
+
+    /** The tenants that wait, in the order of their turns. */
+    private final Set<Account> turns = new LinkedHashSet<>();
+
     private long used;
+    private long usedByAnonymous;
     private boolean draining;
 
+    /** Creates a semaphore of which one tenant may hold all. */
     public AsyncSemaphore(long capacity) {
+        this(capacity, false);
+    }
+
+    private AsyncSemaphore(long capacity, boolean hasShares) {
         this.capacity = capacity;
+        this.hasShares = hasShares;
+    }
+
+    /**
+     * Creates a semaphore that keeps permits free for the next tenant. A tenant gets more only while it would hold no
+     * more than is free: half if it is alone, and a third each if there are two. Anonymous tenants together get three
+     * quarters.
+     */
+    public static AsyncSemaphore withShares(long capacity) {
+        return new AsyncSemaphore(capacity, true);
     }
 
     public <T> Mono<T> run(Mono<T> work) {
@@ -24,65 +57,170 @@ public final class AsyncSemaphore {
 
     /** Runs work while holding some permits. Work that asks for more than the capacity runs alone. */
     public <T> Mono<T> run(long permits, Mono<T> work) {
-        return Mono.using(
-                () -> enqueue(Math.min(permits, capacity)),
-                waiter -> waiter.acquired.asMono().then(work),
-                this::release);
+        return Mono.deferContextual(context -> Mono.using(
+                () -> request(Tenant.of(context), permits),
+                permit -> permit.granted().then(work),
+                Permit::dispose));
     }
 
-    /** Completes once all the work that is waiting now has started. */
-    public synchronized Mono<Void> awaitQueued() {
-        return waiting.isEmpty() ? Mono.empty() : run(0, Mono.empty());
+    /** Holds one permit until a stream ends. */
+    public <T> Flux<T> stream(Flux<T> work) {
+        return Flux.deferContextual(context -> Flux.using(
+                () -> request(Tenant.of(context), 1), permit -> permit.granted().thenMany(work), Permit::dispose));
     }
 
-    private Waiter enqueue(long permits) {
-        Waiter waiter = new Waiter(permits);
+    /** Completes once all of the subscribing tenant's work that is waiting now has started. */
+    public Mono<Void> awaitQueued() {
+        return Mono.deferContextual(context -> isWaiting(Tenant.of(context)) ? run(0, Mono.empty()) : Mono.empty());
+    }
+
+    /** Joins the tenant's queue. The result must be disposed, whether or not it has been granted. */
+    public Permit request(Tenant tenant, long permits) {
+        Permit permit;
         synchronized (this) {
-            waiting.add(waiter);
+            Account account = accounts.computeIfAbsent(tenant, Account::new);
+            permit = new Permit(account, Math.min(permits, capacity));
+            account.waiting.add(permit);
+            turns.add(account);
         }
         drain();
-        return waiter;
+        return permit;
     }
 
-    private void release(Waiter waiter) {
-        synchronized (this) {
-            if (!waiting.remove(waiter)) {
-                used -= waiter.permits;
-            }
+    /** Takes permits only if that needs no waiting. Do not mix it with the methods that wait, which it would overtake. */
+    public synchronized Optional<Disposable> tryAcquire(Tenant tenant, long permits) {
+        Account account = requireNonNullElseGet(accounts.get(tenant), () -> new Account(tenant));
+        if (permits > capacity - used || !isWithinShare(account, permits)) {
+            return Optional.empty();
         }
-        drain();
+        accounts.put(tenant, account);
+        charge(account, permits);
+        return Optional.of(new Permit(account, permits));
     }
 
-    /**
-     * Only one thread at a time starts waiters, in a loop, so work that completes synchronously does not deepen the
-     * stack.
-     */
+    public synchronized boolean isHeldBy(Tenant tenant) {
+        Account account = accounts.get(tenant);
+        return account != null && account.held > 0;
+    }
+
+    /** Counts the waiting requests of all tenants. */
+    public synchronized int waiting() {
+        return turns.stream().mapToInt(account -> account.waiting.size()).sum();
+    }
+
+    private synchronized boolean isWaiting(Tenant tenant) {
+        return turns.contains(accounts.get(tenant));
+    }
+
+    /** Only one thread at a time starts waiters, in a loop, so work that completes synchronously does not deepen the stack. */
     private void drain() {
-        for (Waiter next = nextToStart(false); next != null; next = nextToStart(true)) {
-            next.acquired.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
+        for (Permit next = nextToStart(false); next != null; next = nextToStart(true)) {
+            next.grant.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
         }
     }
 
-    private synchronized @Nullable Waiter nextToStart(boolean isDrainingThread) {
+    private synchronized @Nullable Permit nextToStart(boolean isDrainingThread) {
         if (draining && !isDrainingThread) {
             return null;
         }
-        Waiter first = waiting.isEmpty() ? null : waiting.iterator().next();
-        draining = first != null && used + first.permits <= capacity;
-        if (first == null || !draining) {
+        Permit next = nextInTurn();
+        // If it does not fit, all wait. Otherwise small requests could overtake a large one for ever.
+        draining = next != null && next.permits <= capacity - used;
+        if (next == null || !draining) {
             return null;
         }
-        waiting.remove(first);
-        used += first.permits;
-        return first;
+        Account account = next.account;
+        account.waiting.remove(next);
+        charge(account, next.permits);
+        turns.remove(account);
+        if (!account.waiting.isEmpty()) {
+            turns.add(account);
+        }
+        return next;
     }
 
-    private static final class Waiter {
-        final Sinks.Empty<Void> acquired = Sinks.empty();
-        final long permits;
+    private @Nullable Permit nextInTurn() {
+        for (Account account : turns) {
+            Permit first = account.waiting.iterator().next();
+            if (isWithinShare(account, first.permits)) {
+                return first;
+            }
+        }
+        return null;
+    }
 
-        Waiter(long permits) {
+    private boolean isWithinShare(Account account, long permits) {
+        if (!hasShares || permits == 0 || account.tenant.equals(Tenant.SERVICE)) {
+            return true;
+        }
+        long free = capacity - used;
+        if (account.tenant.anonymous() && usedByAnonymous > 0) {
+            long leftToAnonymous = capacity - capacity / 4 - usedByAnonymous;
+            if (permits > leftToAnonymous) {
+                return false;
+            }
+            free = Math.min(free, leftToAnonymous);
+        }
+        return account.held == 0 || account.held + permits <= free;
+    }
+
+    private void charge(Account account, long permits) {
+        account.held += permits;
+        used += permits;
+        if (account.tenant.anonymous()) {
+            usedByAnonymous += permits;
+        }
+    }
+
+    private synchronized void release(Permit permit) {
+        if (permit.released) {
+            return;
+        }
+        permit.released = true;
+        Account account = permit.account;
+        if (!account.waiting.remove(permit)) {
+            charge(account, -permit.permits);
+        }
+        if (account.waiting.isEmpty()) {
+            turns.remove(account);
+            if (account.held == 0) {
+                accounts.remove(account.tenant, account);
+            }
+        }
+    }
+
+    /** One request for permits. Disposing it releases them, or leaves the queue, and may be repeated. */
+    public final class Permit implements Disposable {
+
+        private final Sinks.Empty<Void> grant = Sinks.empty();
+        private final Account account;
+        private final long permits;
+        private boolean released;
+
+        private Permit(Account account, long permits) {
+            this.account = account;
             this.permits = permits;
+        }
+
+        public Mono<Void> granted() {
+            return grant.asMono();
+        }
+
+        @Override
+        public void dispose() {
+            release(this);
+            drain();
+        }
+    }
+
+    private static final class Account {
+
+        final Tenant tenant;
+        final Set<Permit> waiting = new LinkedHashSet<>();
+        long held;
+
+        Account(Tenant tenant) {
+            this.tenant = tenant;
         }
     }
 }

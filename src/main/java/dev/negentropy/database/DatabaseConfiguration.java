@@ -4,9 +4,7 @@ import io.r2dbc.postgresql.MultiHostConnectionStrategy.TargetServerType;
 import io.r2dbc.postgresql.PostgresqlConnectionFactoryProvider;
 import io.r2dbc.spi.ConnectionFactoryOptions;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.boot.r2dbc.autoconfigure.ConnectionFactoryOptionsBuilderCustomizer;
 import org.springframework.boot.r2dbc.autoconfigure.R2dbcConnectionDetails;
@@ -16,21 +14,12 @@ import org.springframework.context.annotation.Configuration;
 @Configuration(proxyBeanMethods = false)
 class DatabaseConfiguration {
 
-    /**
-     * Every query is written for an index, and has one good plan whatever its parameters. Statistics are always stale for
-     * a set that is being loaded, and the planner would then scan and sort it once for each page.
-     */
-    private static final Map<String, String> SESSION_SETTINGS = Map.of(
-            "enable_seqscan", "off", "enable_bitmapscan", "off", "jit", "off", "plan_cache_mode", "force_generic_plan");
-
     @Bean
     ConnectionFactoryOptionsBuilderCustomizer driverOptions(@Value("${negentropy.database-timeout}") Duration timeout) {
         return options -> {
-            Map<String, String> settings = new HashMap<>(SESSION_SETTINGS);
-            if (options.build().getValue(PostgresqlConnectionFactoryProvider.OPTIONS) instanceof String fromUrl) {
-                settings.putAll(Migrations.parseSettings(fromUrl));
-            }
-            options.option(PostgresqlConnectionFactoryProvider.OPTIONS, settings)
+            // The driver would send the schema as a start-up parameter. SessionSettings sets it instead.
+            options.option(PostgresqlConnectionFactoryProvider.SCHEMA, "")
+                    .option(PostgresqlConnectionFactoryProvider.CURRENT_SCHEMA, "")
                     .option(PostgresqlConnectionFactoryProvider.APPLICATION_NAME, "negentropy-service")
                     .option(PostgresqlConnectionFactoryProvider.FORCE_BINARY, true)
                     .option(PostgresqlConnectionFactoryProvider.EXTENSIONS, List.of(new ByteaArrayCodec()))
@@ -49,6 +38,12 @@ class DatabaseConfiguration {
         if (hosts > 1 && !given.hasOption(ConnectionFactoryOptions.CONNECT_TIMEOUT)) {
             options.option(ConnectionFactoryOptions.CONNECT_TIMEOUT, total.dividedBy(hosts));
         }
+    }
+
+    @Bean
+    SessionSettings sessionSettings(
+            R2dbcConnectionDetails database, @Value("${negentropy.query-timeout}") Duration queryTimeout) {
+        return SessionSettings.of(database.getConnectionFactoryOptions(), queryTimeout);
     }
 
     @Bean(initMethod = "run")

@@ -49,6 +49,7 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
     private static final Duration PROBE_INTERVAL = Duration.ofMillis(500);
 
     private final Duration probeTimeout;
+    private final SessionSettings settings;
     private final Sinks.Empty<Void> started = Sinks.empty();
     private final Set<Connection> connections =
             Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
@@ -66,13 +67,17 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
     private @Nullable ConnectionFactory factory;
     private volatile @Nullable String lastFailure;
 
-    DatabaseWatch(@Value("${negentropy.database-timeout}") Duration timeout) {
+    /** The connection of the last probe, if that succeeded. */
+    private volatile @Nullable Connection probed;
+
+    DatabaseWatch(@Value("${negentropy.database-timeout}") Duration timeout, SessionSettings settings) {
+        this.settings = settings;
         this.probeTimeout = timeout.dividedBy(PROBES);
     }
 
     @Override
     public ConnectionFactory decorate(ConnectionFactory server) {
-        PrimaryConnections primary = new PrimaryConnections(server);
+        PrimaryConnections primary = new PrimaryConnections(server, settings);
         probing.update(Flux.usingWhen(primary.open().timeout(probeTimeout), this::probeRepeatedly, Connection::close)
                 .doOnError(this::onProbeFailure)
                 .retryWhen(Retry.fixedDelay(Long.MAX_VALUE, PROBE_INTERVAL))
@@ -98,27 +103,45 @@ class DatabaseWatch implements ConnectionFactoryDecorator, AutoCloseable {
         probing.dispose();
     }
 
-    private Flux<Void> probeRepeatedly(Connection connection) {
+    /** Completes if the database answers now. It uses the probes' connection or a new one, and never the pool. */
+    Mono<Void> check() {
+        Mono<Void> onNewConnection = Mono.usingWhen(
+                Mono.defer(() -> Mono.<Connection>from(unpooled().create())),
+                opened -> Mono.<Void>empty(),
+                Connection::close);
+        return Mono.defer(() -> {
+            Connection connection = probed;
+            return connection == null ? onNewConnection : probe(connection).onErrorResume(error -> onNewConnection);
+        });
+    }
+
+    private Mono<Void> probe(Connection connection) {
         return Flux.defer(() -> connection.createStatement("SELECT 1").execute())
                 .flatMap(result -> result.getRowsUpdated())
                 .then()
-                .timeout(probeTimeout)
-                .doOnSuccess(done -> onProbeSuccess())
+                .timeout(probeTimeout);
+    }
+
+    private Flux<Void> probeRepeatedly(Connection connection) {
+        return probe(connection)
+                .doOnSuccess(done -> onProbeSuccess(connection))
                 .then(Mono.delay(PROBE_INTERVAL))
                 .then()
                 .repeat();
     }
 
-    private void onProbeSuccess() {
+    private void onProbeSuccess(Connection connection) {
         lastFailure = null;
         if (breaker.getState() == CircuitBreaker.State.OPEN) {
             log.info("The database is available again");
             breaker.transitionToClosedState();
         }
         breaker.onSuccess(0, TimeUnit.SECONDS);
+        probed = connection;
     }
 
     private void onProbeFailure(Throwable error) {
+        probed = null;
         lastFailure = NestedExceptionUtils.getMostSpecificCause(error).toString();
         if (breaker.getState() == CircuitBreaker.State.OPEN) {
             return;

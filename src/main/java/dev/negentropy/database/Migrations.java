@@ -5,14 +5,15 @@ import static java.util.Objects.requireNonNullElse;
 import io.r2dbc.spi.ConnectionFactoryOptions;
 import io.r2dbc.spi.Option;
 import java.sql.Connection;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
-import javax.sql.DataSource;
+import java.util.Set;
 import org.flywaydb.core.Flyway;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.ds.PGSimpleDataSource;
@@ -20,16 +21,18 @@ import org.postgresql.ds.PGSimpleDataSource;
 /** Migrates the schema. Flyway supports only JDBC, so this derives a JDBC connection from the R2DBC options. */
 final class Migrations {
 
-    /** Maps R2DBC's names of the credential, schema and TLS options to JDBC's. */
+    /** Maps R2DBC's names of the credential and TLS options to JDBC's. */
     private static final Map<String, String> JDBC_NAMES = Map.ofEntries(
             Map.entry("user", "user"),
             Map.entry("password", "password"),
-            Map.entry("schema", "currentSchema"),
-            Map.entry("currentSchema", "currentSchema"),
             Map.entry("sslRootCert", "sslrootcert"),
             Map.entry("sslCert", "sslcert"),
             Map.entry("sslKey", "sslkey"),
             Map.entry("sslPassword", "sslpassword"));
+
+    private static final String SERVER_PROCESS = "SELECT pg_backend_pid()";
+    private static final String TRY_LOCK = "SELECT pg_try_advisory_lock(hashtext('negentropy_migrations'), 0)::int";
+    private static final int LOCK_RETRY_MILLIS = 100;
 
     private final ConnectionFactoryOptions options;
 
@@ -37,24 +40,29 @@ final class Migrations {
         this.options = options;
     }
 
-    /** Parses server settings as an R2DBC URL gives them: {@code name=value;name=value}. */
-    static Map<String, String> parseSettings(String settings) {
-        return Stream.of(settings.split(";"))
-                .map(setting -> setting.split("=", 2))
-                .collect(Collectors.toMap(pair -> pair[0], pair -> pair.length > 1 ? pair[1] : ""));
-    }
-
-    void run() throws SQLException {
-        DataSource dataSource = dataSource();
-        try {
-            dataSource.getConnection().close();
+    void run() throws InterruptedException, SQLException {
+        PGSimpleDataSource plain = configure(new PGSimpleDataSource());
+        try (Connection one = plain.getConnection();
+                Connection other = plain.getConnection()) {
+            requireOwnSessions(one, other);
         } catch (SQLException e) {
             throw new StartupFailure(
                     "PostgreSQL at " + address() + " cannot be used: " + e.getMessage(),
                     "Check spring.r2dbc.url, which must lead to a primary, spring.r2dbc.username and spring.r2dbc.password.");
         }
+        try (Connection holder = plain.getConnection()) {
+            // Flyway's own lock does not cover its choice of whether to baseline, which fails if replicas start
+            // together.
+            while (ask(holder, TRY_LOCK) == 0) {
+                Thread.sleep(LOCK_RETRY_MILLIS);
+            }
+            migrate();
+        }
+    }
+
+    private void migrate() throws SQLException {
         Flyway.configure()
-                .dataSource(dataSource)
+                .dataSource(dataSource())
                 // The schema may be shared with another application, which may use Flyway too.
                 .table("negentropy_migrations")
                 .baselineOnMigrate(true)
@@ -64,7 +72,40 @@ final class Migrations {
     }
 
     PGSimpleDataSource dataSource() throws SQLException {
-        PGSimpleDataSource dataSource = new DurableDataSource();
+        return configure(new DurableDataSource(PrimaryConnections.COMMIT_DURABLY
+                + SessionSettings.schema(options)
+                        .map(schema -> ", " + SessionSettings.assignment("search_path", schema))
+                        .orElse("")));
+    }
+
+    /**
+     * Refuses a pooler in transaction or statement mode, where LISTEN, prepared statements and settings would be lost. Such a
+     * pooler gives two open connections the same server process, or one connection several.
+     */
+    private void requireOwnSessions(Connection one, Connection other) throws SQLException {
+        Set<Integer> ofOne = new HashSet<>();
+        Set<Integer> ofOther = new HashSet<>();
+        for (int round = 0; round < 3; round++) {
+            ofOne.addAll(List.of(ask(one, SERVER_PROCESS), ask(one, SERVER_PROCESS)));
+            ofOther.add(ask(other, SERVER_PROCESS));
+        }
+        if (ofOne.size() > 1 || ofOther.size() > 1 || ofOne.equals(ofOther)) {
+            throw new StartupFailure(
+                    "The pooler at " + address()
+                            + " is in transaction or statement mode. The service needs LISTEN, prepared statements and session settings, which those modes lose.",
+                    "Set PgBouncer's pool_mode to session for this database, or connect to PostgreSQL directly.");
+        }
+    }
+
+    private static int ask(Connection connection, String query) throws SQLException {
+        try (Statement statement = connection.createStatement();
+                ResultSet row = statement.executeQuery(query)) {
+            row.next();
+            return row.getInt(1);
+        }
+    }
+
+    private PGSimpleDataSource configure(PGSimpleDataSource dataSource) throws SQLException {
         dataSource.setUrl("jdbc:postgresql://" + address() + "/?targetServerType=primary");
         dataSource.setDatabaseName(option("database").orElse(null));
         for (Map.Entry<String, String> names : JDBC_NAMES.entrySet()) {
@@ -73,9 +114,6 @@ final class Migrations {
                 dataSource.setProperty(names.getValue(), value.get());
             }
         }
-        option("options")
-                .map(settings -> parseSettings(settings).get("search_path"))
-                .ifPresent(dataSource::setCurrentSchema);
         option("sslMode")
                 .or(() -> option("sslmode"))
                 .or(() -> option("ssl").filter(Boolean::parseBoolean).map(on -> "verify-full"))
@@ -102,11 +140,17 @@ final class Migrations {
     @SuppressWarnings("serial")
     private static final class DurableDataSource extends PGSimpleDataSource {
 
+        private final String preparation;
+
+        DurableDataSource(String preparation) {
+            this.preparation = preparation;
+        }
+
         @Override
         public Connection getConnection(@Nullable String user, @Nullable String password) throws SQLException {
             Connection connection = super.getConnection(user, password);
             try (Statement statement = connection.createStatement()) {
-                statement.execute(PrimaryConnections.COMMIT_DURABLY);
+                statement.execute(preparation);
             } catch (SQLException e) {
                 connection.close();
                 throw e;

@@ -2,6 +2,7 @@ package dev.negentropy.database;
 
 import io.r2dbc.spi.Connection;
 import io.r2dbc.spi.ConnectionFactory;
+import io.r2dbc.spi.R2dbcException;
 import io.r2dbc.spi.R2dbcTransientResourceException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
@@ -25,30 +26,44 @@ final class PrimaryConnections {
             SELECT set_config('synchronous_commit',
                               coalesce(nullif(current_setting('synchronous_commit'), 'off'), 'on'), false)""";
 
+    private static final String PROTOCOL_VIOLATION = "08P01";
     private static final String STANDBY = "The database's address leads to a standby, and only a primary is used";
 
     private static final Logger log = LoggerFactory.getLogger(PrimaryConnections.class);
 
     private final ConnectionFactory server;
+    private final String preparation;
     private final AtomicBoolean lastWasStandby = new AtomicBoolean();
 
-    PrimaryConnections(ConnectionFactory server) {
+    PrimaryConnections(ConnectionFactory server, SessionSettings settings) {
         this.server = server;
+        this.preparation = COMMIT_DURABLY + ", " + settings.asSql() + ", pg_is_in_recovery() AS standby";
     }
 
     Mono<Connection> open() {
         return Mono.usingWhen(
-                Mono.<Connection>from(server.create()),
+                Mono.<Connection>from(server.create()).onErrorMap(R2dbcException.class, PrimaryConnections::explain),
                 connection -> prepare(connection).thenReturn(connection),
                 accepted -> Mono.empty(),
                 (refused, error) -> Mono.from(refused.close()).onErrorComplete(),
                 abandoned -> Mono.from(abandoned.close()).onErrorComplete());
     }
 
+    /** PgBouncer refuses a connection as a protocol violation. At start-up the cause is reported with its advice. */
+    private static R2dbcException explain(R2dbcException error) {
+        if (!PROTOCOL_VIOLATION.equals(error.getSqlState())) {
+            return error;
+        }
+        String problem = "The connection to the database was refused: " + error.getMessage();
+        return new R2dbcTransientResourceException(
+                problem,
+                new StartupFailure(
+                        problem,
+                        "PgBouncer needs ignore_startup_parameters = extra_float_digits, and takes no options in spring.r2dbc.url."));
+    }
+
     private Mono<Void> prepare(Connection connection) {
-        return Flux.from(connection
-                        .createStatement(COMMIT_DURABLY + ", pg_is_in_recovery() AS standby")
-                        .execute())
+        return Flux.from(connection.createStatement(preparation).execute())
                 .flatMap(result -> result.map(row -> Rows.flag(row, "standby")))
                 .single()
                 .flatMap(standby -> {

@@ -18,8 +18,13 @@ public final class Rows {
      * page of a stream it would hold the connection while the stream's reader is slow.
      */
     public static <T> Mono<List<T>> page(RowsFetchSpec<T> query) {
+        return onDemand(Mono.defer(() -> query.all().collectList()));
+    }
+
+    /** Subscribes to work only once its result is requested. */
+    public static <T> Mono<T> onDemand(Mono<T> work) {
         // hide() disables operator fusion, which would remove the wait for demand.
-        return Mono.just(query).hide().flatMap(spec -> spec.all().collectList());
+        return Mono.just(work).hide().flatMap(requested -> requested);
     }
 
     public static long number(Readable row, String column) {

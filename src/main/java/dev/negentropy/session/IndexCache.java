@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElseGet;
 import dev.negentropy.access.limits.Limit;
 import dev.negentropy.access.limits.Limits;
 import dev.negentropy.database.AsyncSemaphore;
+import dev.negentropy.database.Tenant;
 import dev.negentropy.protocol.Storage;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -13,9 +14,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.stereotype.Component;
@@ -23,8 +27,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * Keeps indexes in memory under one budget: loaded on first use, kept current from their change logs, and evicted least
- * recently used first.
+ * Keeps indexes in memory under one budget: loaded on first use, kept current from their change logs, and evicted least recently used first, beginning with those of tenants that have more than their share.
  *
  * <p>A caller is served by a refresh that <em>starts</em> after it asked, so it sees every write acknowledged before
  * then, on any replica. Callers that arrive during a refresh share the next one.
@@ -35,7 +38,12 @@ public class IndexCache {
     /** Each load holds a connection to the database, and most of those are left for other work. */
     private static final int CONCURRENT_LOADS = 6;
 
-    private final AsyncSemaphore loading = new AsyncSemaphore(CONCURRENT_LOADS);
+    private final AsyncSemaphore loading = AsyncSemaphore.withShares(CONCURRENT_LOADS);
+
+    /** The parallel scheduler's queues are first come, first served, so only a few tasks of a tenant may be in them. */
+    private final AsyncSemaphore computing = AsyncSemaphore.withShares(4L * Schedulers.DEFAULT_POOL_SIZE);
+
+    private final CacheShares shares = new CacheShares();
     private final MemoryBudget budget;
     private final Counter loads;
     private final Counter evictions;
@@ -58,12 +66,27 @@ public class IndexCache {
 
     /** Computes something from a current snapshot, off the event loop. */
     public <T> Mono<T> read(View view, Function<Storage, T> reader) {
-        return Mono.using(
-                () -> lease(view.source()),
+        return Mono.deferContextual(context -> Mono.using(
+                () -> lease(view.source(), Tenant.of(context)),
                 lease -> lease.index()
-                        .publishOn(Schedulers.parallel())
-                        .map(view.narrowing())
-                        .map(reader));
+                        .flatMap(index ->
+                                compute(() -> reader.apply(view.narrowing().apply(index))))));
+    }
+
+    /** Runs a computation on a snapshot in the tenant's turn, off the event loop. */
+    <T> Mono<T> compute(Callable<T> work) {
+        return computing.run(Mono.fromCallable(work).subscribeOn(Schedulers.parallel()));
+    }
+
+    /** Estimates the memory that leases on one source keep in use. */
+    synchronized long bytesPinnedBy(List<Lease> leases) {
+        List<Snapshot> pinned = leases.stream()
+                .flatMap(lease -> Stream.ofNullable(lease.snapshot()))
+                .distinct()
+                .toList();
+        long oneVersion =
+                pinned.isEmpty() ? 0 : pinned.get(0).versioned().index().bytes();
+        return Math.max(oneVersion, pinned.stream().mapToLong(Snapshot::charged).sum());
     }
 
     /** A snapshot that stays as it is, and in the budget, until it is closed. */
@@ -88,8 +111,8 @@ public class IndexCache {
 
     /** Pins a current snapshot, for a caller that acts as the protocol's initiator. */
     public Mono<Pinned> pin(View view) {
-        return Mono.defer(() -> {
-            Lease lease = lease(view.source());
+        return Mono.deferContextual(context -> {
+            Lease lease = lease(view.source(), Tenant.of(context));
             return lease.index()
                     .map(index -> new Pinned(view.narrowing().apply(index), lease))
                     .doOnError(error -> lease.close())
@@ -110,11 +133,12 @@ public class IndexCache {
         nextRefresh(index).ifPresent(Refresh::start);
     }
 
-    Lease lease(IndexSource source) {
+    Lease lease(IndexSource source, Tenant tenant) {
         Lease lease = new Lease(this);
         CachedIndex index;
         synchronized (this) {
-            index = requireNonNullElseGet(indexes.remove(source), () -> new CachedIndex(source));
+            index = requireNonNullElseGet(indexes.remove(source), () -> new CachedIndex(source, shares));
+            index.useBy(tenant);
             indexes.put(source, index);
             index.waiting.add(lease);
         }
@@ -134,10 +158,15 @@ public class IndexCache {
     }
 
     private void evictUntilFree(long bytes) {
+        evictUntilFree(bytes, index -> !index.isProtected());
+        evictUntilFree(bytes, index -> true);
+    }
+
+    private void evictUntilFree(long bytes, Predicate<CachedIndex> eligible) {
         Iterator<CachedIndex> candidates = indexes.values().iterator();
         while (!budget.hasRoomFor(bytes) && candidates.hasNext()) {
             CachedIndex index = candidates.next();
-            if (!index.refreshing && index.waiting.isEmpty() && !index.isPinned()) {
+            if (!index.refreshing && index.waiting.isEmpty() && !index.isPinned() && eligible.test(index)) {
                 index.discard();
                 candidates.remove();
                 evictions.increment();
@@ -150,12 +179,14 @@ public class IndexCache {
 
         private final CachedIndex index;
         private final List<Lease> served;
+        private final Tenant tenant;
         private final MemoryClaim memory = new MemoryClaim(budget.limit(), this::claim);
         private long claimed;
 
         Refresh(CachedIndex index) {
             this.index = index;
             this.served = List.copyOf(index.waiting);
+            this.tenant = index.user();
             index.waiting.clear();
             index.stale = false;
             index.refreshing = true;
@@ -166,6 +197,7 @@ public class IndexCache {
                     .flatMap(known -> index.source.catchUp(known, memory))
                     .onErrorComplete(this::reloadingMayFit)
                     .switchIfEmpty(Mono.defer(this::reload))
+                    .contextWrite(tenant.asContext())
                     .subscribe(
                             fresh -> finish(() -> {
                                 Snapshot snapshot = index.install(fresh, budget);
@@ -198,12 +230,14 @@ public class IndexCache {
                 index.discard();
                 releaseClaim();
             }
-            if (served.isEmpty()) {
-                return Mono.error(new CancellationException("No caller is waiting for the index"));
-            }
-            return loading.run(Mono.defer(() -> index.source.load(memory)))
-                    .single()
-                    .doOnNext(loaded -> loads.increment());
+            return loading.run(Mono.defer(this::load)).single().doOnNext(loaded -> loads.increment());
+        }
+
+        /** A load that has begun is finished, so that a client that gives up and asks again does not start it anew. */
+        private Mono<VersionedIndex> load() {
+            return served.stream().allMatch(Lease::isClosed)
+                    ? Mono.error(new CancellationException("No caller is waiting for the index"))
+                    : index.source.load(memory);
         }
 
         private void claim(long bytes) {
@@ -211,7 +245,7 @@ public class IndexCache {
                 budget.checkPossible(claimed + bytes);
                 evictUntilFree(bytes);
                 if (!budget.hasRoomFor(bytes)) {
-                    throw budget.busy();
+                    throw budget.busy(claimed + bytes);
                 }
                 budget.charge(bytes);
                 claimed += bytes;

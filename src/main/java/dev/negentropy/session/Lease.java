@@ -44,6 +44,18 @@ final class Lease implements AutoCloseable {
         return waiting == null ? () -> {} : () -> waiting.emitError(error, Sinks.EmitFailureHandler.FAIL_FAST);
     }
 
+    boolean isClosed() {
+        synchronized (cacheLock) {
+            return result == null;
+        }
+    }
+
+    /** Call this under the cache's lock. */
+    @Nullable
+    Snapshot snapshot() {
+        return snapshot;
+    }
+
     @Override
     public void close() {
         synchronized (cacheLock) {

@@ -2,10 +2,13 @@ package dev.negentropy.session;
 
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.limits.Limit;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Counts the memory that indexes use or have claimed. Changed only under the cache's lock. */
 final class MemoryBudget {
+
+    private static final String WANTED = "wantedBytes";
 
     private final Limit limit;
     private final AtomicLong used = new AtomicLong();
@@ -33,9 +36,17 @@ final class MemoryBudget {
         }
     }
 
-    Refusal busy() {
+    Refusal busy(long wanted) {
         return limit.exceeded(
-                Refusal.Code.INDEX_MEMORY_BUSY, "With this index, the memory in bytes that open sessions hold");
+                        Refusal.Code.INDEX_MEMORY_BUSY, "With this index, the memory in bytes that open sessions hold")
+                .with(WANTED, wanted);
+    }
+
+    /** Returns how many bytes an index needed, if the error is that sessions hold them. */
+    static Optional<Long> wanted(Throwable error) {
+        return error instanceof Refusal refusal && refusal.details().get(WANTED) instanceof Long bytes
+                ? Optional.of(bytes)
+                : Optional.empty();
     }
 
     void charge(long bytes) {

@@ -2,6 +2,7 @@ package dev.negentropy.session;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.limits.Limits;
 import dev.negentropy.database.Outages;
@@ -10,6 +11,7 @@ import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
@@ -27,6 +29,8 @@ import reactor.core.publisher.Mono;
 public class RestSessions {
 
     private static final Pattern ID = Pattern.compile("[0-9a-f-]{36}");
+    private static final Set<Refusal.Code> DISPLACED =
+            Set.of(Refusal.Code.TOO_MANY_SESSIONS, Refusal.Code.INDEX_MEMORY_BUSY);
     private static final String OPEN = " WHERE id = :id AND owner = :owner AND expires_at > now()";
 
     private final SessionService sessions;
@@ -109,8 +113,9 @@ public class RestSessions {
             return earlier;
         }
         session.ending()
-                // One that was idle here may be busy elsewhere. One that was revoked must not be opened again.
-                .filter(refusal -> !session.hasExpired(clock.instant()))
+                // One that was idle here may be busy elsewhere, and one that had to make room may find some later.
+                // One that was revoked must not be opened again.
+                .filter(refusal -> !session.hasExpired(clock.instant()) && !DISPLACED.contains(refusal.code()))
                 .flatMap(revoked -> database.sql("DELETE FROM rest_sessions WHERE id = :id")
                         .bind("id", id)
                         .then()

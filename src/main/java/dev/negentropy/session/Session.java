@@ -7,6 +7,7 @@ import dev.negentropy.access.Principal;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.enforcement.Authorization;
+import dev.negentropy.database.Tenant;
 import dev.negentropy.index.LiveIndex;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Negentropy;
@@ -27,6 +28,8 @@ public final class Session {
 
     private final String id = UUID.randomUUID().toString();
     private final RequestContext owner;
+    private final Tenant tenant;
+    private final IndexSource source;
     private final String subject;
     private final Authorization authorization;
     private final int frameSizeLimit;
@@ -61,6 +64,7 @@ public final class Session {
 
     Session(
             RequestContext owner,
+            Tenant tenant,
             View view,
             LiveIndex index,
             int frameSizeLimit,
@@ -72,6 +76,8 @@ public final class Session {
         this.subject = view.subject();
         this.authorization = view.authorization();
         this.owner = owner;
+        this.tenant = tenant;
+        this.source = view.source();
         this.frameSizeLimit = frameSizeLimit;
         this.size = snapshot.size();
         this.lease = lease;
@@ -90,6 +96,18 @@ public final class Session {
 
     String id() {
         return id;
+    }
+
+    Tenant tenant() {
+        return tenant;
+    }
+
+    IndexSource source() {
+        return source;
+    }
+
+    Lease lease() {
+        return lease;
     }
 
     Overview overview() {

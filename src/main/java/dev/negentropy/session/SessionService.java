@@ -4,6 +4,7 @@ import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.limits.Limit;
 import dev.negentropy.access.limits.Limits;
+import dev.negentropy.database.Tenant;
 import dev.negentropy.protocol.Negentropy;
 import dev.negentropy.protocol.NegentropyException;
 import io.micrometer.core.instrument.Counter;
@@ -26,7 +27,7 @@ import org.slf4j.LoggerFactory;
 import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
+import reactor.util.retry.Retry;
 
 /** Answers protocol messages from every transport. It holds the sessions, limits their number and expires idle ones. */
 @Service
@@ -46,11 +47,14 @@ public class SessionService {
     /** Also counts sessions that are still waiting for their index. */
     private final Semaphore slots;
 
+    private final SessionShares shares;
+
     SessionService(IndexCache indexes, Limits limits, Clock clock, MeterRegistry meters) {
         this.indexes = indexes;
         this.limits = limits;
         this.clock = clock;
         this.slots = new Semaphore(limits.sessions());
+        this.shares = new SessionShares(indexes);
         this.responding = meters.timer("negentropy.rounds");
         this.received = meters.counter("negentropy.protocol.bytes", "direction", "in");
         this.sent = meters.counter("negentropy.protocol.bytes", "direction", "out");
@@ -59,39 +63,69 @@ public class SessionService {
 
     /** Opens a session on the view as it is now. A null frame size limit asks for the default, and 0 for the most. */
     public Mono<Session> open(RequestContext owner, View view, @Nullable Long frameSizeLimit) {
-        return Mono.defer(() -> {
+        return makingRoom(Mono.deferContextual(context -> {
             int limit = frameSizeLimit(frameSizeLimit);
-            if (!slots.tryAcquire()) {
-                throw limits.sessionLimit()
-                        .exceeded(Refusal.Code.TOO_MANY_SESSIONS, "With this one, the number of sessions");
-            }
-            Lease lease = indexes.lease(view.source());
+            Tenant tenant = Tenant.of(context);
+            takeSlot(tenant);
+            Lease lease = indexes.lease(view.source(), tenant);
             // Success and cancellation can race. Only the first decides whether the slot and the lease are kept or
             // released.
             AtomicBoolean decided = new AtomicBoolean();
+            Runnable abandon = () -> {
+                if (decided.compareAndSet(false, true)) {
+                    lease.close();
+                    slots.release();
+                }
+            };
             return lease.index()
-                    .map(index -> new Session(owner, view, index, limit, lease, clock.instant(), nextExpiry()))
+                    .map(index -> new Session(owner, tenant, view, index, limit, lease, clock.instant(), nextExpiry()))
                     .filter(session -> decided.compareAndSet(false, true))
-                    .doOnNext(session -> sessions.put(session.id(), session))
-                    .doFinally(signal -> {
-                        if (decided.compareAndSet(false, true)) {
-                            lease.close();
-                            slots.release();
-                        }
-                    });
-        });
+                    .doOnNext(session -> {
+                        shares.add(session);
+                        sessions.put(session.id(), session);
+                    })
+                    .doOnError(error -> abandon.run())
+                    .doFinally(signal -> abandon.run());
+        }));
+    }
+
+    private void takeSlot(Tenant tenant) {
+        while (!slots.tryAcquire()) {
+            Refusal full = limits.sessionLimit()
+                    .exceeded(Refusal.Code.TOO_MANY_SESSIONS, "With this one, the number of sessions");
+            displace(
+                    shares.toEndForSlot(tenant).orElseThrow(() -> full),
+                    Refusal.Code.TOO_MANY_SESSIONS,
+                    limits.sessionLimit());
+        }
+    }
+
+    /** Runs work that needs an index, and again each time that a tenant with more has had to give up memory for it. */
+    private <T> Mono<T> makingRoom(Mono<T> work) {
+        return Mono.deferContextual(context ->
+                work.retryWhen(Retry.indefinitely().filter(error -> {
+                    List<Session> ending = MemoryBudget.wanted(error)
+                            .map(bytes -> shares.toEndForMemory(Tenant.of(context), bytes))
+                            .orElse(List.of());
+                    ending.forEach(
+                            session -> displace(session, Refusal.Code.INDEX_MEMORY_BUSY, limits.indexMemoryLimit()));
+                    return !ending.isEmpty();
+                })));
+    }
+
+    private void displace(Session session, Refusal.Code code, Limit limit) {
+        end(session, new Refusal(code, "The session was ended for a caller that has less of " + limit.setting()));
     }
 
     /** Answers a message on the session's snapshot. A malformed one is refused, and leaves the session as it was. */
     public Mono<byte[]> respond(Session session, byte[] message) {
-        return Mono.fromCallable(() -> {
-                    session.authorization().verify();
-                    Negentropy responder = session.use(nextExpiry()).orElseThrow(() -> notFound(session.id()));
-                    byte[] reply = respond(responder, message);
-                    session.countRound(message.length, reply.length);
-                    return reply;
-                })
-                .subscribeOn(Schedulers.parallel());
+        return indexes.compute(() -> {
+            session.authorization().verify();
+            Negentropy responder = session.use(nextExpiry()).orElseThrow(() -> notFound(session.id()));
+            byte[] reply = respond(responder, message);
+            session.countRound(message.length, reply.length);
+            return reply;
+        });
     }
 
     private byte[] respond(Negentropy responder, byte[] message) {
@@ -110,7 +144,8 @@ public class SessionService {
     /** Answers one message on the view as it is now, and keeps nothing. */
     public Mono<byte[]> respondOnce(View view, @Nullable Long frameSizeLimit, byte[] message) {
         return Mono.fromSupplier(() -> frameSizeLimit(frameSizeLimit))
-                .flatMap(limit -> indexes.read(view, storage -> respond(new Negentropy(storage, limit), message)));
+                .flatMap(limit ->
+                        makingRoom(indexes.read(view, storage -> respond(new Negentropy(storage, limit), message))));
     }
 
     public int count() {
@@ -156,6 +191,7 @@ public class SessionService {
     }
 
     private void end(Session session, @Nullable Refusal reason) {
+        shares.remove(session);
         if (sessions.remove(session.id(), session)) {
             log.atDebug().log(() -> "span=reconciliation " + session.describe(clock.instant()));
             slots.release();

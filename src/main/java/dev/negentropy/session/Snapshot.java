@@ -47,6 +47,10 @@ final class Snapshot {
         return next;
     }
 
+    long charged() {
+        return charged;
+    }
+
     void retain() {
         references++;
     }

@@ -1,6 +1,7 @@
 package dev.negentropy.sets;
 
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.database.ByteaArray;
 import dev.negentropy.database.PackedItems;
 import dev.negentropy.database.Page;
@@ -18,6 +19,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
 import org.springframework.r2dbc.core.DatabaseClient;
+import org.springframework.r2dbc.core.RowsFetchSpec;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -27,6 +29,9 @@ import reactor.core.publisher.Mono;
 public class RecordReads {
 
     private static final int PAGE_RECORDS = 2000;
+
+    /** Queries for more rows than this take turns, since decoding them occupies an event loop. */
+    private static final int SMALL_PAGE_RECORDS = 1000;
 
     private static final String IN_ORDER = """
             SELECT ts, id, payload, key
@@ -53,6 +58,8 @@ public class RecordReads {
               AND (SELECT true FROM superseded_ids WHERE set_id = :set AND id = asked.id) IS NULL
             ORDER BY n""";
 
+    private final AsyncSemaphore largePages =
+            AsyncSemaphore.withShares(Math.max(4, 2 * Runtime.getRuntime().availableProcessors()));
     private final DatabaseClient database;
     private final SetCatalog catalog;
 
@@ -107,7 +114,7 @@ public class RecordReads {
     }
 
     private Mono<List<SetRecord>> fetch(long setId, List<Id> ids) {
-        return Rows.page(byId(FETCH, setId, ids).map(RecordRows::record));
+        return read(ids.size(), byId(FETCH, setId, ids).map(RecordRows::record));
     }
 
     /** Emits those of the ids that the set holds, in the same order. */
@@ -116,7 +123,8 @@ public class RecordReads {
                 context,
                 name,
                 ids,
-                (setId, batch) -> Rows.page(byId(EXISTING, setId, batch).map(Rows::id)));
+                (setId, batch) ->
+                        read(batch.size(), byId(EXISTING, setId, batch).map(Rows::id)));
     }
 
     /** Emits those of the ids that the set neither holds nor has turned down as superseded, in the same order. */
@@ -125,7 +133,7 @@ public class RecordReads {
                 context,
                 name,
                 ids,
-                (setId, batch) -> Rows.page(byId(WANTED, setId, batch).map(Rows::id)));
+                (setId, batch) -> read(batch.size(), byId(WANTED, setId, batch).map(Rows::id)));
     }
 
     private <T> Flux<T> inBatches(
@@ -144,10 +152,18 @@ public class RecordReads {
     }
 
     private Mono<Page<SetRecord>> page(long setId, TimeWindow window, @Nullable Item after, int limit) {
-        return Rows.page(RecordRows.after(database.sql(IN_ORDER), setId, after, window.since())
-                        .bind("until", PackedItems.flip(window.until()))
-                        .bind("limit", limit + 1)
-                        .map(RecordRows::record))
+        return read(
+                        limit,
+                        RecordRows.after(database.sql(IN_ORDER), setId, after, window.since())
+                                .bind("until", PackedItems.flip(window.until()))
+                                .bind("limit", limit + 1)
+                                .map(RecordRows::record))
                 .map(found -> RecordRows.page(found, limit));
+    }
+
+    /** Takes its turn only on demand, so that a slow reader holds none. */
+    private <T> Mono<List<T>> read(int rows, RowsFetchSpec<T> query) {
+        Mono<List<T>> page = Rows.page(query);
+        return rows <= SMALL_PAGE_RECORDS ? page : Rows.onDemand(largePages.run(page));
     }
 }

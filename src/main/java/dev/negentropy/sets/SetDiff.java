@@ -1,6 +1,7 @@
 package dev.negentropy.sets;
 
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.database.Rows;
 import dev.negentropy.database.Transactions;
 import dev.negentropy.records.RecordMatch;
@@ -49,6 +50,10 @@ public class SetDiff {
               AND weight_before <= (SELECT min(weight_before) FROM differences WHERE weight_before > :after) + %d
             ORDER BY weight_before""".formatted(RecordRows.PAGE_BYTES);
 
+    /** A diff keeps a connection and one of the database's processors busy for as long as it takes. */
+    private static final int CONCURRENT_DIFFS = 4;
+
+    private final AsyncSemaphore running = AsyncSemaphore.withShares(CONCURRENT_DIFFS);
     private final DatabaseClient database;
     private final Transactions transactions;
     private final SetCatalog catalog;
@@ -69,7 +74,7 @@ public class SetDiff {
 
     public Mono<Void> withSet(
             RequestContext context, SetName name, SetName other, RecordMatch match, Receiver receiver) {
-        return transactions.snapshot(catalog.readable(context, name)
+        return inTurn(catalog.readable(context, name)
                 .zipWhen(set -> catalog.readable(context, other))
                 .flatMap(sets -> compare(
                         comparisonWith(RECORDS_OF.formatted(":other"), match)
@@ -89,9 +94,13 @@ public class SetDiff {
                                 .then(),
                         1))
                 .then();
-        return transactions.snapshot(catalog.readable(context, name)
+        return inTurn(catalog.readable(context, name)
                 .flatMap(set -> upload.then(compare(
                         comparisonWith("SELECT DISTINCT * FROM sent", match).bind("set", set.id()), receiver))));
+    }
+
+    private Mono<Void> inTurn(Mono<Void> diff) {
+        return running.run(transactions.snapshot(diff));
     }
 
     private DatabaseClient.GenericExecuteSpec comparisonWith(String theirs, RecordMatch match) {

@@ -4,8 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import reactor.core.Disposable;
 import reactor.core.publisher.Mono;
@@ -65,5 +69,78 @@ class AsyncSemaphoreTest {
 
         first.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
         assertThat(queued).isDone();
+    }
+
+    @Test
+    void tenantsTakeTurns() {
+        AsyncSemaphore one = new AsyncSemaphore(1);
+        Disposable blocker = one.request(Tenant.SERVICE, 1);
+        for (String name : List.of("a", "a", "a", "b", "b", "c")) {
+            one.run(Mono.fromRunnable(() -> started.add(name)))
+                    .contextWrite(new Tenant(name, false).asContext())
+                    .subscribe();
+        }
+
+        blocker.dispose();
+
+        assertThat(started).containsExactly("a", "b", "c", "a", "b", "a");
+    }
+
+    @Test
+    void eachTenantLeavesAsMuchFreeAsItHolds() {
+        AsyncSemaphore shared = AsyncSemaphore.withShares(16);
+
+        assertThat(Stream.of("a", "b", "c", "d", "e", "f").map(name -> takeAll(shared, new Tenant(name, false))))
+                .containsExactly(8L, 4L, 2L, 1L, 1L, 0L);
+    }
+
+    @Test
+    void anonymousTenantsTogetherLeaveAQuarter() {
+        AsyncSemaphore shared = AsyncSemaphore.withShares(20);
+
+        assertThat(IntStream.range(0, 100)
+                        .mapToLong(i -> takeAll(shared, new Tenant("address " + i, true)))
+                        .sum())
+                .isEqualTo(15);
+        assertThat(takeAll(shared, new Tenant("key", false))).isEqualTo(3);
+    }
+
+    @Test
+    void inAnyOrderOfRequestsAndReleasesTheCapacityHoldsAndAllAreServed() {
+        AsyncSemaphore shared = AsyncSemaphore.withShares(10);
+        Random random = new Random(1);
+        List<Disposable> running = new ArrayList<>();
+        AtomicInteger used = new AtomicInteger();
+        AtomicInteger mostUsed = new AtomicInteger();
+        AtomicInteger served = new AtomicInteger();
+        for (int i = 0; i < 5000 || !running.isEmpty(); i++) {
+            if (i < 5000) {
+                int permits = 1 + random.nextInt(10);
+                int tenant = random.nextInt(6);
+                AsyncSemaphore.Permit permit = shared.request(new Tenant("" + tenant, tenant < 3), permits);
+                permit.granted()
+                        .doOnSuccess(granted -> {
+                            mostUsed.accumulateAndGet(used.addAndGet(permits), Math::max);
+                            served.incrementAndGet();
+                            running.add(() -> {
+                                used.addAndGet(-permits);
+                                permit.dispose();
+                            });
+                        })
+                        .subscribe();
+            }
+            if (!running.isEmpty() && random.nextInt(10) > 0) {
+                running.remove(random.nextInt(running.size())).dispose();
+            }
+        }
+
+        assertThat(mostUsed).hasValue(10);
+        assertThat(served).hasValue(5000);
+    }
+
+    private static long takeAll(AsyncSemaphore shared, Tenant tenant) {
+        return Stream.generate(() -> shared.tryAcquire(tenant, 1))
+                .takeWhile(Optional::isPresent)
+                .count();
     }
 }

@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.negentropy.protocol.Items;
+import dev.negentropy.testing.Reply;
 import dev.negentropy.testing.TestDatabase;
 import dev.negentropy.testing.TestService;
 import io.r2dbc.spi.ConnectionFactoryOptions;
+import java.sql.Connection;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -25,6 +27,25 @@ class ExternalDatabaseTest {
         }
 
         assertThat(database.sql("SELECT count(*) FROM sync.records")).containsExactly("3");
+    }
+
+    @Test
+    void anOperatorsStatementTimeoutIsKeptAndNamed() throws Exception {
+        TestDatabase database = TestDatabase.create();
+        new Migrations(ConnectionFactoryOptions.parse(database.url().replace("//", "//postgres@"))).run();
+        database.sql("ALTER DATABASE " + database.name() + " SET statement_timeout = '1s'");
+        try (TestService service = TestService.on(database);
+                Connection holder = database.connect()) {
+            String set = service.api().newSet(Items.numbered(0, 3));
+            holder.setAutoCommit(false);
+            holder.createStatement().execute("LOCK records");
+
+            Reply refused = service.api().add(set, Items.numbered(3, 4));
+
+            assertThat(refused.problem(503, "database_unavailable", "statement_timeout")
+                            .header("Retry-After"))
+                    .isNotNull();
+        }
     }
 
     @Test

@@ -40,6 +40,15 @@ class PrimaryConnectionsTest {
     }
 
     @Test
+    void ourSettingsApplyUnlessTheUrlHasItsOwn() {
+        String settings = "SELECT current_setting('statement_timeout') || ' ' || current_setting('jit')";
+
+        assertThat(ask(DATABASE.url(), settings)).isEqualTo("7min off");
+        assertThat(ask(DATABASE.url() + "?options=jit=on;statement_timeout=1h", settings))
+                .isEqualTo("1h on");
+    }
+
+    @Test
     void aHostThatNeverAnswersDoesNotKeepTheNextFromBeingTried() throws IOException {
         InetAddress loopback = InetAddress.getLoopbackAddress();
         // Once its queue is full, attempts to connect get no answer, as from a machine that is gone.
@@ -59,7 +68,10 @@ class PrimaryConnectionsTest {
                 ConnectionFactoryOptions.parse(url).mutate().option(ConnectionFactoryOptions.USER, "postgres");
         new DatabaseConfiguration().driverOptions(Duration.ofSeconds(6)).customize(options);
         return Flux.usingWhen(
-                        new PrimaryConnections(ConnectionFactories.get(options.build())).open(),
+                        new PrimaryConnections(
+                                        ConnectionFactories.get(options.build()),
+                                        SessionSettings.of(options.build(), Duration.ofMinutes(7)))
+                                .open(),
                         connection -> Flux.from(
                                         connection.createStatement(query).execute())
                                 .flatMap(result -> result.map(row -> row.get(0, String.class))),

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.limits.Limit;
 import dev.negentropy.database.LogPosition;
+import dev.negentropy.database.Tenant;
 import dev.negentropy.index.LiveIndex;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Items;
@@ -31,9 +32,9 @@ class IndexCacheTest {
     void manyCallersShareOneLoadYetEachSeesTheWritesBeforeIt() {
         Source source = new Source(10);
         Sinks.Empty<Void> gate = source.holdBack();
-        Lease early = cache.lease(source);
+        Lease early = lease(source);
         source.add(Items.numbered(10, 11));
-        List<Lease> late = Stream.generate(() -> cache.lease(source)).limit(50).toList();
+        List<Lease> late = Stream.generate(() -> lease(source)).limit(50).toList();
 
         gate.tryEmitEmpty().orThrow();
 
@@ -66,9 +67,21 @@ class IndexCacheTest {
     }
 
     @Test
+    void aTenantThatFillsTheCacheEvictsItsOwnIndexes() {
+        Source small = new Source(1000);
+        cache.lease(small, new Tenant("light", false)).close();
+        for (int i = 0; i < 30; i++) {
+            cache.lease(new Source(5000), new Tenant("address " + i % 3, true)).close();
+        }
+
+        assertThat(size(small)).isEqualTo(1000);
+        assertThat(small.calls).containsOnlyOnce("load");
+    }
+
+    @Test
     void pinnedSnapshotsAreNeverEvicted() {
-        Lease pinned = cache.lease(new Source(10_000));
-        cache.lease(new Source(10_000));
+        Lease pinned = lease(new Source(10_000));
+        lease(new Source(10_000));
         Source third = new Source(10_000);
 
         assertRefused(third, Refusal.Code.INDEX_MEMORY_BUSY);
@@ -82,7 +95,7 @@ class IndexCacheTest {
         Source source = new Source(5000);
         List<Lease> leases = new ArrayList<>();
         for (int i = 0; i < 20; i++) {
-            leases.add(cache.lease(source));
+            leases.add(lease(source));
             source.add(List.of(new Item(i * 250L, Items.id(-i - 1))));
         }
         size(source);
@@ -91,8 +104,7 @@ class IndexCacheTest {
         Collections.shuffle(leases, new Random(1));
         leases.forEach(Lease::close);
 
-        assertThat(used())
-                .isEqualTo((double) cache.lease(source).index().block().bytes() + 512);
+        assertThat(used()).isEqualTo((double) lease(source).index().block().bytes() + 512);
         assertThat(pinned - used()).isBetween(20 * 2500.0, 20 * 12_000.0);
     }
 
@@ -109,7 +121,7 @@ class IndexCacheTest {
     void aCallerThatCancelsEarlyPinsNothing() {
         Source source = new Source(15_000);
         Sinks.Empty<Void> gate = source.holdBack();
-        cache.lease(source).close();
+        lease(source).close();
         gate.tryEmitEmpty().orThrow();
 
         assertThat(size(new Source(15_000))).isEqualTo(15_000);
@@ -138,7 +150,7 @@ class IndexCacheTest {
     }
 
     private int size(Source source) {
-        try (Lease lease = cache.lease(source)) {
+        try (Lease lease = lease(source)) {
             return lease.index().block().size();
         }
     }
@@ -189,5 +201,9 @@ class IndexCacheTest {
             memory.forEdits(known.index(), news.size());
             return gate.thenReturn(new VersionedIndex(known.index().with(news), new LogPosition(log.size(), 0)));
         }
+    }
+
+    private Lease lease(Source source) {
+        return cache.lease(source, Tenant.SERVICE);
     }
 }

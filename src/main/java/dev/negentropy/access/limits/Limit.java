@@ -23,6 +23,16 @@ public record Limit(long most, String setting) {
                 .with("setting", setting);
     }
 
+    /** Refuses a caller that has used its share of this limit. {@code what} names the resource: "open feeds". */
+    public Refusal shareExceeded(String what) {
+        return new Refusal(
+                        Refusal.Code.SHARE_EXCEEDED,
+                        "You have used your share of " + what + ", whose limit for all callers is " + most + " ("
+                                + setting + ")")
+                .with("limit", most)
+                .with("setting", setting);
+    }
+
     public int asInt() {
         return Math.toIntExact(most);
     }

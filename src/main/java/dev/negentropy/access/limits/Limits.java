@@ -20,7 +20,9 @@ public record Limits(
         Duration stall,
         DataSize unsent,
         String socketMemory,
-        Duration socketIdle) {
+        Duration socketIdle,
+        DataSize temporaryDisk,
+        int feeds) {
 
     private static final String PREFIX = "negentropy.limits.";
 
@@ -46,6 +48,8 @@ public record Limits(
         requireWithin("unsent", unsent.toBytes(), 1, Long.MAX_VALUE);
         requireWithin("socket-memory", parseShareOfHeap("socket-memory", socketMemory), 1, Long.MAX_VALUE);
         requireWithin("socket-idle", socketIdle.toMillis(), 3, Long.MAX_VALUE);
+        requireWithin("temporary-disk", temporaryDisk.toBytes(), 1, Long.MAX_VALUE);
+        requireWithin("feeds", feeds, 1, Integer.MAX_VALUE);
     }
 
     public Limit maxFrameSizeLimit() {
@@ -74,6 +78,16 @@ public record Limits(
 
     public Limit indexMemoryLimit() {
         return new Limit(parseShareOfHeap("index-memory", indexMemory), PREFIX + "index-memory");
+    }
+
+    /** It is raised until a lone caller's share holds the largest request, as sent and inflated, and the largest response. */
+    public Limit temporaryDiskLimit() {
+        double oneRequest = 2.0 * requestBody.toBytes() + responseBody.toBytes();
+        return new Limit(Math.max(temporaryDisk.toBytes(), (long) (2 * oneRequest)), PREFIX + "temporary-disk");
+    }
+
+    public Limit feedLimit() {
+        return new Limit(feeds, PREFIX + "feeds");
     }
 
     public long socketMemoryBytes() {

@@ -3,6 +3,7 @@ package dev.negentropy.access.limits;
 import dev.negentropy.access.Principal;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.database.Tenant;
 import dev.negentropy.nostr.InvalidInput;
 import java.net.InetAddress;
 import java.time.Duration;
@@ -32,6 +33,11 @@ public class RateLimits {
 
     public static Duration period() {
         return RateLimit.PERIOD;
+    }
+
+    /** Returns the tenant that stands for the caller's address. */
+    public static Tenant addressTenant(RequestContext context) {
+        return new Tenant(address(context).findAny().orElse(""), true);
     }
 
     public void countConnection(RequestContext context) {

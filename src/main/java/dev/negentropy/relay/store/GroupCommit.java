@@ -1,11 +1,18 @@
 package dev.negentropy.relay.store;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.negentropy.access.Refusal;
 import dev.negentropy.database.AsyncSemaphore;
+import dev.negentropy.database.Tenant;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -19,16 +26,26 @@ class GroupCommit {
     private static final int MAX_GROUP_EVENTS = 2000;
     private static final int MAX_GROUP_BYTES = 4 << 20;
 
-    /** Above this many bytes in the queue, publishers wait. */
-    private static final int QUEUE_BYTES = 16 << 20;
+    /** How many of one tenant's events a group takes while others publish too, since they wait for the whole group. */
+    private static final int CONTENDED_TENANT_EVENTS = 100;
+
+    private static final Duration CONTENTION_MEMORY = Duration.ofSeconds(2);
+
+    /** A publisher waits while its tenant has its share of this many bytes in the queue. */
+    private static final int QUEUE_BYTES = 32 << 20;
 
     /** What a small event costs in memory besides its text. */
     private static final int OVERHEAD_BYTES = 2048;
 
     private final EventTransactions transactions;
     private final Deletions deletions;
-    private final AsyncSemaphore queueCapacity = new AsyncSemaphore(QUEUE_BYTES);
-    private final Deque<PendingWrite> queue = new ArrayDeque<>();
+    private final AsyncSemaphore queueCapacity = AsyncSemaphore.withShares(QUEUE_BYTES);
+
+    /** Each tenant's events in order, and the tenants in the order of their turns. */
+    private final Map<Tenant, Deque<PendingWrite>> queues = new LinkedHashMap<>();
+
+    private @Nullable Tenant lastPublisher;
+    private long contendedUntilNanos = System.nanoTime();
     private boolean committing;
 
     private record PendingWrite(PreparedEvent prepared, MonoSink<WriteOutcome> result) {}
@@ -41,7 +58,7 @@ class GroupCommit {
     /** Emits the outcome once it is on disk. An event that has been queued is stored even if its sender leaves. */
     Mono<WriteOutcome> store(PreparedEvent prepared) {
         Mono<WriteOutcome> queued = Mono.create(result -> {
-            if (enqueue(new PendingWrite(prepared, result))) {
+            if (enqueue(Tenant.of(result.contextView()), new PendingWrite(prepared, result))) {
                 commitNextGroup();
             }
         });
@@ -54,8 +71,12 @@ class GroupCommit {
     }
 
     /** Tells whether the caller must start committing. */
-    private synchronized boolean enqueue(PendingWrite pending) {
-        queue.add(pending);
+    private synchronized boolean enqueue(Tenant tenant, PendingWrite pending) {
+        queues.computeIfAbsent(tenant, absent -> new ArrayDeque<>()).add(pending);
+        if (lastPublisher != null && !lastPublisher.equals(tenant)) {
+            contendedUntilNanos = System.nanoTime() + CONTENTION_MEMORY.toNanos();
+        }
+        lastPublisher = tenant;
         boolean idle = !committing;
         committing = true;
         return idle;
@@ -63,12 +84,26 @@ class GroupCommit {
 
     private synchronized List<PendingWrite> takeGroup() {
         List<PendingWrite> group = new ArrayList<>();
-        for (int bytes = 0; !queue.isEmpty() && group.size() < MAX_GROUP_EVENTS && bytes < MAX_GROUP_BYTES; ) {
-            group.add(queue.remove());
-            bytes += group.get(group.size() - 1).prepared().json.length;
+        boolean contended = queues.size() > 1 || System.nanoTime() - contendedUntilNanos < 0;
+        int perTenant = contended ? CONTENDED_TENANT_EVENTS : MAX_GROUP_EVENTS;
+        int bytes = 0;
+        for (int turns = queues.size(); turns > 0 && hasRoom(group, bytes); turns--) {
+            Tenant tenant = queues.keySet().iterator().next();
+            Deque<PendingWrite> queue = requireNonNull(queues.remove(tenant));
+            for (int taken = 0; taken < perTenant && !queue.isEmpty() && hasRoom(group, bytes); taken++) {
+                bytes += queue.element().prepared().json.length;
+                group.add(queue.remove());
+            }
+            if (!queue.isEmpty()) {
+                queues.put(tenant, queue);
+            }
         }
         committing = !group.isEmpty();
         return group;
+    }
+
+    private static boolean hasRoom(List<PendingWrite> group, int bytes) {
+        return group.size() < MAX_GROUP_EVENTS && bytes < MAX_GROUP_BYTES;
     }
 
     private void commitNextGroup() {

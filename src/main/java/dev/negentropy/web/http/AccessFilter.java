@@ -8,6 +8,7 @@ import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.acl.Acl;
 import dev.negentropy.access.enforcement.Policies;
 import dev.negentropy.access.limits.RateLimits;
+import dev.negentropy.database.Tenant;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Locale;
@@ -39,7 +40,7 @@ import reactor.core.publisher.Mono;
 @Order(Ordered.HIGHEST_PRECEDENCE + 30)
 class AccessFilter implements WebFilter {
 
-    private static final PathPattern ADMIN = PathPatternParser.defaultInstance.parse("/v1/admin/**");
+    static final PathPattern ADMIN = PathPatternParser.defaultInstance.parse("/v1/admin/**");
     private static final PathPattern ACTUATOR = PathPatternParser.defaultInstance.parse("/actuator/**");
     private static final List<PathPattern> PUBLIC_PATHS = Stream.of(
                     "/",
@@ -56,9 +57,17 @@ class AccessFilter implements WebFilter {
     private final Acl acl;
     private final RateLimits rates;
     private final RequestBodies bodies;
+    private final EarlyGrantCheck grants;
     private final Environment environment;
 
-    AccessFilter(Policies policies, Acl acl, RateLimits rates, RequestBodies bodies, Environment environment) {
+    AccessFilter(
+            Policies policies,
+            Acl acl,
+            RateLimits rates,
+            RequestBodies bodies,
+            EarlyGrantCheck grants,
+            Environment environment) {
+        this.grants = grants;
         this.acl = acl;
         this.rates = rates;
         this.bodies = bodies;
@@ -95,12 +104,12 @@ class AccessFilter implements WebFilter {
         return switch (authorization.length == 2 ? authorization[0].toLowerCase(Locale.ROOT) : "") {
             case "bearer" ->
                 authenticate(exchange, anonymous, () -> new Credential.Bearer(authorization[1].strip()))
-                        .then(Mono.defer(() -> chain.filter(exchange)));
+                        .flatMap(caller -> proceed(caller, exchange, chain));
             case "nostr" ->
                 bodies.withSpool(body -> {
-                    SignedRequest signed = new SignedRequest(exchange, body, bodies);
+                    SignedRequest signed = new SignedRequest(exchange, body, bodies, grants);
                     return authenticate(exchange, anonymous, () -> signed.proof(authorization[1].strip()))
-                            .then(Mono.defer(() -> chain.filter(signed.verified())));
+                            .flatMap(caller -> proceed(caller, signed.verified(), chain));
                 });
             default ->
                 Mono.error(
@@ -108,7 +117,19 @@ class AccessFilter implements WebFilter {
         };
     }
 
-    private Mono<Void> authenticate(
+    private Mono<Void> proceed(RequestContext caller, ServerWebExchange exchange, WebFilterChain chain) {
+        grants.check(caller, exchange.getRequest());
+        return chain.filter(exchange).contextWrite(tenantOf(caller).asContext());
+    }
+
+    /** Anyone can make Nostr keys, so one that may read no set has no share but its address's. */
+    private Tenant tenantOf(RequestContext caller) {
+        return !caller.pubkeys().isEmpty() && acl.readableSets(caller).isEmpty()
+                ? RateLimits.addressTenant(caller)
+                : new Tenant(caller.describeCaller(), false);
+    }
+
+    private Mono<RequestContext> authenticate(
             ServerWebExchange exchange, RequestContext anonymous, Supplier<Credential> credential) {
         PathContainer path = exchange.getRequest().getPath().pathWithinApplication();
         return rates.guardAuthentication(
@@ -119,8 +140,7 @@ class AccessFilter implements WebFilter {
                         acl.requireAdmin(context);
                     }
                     exchange.getAttributes().put(AdmissionFilter.CONTEXT, context);
-                })
-                .then();
+                });
     }
 
     private boolean isPublic(ServerHttpRequest request) {

@@ -5,6 +5,7 @@ import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.enforcement.Policies;
 import dev.negentropy.access.limits.AccessSettings;
 import dev.negentropy.access.limits.AddressRanges;
+import dev.negentropy.access.limits.RateLimits;
 import dev.negentropy.database.StartupFailure;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -62,7 +63,8 @@ public class AdmissionFilter implements WebFilter {
                 throw new Refusal(Refusal.Code.INVALID_REQUEST, "A path may not contain a semicolon");
             }
             exchange.getAttributes().put(CONTEXT, context);
-            return chain.filter(exchange);
+            return chain.filter(exchange)
+                    .contextWrite(RateLimits.addressTenant(context).asContext());
         });
     }
 

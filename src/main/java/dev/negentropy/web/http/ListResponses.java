@@ -25,15 +25,17 @@ public class ListResponses {
 
     private final JsonMapper json;
     private final Limits limits;
+    private final Spools spools;
 
-    ListResponses(JsonMapper json, Limits limits) {
+    ListResponses(JsonMapper json, Limits limits, Spools spools) {
+        this.spools = spools;
         this.json = json;
         this.limits = limits;
     }
 
     /** Runs work that fills the named lists, one after another, and then sends them. */
     public Mono<Void> send(ServerHttpResponse response, List<String> names, Function<Lists, Mono<Void>> work) {
-        return Spool.using(limits.responseBodyLimit(), "The answer's size in bytes", spool -> {
+        return spools.using(limits.responseBodyLimit(), "The answer's size in bytes", spool -> {
             Lists lists = new Lists(spool, names);
             return work.apply(lists).then(Mono.defer(lists::finish)).then(Mono.defer(() -> {
                 response.getHeaders().setContentType(MediaType.APPLICATION_JSON);

@@ -71,11 +71,13 @@ public class RequestBodies {
     private static final String BODY_SIZE = "The body's size in bytes";
 
     private final Limits limits;
-    private final AsyncSemaphore mediumBodies = new AsyncSemaphore(MAX_MEDIUM_BODIES);
-    private final AsyncSemaphore largeBodies = new AsyncSemaphore((int)
+    private final Spools spools;
+    private final AsyncSemaphore mediumBodies = AsyncSemaphore.withShares(MAX_MEDIUM_BODIES);
+    private final AsyncSemaphore largeBodies = AsyncSemaphore.withShares(
             Math.max(1, Math.min(MAX_LARGE_BODIES, Runtime.getRuntime().maxMemory() / HEAP_PER_LARGE_BODY)));
 
-    RequestBodies(Limits limits) {
+    RequestBodies(Limits limits, Spools spools) {
+        this.spools = spools;
         this.limits = limits;
     }
 
@@ -160,7 +162,7 @@ public class RequestBodies {
     }
 
     <T> Mono<T> withSpool(Function<Spool, Mono<T>> work) {
-        return Spool.using(limits.requestBodyLimit(), BODY_SIZE, work);
+        return spools.using(limits.requestBodyLimit(), BODY_SIZE, work);
     }
 
     Mono<Void> fill(ServerHttpRequest request, Spool body) {
@@ -224,7 +226,7 @@ public class RequestBodies {
             limit.check(received.spool().size(), subject);
             return work.apply(received.spool());
         }
-        return Spool.using(limit, subject, body -> fill(request, body).then(Mono.defer(() -> work.apply(body))));
+        return spools.using(limit, subject, body -> fill(request, body).then(Mono.defer(() -> work.apply(body))));
     }
 
     private <T> Mono<T> throttled(Spool body, Function<Spool, Mono<T>> work) {

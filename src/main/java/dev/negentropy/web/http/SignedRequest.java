@@ -1,8 +1,11 @@
 package dev.negentropy.web.http;
 
 import dev.negentropy.access.Credential;
+import dev.negentropy.access.Principal;
 import dev.negentropy.access.Refusal;
+import dev.negentropy.access.RequestContext;
 import dev.negentropy.nostr.BoundedJson;
+import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.EventJson;
 import dev.negentropy.nostr.InvalidInput;
 import dev.negentropy.protocol.Id;
@@ -26,8 +29,10 @@ final class SignedRequest {
     private final ServerWebExchange exchange;
     private final Spool body;
     private final RequestBodies bodies;
+    private final EarlyGrantCheck grants;
 
-    SignedRequest(ServerWebExchange exchange, Spool body, RequestBodies bodies) {
+    SignedRequest(ServerWebExchange exchange, Spool body, RequestBodies bodies, EarlyGrantCheck grants) {
+        this.grants = grants;
         this.exchange = exchange;
         this.body = body;
         this.bodies = bodies;
@@ -42,12 +47,16 @@ final class SignedRequest {
                         ? Mono.empty()
                         : bodies.fill(request, body);
         try {
+            Event event = EventJson.read(
+                    new BoundedJson(PROOF_DEPTH).read(Base64.getDecoder().decode(base64)));
+            RequestContext anonymous = exchange.getRequiredAttribute(AdmissionFilter.CONTEXT);
+            // The hash is asked for only after the signature has been verified.
+            Mono<Void> checking = grants.checkSigner(anonymous.withPrincipal(Principal.of(event.pubkey())), request);
             return new Credential.HttpProof(
-                    EventJson.read(new BoundedJson(PROOF_DEPTH)
-                            .read(Base64.getDecoder().decode(base64))),
+                    event,
                     request.getMethod().name(),
                     request.getPath().pathWithinApplication().value() + (query == null ? "" : "?" + query),
-                    receiving.then(Mono.defer(() -> body.read(SignedRequest::sha256))));
+                    checking.then(receiving).then(Mono.defer(() -> body.read(SignedRequest::sha256))));
         } catch (IllegalArgumentException | InvalidInput e) {
             throw new Refusal(
                     Refusal.Code.UNAUTHENTICATED, "Authorization: Nostr must be followed by an event, in Base64");

@@ -11,7 +11,7 @@ import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.StandardOpenOption;
-import java.util.function.Function;
+import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -19,6 +19,8 @@ import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferFactory;
 import org.springframework.core.io.buffer.DataBufferUtils;
 import org.springframework.util.StreamUtils;
+import reactor.core.Disposable;
+import reactor.core.Disposables;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
@@ -31,24 +33,22 @@ public final class Spool extends OutputStream {
 
     private static final Logger log = LoggerFactory.getLogger(Spool.class);
     private static final int MEMORY_BYTES = 256 * 1024;
+    private static final int RESERVATION_BYTES = 1 << 20;
 
     private final Limit limit;
     private final String subject;
+    private final LongFunction<Disposable> disk;
+    private final Disposable.Composite reservations = Disposables.composite();
     private final ByteArrayOutputStream memory = new ByteArrayOutputStream();
     private volatile @Nullable FileChannel file;
     private volatile boolean released;
     private long size;
+    private long reserved;
 
-    private Spool(Limit limit, String subject) {
+    Spool(Limit limit, String subject, LongFunction<Disposable> disk) {
         this.limit = limit;
         this.subject = subject;
-    }
-
-    /**
-     * Creates a spool and releases it when the work ends. {@code subject} begins the refusal of a body over the limit.
-     */
-    static <T> Mono<T> using(Limit limit, String subject, Function<Spool, Mono<T>> work) {
-        return Mono.using(() -> new Spool(limit, subject), work, Spool::release);
+        this.disk = disk;
     }
 
     public long size() {
@@ -79,6 +79,7 @@ public final class Spool extends OutputStream {
         limit.check(size + length, subject);
         size += length;
         if (isLarge()) {
+            reserveDisk();
             Channels.newOutputStream(spill()).write(bytes, offset, length);
         } else {
             memory.write(bytes, offset, length);
@@ -111,6 +112,17 @@ public final class Spool extends OutputStream {
                 : Flux.just(buffers.wrap(memory.toByteArray()));
     }
 
+    private void reserveDisk() {
+        while (reserved < size) {
+            long bytes = Math.min(RESERVATION_BYTES, limit.most() - reserved);
+            Disposable reservation = disk.apply(bytes);
+            if (!reservations.add(reservation)) {
+                reservation.dispose();
+            }
+            reserved += bytes;
+        }
+    }
+
     private FileChannel spill() throws IOException {
         FileChannel spilled = file;
         if (spilled == null) {
@@ -128,8 +140,9 @@ public final class Spool extends OutputStream {
         return spilled;
     }
 
-    private void release() {
+    void release() {
         released = true;
+        reservations.dispose();
         FileChannel spilled = file;
         if (spilled != null) {
             Schedulers.boundedElastic().schedule(() -> {

@@ -41,6 +41,7 @@ class CatalogController {
     private final CatalogFeed feed;
     private final SessionSockets sockets;
     private final EventStreams streams;
+    private final OpenStreams open;
 
     record CatalogLookup(
             @Schema(
@@ -54,7 +55,9 @@ class CatalogController {
 
     record CatalogEntries(List<EntryJson> sets) {}
 
-    CatalogController(Catalog catalog, CatalogFeed feed, SessionSockets sockets, EventStreams streams) {
+    CatalogController(
+            Catalog catalog, CatalogFeed feed, SessionSockets sockets, EventStreams streams, OpenStreams open) {
+        this.open = open;
         this.catalog = catalog;
         this.feed = feed;
         this.sockets = sockets;
@@ -95,7 +98,8 @@ class CatalogController {
             content = @Content(schema = @Schema(implementation = String.class)))
     Flux<ServerSentEvent<Object>> followCatalog(
             RequestContext context, @Parameter(description = SETS) @RequestParam(defaultValue = "*") String sets) {
-        return streams.serve(feed.follow(context, new SetPattern(sets)).map(CatalogController::event));
+        return streams.serve(
+                open.feed(feed.follow(context, new SetPattern(sets))).map(CatalogController::event));
     }
 
     private static ServerSentEvent<Object> event(CatalogEvent event) {

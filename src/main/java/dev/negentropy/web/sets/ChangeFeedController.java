@@ -28,8 +28,10 @@ class ChangeFeedController {
 
     private final ChangeFeed feed;
     private final EventStreams streams;
+    private final OpenStreams open;
 
-    ChangeFeedController(ChangeFeed feed, EventStreams streams) {
+    ChangeFeedController(ChangeFeed feed, EventStreams streams, OpenStreams open) {
+        this.open = open;
         this.feed = feed;
         this.streams = streams;
     }
@@ -46,7 +48,8 @@ class ChangeFeedController {
             @PathVariable String set,
             @RequestHeader(name = "Last-Event-ID", required = false) @Nullable String lastEventId) {
         FeedPosition resume = lastEventId == null || lastEventId.isEmpty() ? null : FeedPosition.parse(lastEventId);
-        return streams.serve(feed.follow(context, new SetName(set), resume).map(ChangeFeedController::event));
+        return streams.serve(
+                open.feed(feed.follow(context, new SetName(set), resume)).map(ChangeFeedController::event));
     }
 
     private static ServerSentEvent<Object> event(FeedEvent event) {

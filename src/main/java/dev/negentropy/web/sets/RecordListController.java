@@ -44,6 +44,7 @@ class RecordListController {
     private static final int MOST_PER_PAGE = 10_000;
 
     private final RecordReads reads;
+    private final OpenStreams open;
 
     @JsonInclude(JsonInclude.Include.NON_NULL)
     record RecordPage(
@@ -52,7 +53,8 @@ class RecordListController {
             @Schema(description = "Pass this as after for the next page. Absent on the last.") @Nullable
             String next) {}
 
-    RecordListController(RecordReads reads) {
+    RecordListController(RecordReads reads, OpenStreams open) {
+        this.open = open;
         this.reads = reads;
     }
 
@@ -115,8 +117,8 @@ class RecordListController {
                         : RecordExport.ndjson(records));
         ServerHttpResponse response = exchange.getResponse();
         response.getHeaders().setContentType(csv ? new MediaType("text", "csv", UTF_8) : MediaType.APPLICATION_NDJSON);
-        return response.writeWith(
-                text.concatMap(page -> ResponseChunks.of(page.getBytes(UTF_8))).map(response.bufferFactory()::wrap));
+        return response.writeWith(open.export(text.concatMap(page -> ResponseChunks.of(page.getBytes(UTF_8))))
+                .map(response.bufferFactory()::wrap));
     }
 
     private static @Nullable Item cursor(@Nullable String after) {
