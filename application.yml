@@ -12,6 +12,8 @@ negentropy:
   public-url: ""
   # PostgreSQL is considered unavailable after this long without a successful probe.
   database-timeout: 6s
+  # The statement_timeout of our connections, unless the server or the role has one. 0 is no limit.
+  query-timeout: 10m
   # On SIGTERM, how long readiness fails before the service stops accepting requests.
   shutdown-delay: 0s
 
@@ -61,6 +63,10 @@ negentropy:
     request-body: 64MB
     # The response to a diff or a fetch, which is also buffered in a temporary file.
     response-body: 1GB
+    # The temporary files of all callers, of which one caller may use half. See docs/fairness.md.
+    temporary-disk: 8GB
+    # Open change feeds, of which one caller may have half.
+    feeds: 100000
     # One record's payload.
     payload: 1MB
     # Open reconciliation sessions, of all clients together.

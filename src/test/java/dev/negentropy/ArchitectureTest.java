@@ -43,7 +43,7 @@ class ArchitectureTest {
                     "access.acl",
                     "access.rules access.limits",
                     "access"),
-            List.of("database.embedded", "database"),
+            List.of("database.embedded database.pool", "database"),
             List.of("sets sets.catalog", "sets.store"),
             List.of("sync", "sync.side"),
             List.of("client", "client.http"));

@@ -1,6 +1,7 @@
 package dev.negentropy.bench;
 
 import dev.negentropy.bench.evolu.EvoluBenchmark;
+import dev.negentropy.bench.fairness.FairnessBenchmark;
 import dev.negentropy.bench.protocol.ProtocolBenchmark;
 import dev.negentropy.bench.relay.RelayBenchmark;
 import dev.negentropy.bench.sets.ManySetsBenchmark;
@@ -27,6 +28,7 @@ import picocli.CommandLine.ScopeType;
             GrowthBenchmark.class,
             LimitsBenchmark.class,
             SoakBenchmark.class,
+            FairnessBenchmark.class,
             Plot.class
         })
 public final class Bench {

@@ -6,6 +6,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.core.NestedExceptionUtils;
@@ -79,7 +80,9 @@ public final class Refusal extends RuntimeException {
         /** The service has a fault, which its log explains. */
         INTERNAL_ERROR,
         /** A condition such as {@code If-Match} does not hold. */
-        PRECONDITION_FAILED;
+        PRECONDITION_FAILED,
+        /** The caller already uses its share of something that all callers use. */
+        SHARE_EXCEEDED;
 
         /** {@return the lower-case name, which is the {@code code} that clients see} */
         public String text() {
@@ -137,6 +140,13 @@ public final class Refusal extends RuntimeException {
             if (cause instanceof InvalidInput invalid) {
                 return new Refusal(Code.INVALID_REQUEST, invalid.reason());
             }
+        }
+        Optional<String> timeLimit = Outages.timeLimit(error);
+        if (timeLimit.isPresent()) {
+            return new Refusal(
+                            Code.DATABASE_UNAVAILABLE,
+                            "The database cancelled a query that exceeded its " + timeLimit.get())
+                    .with("setting", timeLimit.get());
         }
         if (Outages.caused(error)) {
             log.debug(

@@ -111,6 +111,7 @@ final class RelayConnection {
                             Mono.defer(() -> abandoned.get()
                                     ? Mono.empty()
                                     : Mono.when(work.get(), Mono.fromRunnable(started::success))))
+                    .contextWrite(started.contextView())
                     .subscribe(null, started::error);
         });
     }

@@ -58,7 +58,7 @@ public class EventWrites {
                 .doOnError(error -> refused.increment());
     }
 
-    /** Completes once all events published so far, by any caller, have entered the commit queue. */
+    /** Completes once all events that the subscribing tenant has published so far have entered the commit queue. */
     public Mono<Void> awaitCapacity() {
         return Mono.defer(commits::awaitCapacity);
     }
