@@ -1,6 +1,7 @@
 package dev.negentropy.nostr;
 
 import java.io.InputStream;
+import java.io.Reader;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.StreamReadConstraints;
@@ -9,6 +10,7 @@ import tools.jackson.core.exc.StreamConstraintsException;
 import tools.jackson.core.json.JsonFactory;
 import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.ObjectReader;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Parses untrusted JSON into trees, with limits on depth and size. */
@@ -38,9 +40,12 @@ public final class BoundedJson {
 
     /** Returns a parser for a long list of values, for a caller that bounds the size of each. */
     public JsonParser parser(InputStream json) {
-        return sequence.reader()
-                .without(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
-                .createParser(json);
+        return sequenceReader().createParser(json);
+    }
+
+    /** Like {@link #parser(InputStream)}, for text that has been decoded. */
+    public JsonParser parser(Reader json) {
+        return sequenceReader().createParser(json);
     }
 
     public String explain(JacksonException error) {
@@ -48,6 +53,10 @@ public final class BoundedJson {
             return "The JSON's nesting is over the limit of " + depth + " (negentropy.relay.limits.json-depth)";
         }
         return "The JSON is not valid: " + InvalidInput.quote(String.valueOf(error.getOriginalMessage()));
+    }
+
+    private ObjectReader sequenceReader() {
+        return sequence.reader().without(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
     }
 
     private static JsonMapper mapper(StreamReadConstraints.Builder limits) {
