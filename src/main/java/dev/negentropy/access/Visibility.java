@@ -3,6 +3,7 @@ package dev.negentropy.access;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.Filter;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * The events that a caller may see: those that no restriction hides. Callers with equal values see the same events.
@@ -18,6 +19,19 @@ public record Visibility(List<Restriction> restrictions) {
      * @param unless an event that matches any of these is exempt from this restriction, but not from others
      */
     public record Restriction(List<Filter> hidden, List<Filter> unless) {
+
+        /**
+         * Creates a restriction.
+         *
+         * @param hidden the filters of what is hidden
+         * @param unless the filters of the exceptions
+         * @throws IllegalArgumentException if a filter has a search, which would miss the stored events that are not indexed
+         */
+        public Restriction {
+            if (Stream.concat(hidden.stream(), unless.stream()).anyMatch(filter -> filter.search() != null)) {
+                throw new IllegalArgumentException("A restriction's filters cannot have a search");
+            }
+        }
 
         boolean hides(Event event) {
             return Filter.anyMatches(hidden, event) && !Filter.anyMatches(unless, event);

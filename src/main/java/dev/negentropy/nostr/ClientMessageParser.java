@@ -87,7 +87,7 @@ public final class ClientMessageParser {
         if (message.size() < 3) {
             throw new InvalidInput("At least one filter is needed");
         }
-        return message.valueStream().skip(2).map(FilterJson::read).toList();
+        return message.valueStream().skip(2).map(FilterJson::readQuery).toList();
     }
 
     private static String hex(JsonNode value) {

@@ -29,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  * @param since the earliest {@code createdAt}, inclusive
  * @param until the latest {@code createdAt}, inclusive
  * @param limit how many of the newest stored events to return, or {@link #NO_LIMIT}. It does not affect matching
+ * @param search the words that the content must have (NIP-50), or null. The relay also narrows such a filter to the kinds
+ *     that it indexes
  */
 public record Filter(
         @Nullable Set<Id> ids,
@@ -37,7 +39,8 @@ public record Filter(
         Map<Character, Set<String>> tags,
         long since,
         long until,
-        int limit) {
+        int limit,
+        @Nullable Search search) {
 
     /** The {@code limit} of a filter that has none. */
     public static final int NO_LIMIT = Integer.MAX_VALUE;
@@ -46,6 +49,28 @@ public record Filter(
     public static final Filter ALL = new Filter(null, null, null, Map.of(), 0, Long.MAX_VALUE, NO_LIMIT);
 
     private static final int VALUE_BYTES = 160;
+
+    /**
+     * Creates a filter without a search.
+     *
+     * @param ids the event ids, or null
+     * @param authors the authors' public keys, or null
+     * @param kinds the kinds, or null
+     * @param tags for each tag name, the values of which an event must have one
+     * @param since the earliest {@code createdAt}
+     * @param until the latest {@code createdAt}
+     * @param limit how many of the newest stored events to return, or {@link #NO_LIMIT}
+     */
+    public Filter(
+            @Nullable Set<Id> ids,
+            @Nullable Set<Id> authors,
+            @Nullable Set<Integer> kinds,
+            Map<Character, Set<String>> tags,
+            long since,
+            long until,
+            int limit) {
+        this(ids, authors, kinds, tags, since, until, limit, null);
+    }
 
     /**
      * {@return whether an event matches at least one filter}
@@ -69,7 +94,8 @@ public record Filter(
                 && (authors == null || authors.contains(event.pubkey()))
                 && (kinds == null || kinds.contains(event.kind()))
                 && tags.entrySet().stream()
-                        .allMatch(tag -> event.values(tag.getKey().toString()).anyMatch(tag.getValue()::contains));
+                        .allMatch(tag -> event.values(tag.getKey().toString()).anyMatch(tag.getValue()::contains))
+                && (search == null || search.matches(event));
     }
 
     /**
@@ -118,6 +144,7 @@ public record Filter(
     public boolean covers(Filter other) {
         return since <= other.since
                 && until >= other.until
+                && (search == null || search.equals(other.search))
                 && include(ids, other.ids)
                 && include(authors, other.authors)
                 && include(kinds, other.kinds)
@@ -140,13 +167,14 @@ public record Filter(
         return kinds != null ? new Anchor.OfKinds(kinds) : new Anchor.None();
     }
 
-    /** {@return one more than the number of listed values, in which a long tag value counts as several} */
+    /** {@return one more than the number of listed values, in which a long tag value or search counts as several} */
     public int weight() {
         return 1
                 + size(ids)
                 + size(authors)
                 + size(kinds)
-                + tags.values().stream().mapToInt(Filter::weight).sum();
+                + tags.values().stream().mapToInt(Filter::weight).sum()
+                + (search == null ? 0 : 1 + search.text().length() / 16);
     }
 
     /**
@@ -170,7 +198,7 @@ public record Filter(
      * @param others the ids that replace this filter's
      */
     public Filter withIds(Set<Id> others) {
-        return new Filter(others, authors, kinds, tags, since, until, limit);
+        return new Filter(others, authors, kinds, tags, since, until, limit, search);
     }
 
     /**
@@ -179,7 +207,7 @@ public record Filter(
      * @param others the public keys that replace this filter's
      */
     public Filter withAuthors(Set<Id> others) {
-        return new Filter(ids, others, kinds, tags, since, until, limit);
+        return new Filter(ids, others, kinds, tags, since, until, limit, search);
     }
 
     /**
@@ -188,7 +216,7 @@ public record Filter(
      * @param others the kinds that replace this filter's
      */
     public Filter withKinds(Set<Integer> others) {
-        return new Filter(ids, authors, others, tags, since, until, limit);
+        return new Filter(ids, authors, others, tags, since, until, limit, search);
     }
 
     /**
@@ -200,7 +228,7 @@ public record Filter(
     public Filter withTag(char name, Set<String> values) {
         Map<Character, Set<String>> more = new LinkedHashMap<>(tags);
         more.put(name, values);
-        return new Filter(ids, authors, kinds, Collections.unmodifiableMap(more), since, until, limit);
+        return new Filter(ids, authors, kinds, Collections.unmodifiableMap(more), since, until, limit, search);
     }
 
     /**
@@ -210,7 +238,7 @@ public record Filter(
      * @param last the new {@code until}, in epoch seconds
      */
     public Filter withTimes(long first, long last) {
-        return new Filter(ids, authors, kinds, tags, first, last, limit);
+        return new Filter(ids, authors, kinds, tags, first, last, limit, search);
     }
 
     /**
@@ -219,7 +247,16 @@ public record Filter(
      * @param max the new limit, or {@link #NO_LIMIT}
      */
     public Filter withLimit(int max) {
-        return new Filter(ids, authors, kinds, tags, since, until, max);
+        return new Filter(ids, authors, kinds, tags, since, until, max, search);
+    }
+
+    /**
+     * {@return a copy with another search}
+     *
+     * @param other the new search, or null for none
+     */
+    public Filter withSearch(@Nullable Search other) {
+        return new Filter(ids, authors, kinds, tags, since, until, limit, other);
     }
 
     private static <T> boolean overlap(@Nullable Set<T> ours, @Nullable Set<T> theirs) {

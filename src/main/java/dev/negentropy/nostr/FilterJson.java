@@ -18,15 +18,23 @@ public final class FilterJson {
 
     private FilterJson() {}
 
-    /** Reads one filter, or a list of at least one. */
+    /** Reads the filter of a query, or a list of at least one. */
     public static List<Filter> readOneOrMore(JsonNode json) {
         if (json.isArray() && json.isEmpty()) {
             throw new InvalidInput("At least one filter is needed");
         }
-        return json.isArray() ? json.valueStream().map(FilterJson::read).toList() : List.of(read(json));
+        return json.isArray() ? json.valueStream().map(FilterJson::readQuery).toList() : List.of(readQuery(json));
     }
 
+    /** Reads the filter of a rule, such as a grant or a peer. It cannot search, since not every kind is indexed. */
     public static Filter read(JsonNode json) {
+        if (json.hasNonNull("search")) {
+            throw new InvalidInput("Only the filter of a query can have the field \"search\"");
+        }
+        return readQuery(json);
+    }
+
+    public static Filter readQuery(JsonNode json) {
         if (!json.isObject()) {
             throw new InvalidInput("A filter must be a JSON object");
         }
@@ -56,6 +64,9 @@ public final class FilterJson {
         if (filter.limit() != Filter.NO_LIMIT) {
             json.put("limit", filter.limit());
         }
+        if (filter.search() != null) {
+            json.put("search", filter.search().text());
+        }
         return json;
     }
 
@@ -70,12 +81,13 @@ public final class FilterJson {
             case "until" -> filter.withTimes(filter.since(), time(name, value, Math::floor));
             case "limit" ->
                 filter.withLimit((int) Math.min(Filter.NO_LIMIT, EventJson.wholeNumber(value, name, Long.MAX_VALUE)));
+            case "search" -> filter.withSearch(Search.parse(string(name, value)).orElse(null));
             default -> {
                 if (!name.startsWith("#") || !TagValue.isIndexed(name.substring(1))) {
                     throw new InvalidInput("A filter cannot have the field " + InvalidInput.quote(name)
-                            + ". Those are ids, authors, kinds, since, until, limit, and # with one letter");
+                            + ". Those are ids, authors, kinds, since, until, limit, search, and # with one letter");
                 }
-                yield filter.withTag(name.charAt(1), list(name, value, tag -> string(name, tag)));
+                yield filter.withTag(name.charAt(1), list(name, value, tag -> string("Each of " + name, tag)));
             }
         };
     }
@@ -90,9 +102,9 @@ public final class FilterJson {
                 : (long) rounding.applyAsDouble(value.numberValue().doubleValue());
     }
 
-    private static String string(String name, JsonNode value) {
+    private static String string(String what, JsonNode value) {
         if (!value.isString()) {
-            throw new InvalidInput("Each of " + name + " must be a string");
+            throw new InvalidInput(what + " must be a string");
         }
         return value.stringValue();
     }

@@ -3,6 +3,7 @@ package dev.negentropy.nostr;
 /** The event kinds that a relay treats specially, and the ranges of NIP-01. */
 public final class Kinds {
 
+    public static final int PROFILE = 0;
     public static final int NOTE = 1;
     public static final int DIRECT_MESSAGE = 4;
     public static final int DELETION = 5;
@@ -10,6 +11,7 @@ public final class Kinds {
     public static final int GENERIC_REPOST = 16;
     public static final int VANISH = 62;
     public static final int GIFT_WRAP = 1059;
+    public static final int EPHEMERAL_GIFT_WRAP = 21059;
     public static final int CLIENT_AUTH = 22242;
     public static final int HTTP_AUTH = 27235;
     public static final int MAX = 65535;
@@ -26,5 +28,9 @@ public final class Kinds {
 
     public static boolean isAddressable(int kind) {
         return kind >= 30_000 && kind < 40_000;
+    }
+
+    public static boolean isRequestToDelete(int kind) {
+        return kind == DELETION || kind == VANISH;
     }
 }

@@ -28,6 +28,10 @@ public final class RelayMessages {
                 .toBytes();
     }
 
+    public static byte[] endOfStored(String subscription) {
+        return start("EOSE", subscription).raw("]").toBytes();
+    }
+
     /** Says whether more stored events match than were sent (NIP-67). */
     public static byte[] endOfStored(String subscription, boolean more) {
         return start("EOSE", subscription)

@@ -179,6 +179,13 @@ public final class NostrClient implements AutoCloseable {
         Exchange.between(List.of(), sync("all", filter)).assertFound(List.of(), Author.items(events));
     }
 
+    /** Holds queries, counts and reconciliations alike to one answer. */
+    public void assertHolds(String filter, Collection<Event> events) {
+        assertThat(query(filter)).containsExactlyInAnyOrderElementsOf(events);
+        assertThat(count(filter).get("count").asInt()).isEqualTo(events.size());
+        assertSyncLists(filter, events);
+    }
+
     /** Asserts that nothing is waiting to be read, by making sure that the answer to a new question comes next. */
     public void assertQuiet() {
         assertThat(query("{\"ids\":[]}")).isEmpty();

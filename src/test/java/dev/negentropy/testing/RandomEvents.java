@@ -3,6 +3,7 @@ package dev.negentropy.testing;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.FilterJson;
+import dev.negentropy.nostr.Search;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -18,6 +19,8 @@ import tools.jackson.databind.json.JsonMapper;
 public final class RandomEvents {
 
     private static final List<String> VALUES = List.of("a", "ab", "AB", "", "\0", "\ud800", "\ud801", "é");
+    private static final List<String> WORDS =
+            List.of("cat", "CAT", "cats", "Straße", "strasse", "東京", "京都", "東京都", "京", "🍕", "%");
 
     private final Random random;
     private final List<Author> authors =
@@ -39,7 +42,7 @@ public final class RandomEvents {
                 .limit(random.nextInt(4))
                 .map(name -> name + "=" + value(name))
                 .toArray(String[]::new);
-        Event event = pick(authors).event(random.nextInt(30), pick(kinds), Integer.toString(made.size()), tags);
+        Event event = pick(authors).event(random.nextInt(30), pick(kinds), made.size() + " " + words(4), tags);
         made.add(event);
         return event;
     }
@@ -66,12 +69,24 @@ public final class RandomEvents {
                 random.nextInt(3) == 0 ? random.nextInt(32) - 1 : Long.MAX_VALUE);
     }
 
+    /** Returns a filter with no limit that searches for a word or two. */
+    public Filter search() {
+        return (random.nextBoolean() ? Filter.ALL : filter())
+                .withSearch(Search.parse(pick(WORDS) + " " + words(1)).orElseThrow());
+    }
+
     /** Escapes everything but ASCII, so that half a surrogate pair survives the trip. */
     public static String json(Filter filter) {
         return JsonMapper.shared()
                 .writer()
                 .with(JsonWriteFeature.ESCAPE_NON_ASCII)
                 .writeValueAsString(FilterJson.write(filter));
+    }
+
+    private String words(int most) {
+        return Stream.generate(() -> pick(WORDS))
+                .limit(random.nextInt(most + 1))
+                .collect(Collectors.joining(pick(List.of(" ", ", ", "\0"))));
     }
 
     private String value(char name) {

@@ -1,7 +1,5 @@
 package dev.negentropy.testing;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import dev.negentropy.nostr.Event;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -23,9 +21,7 @@ public abstract class RelayTestBase {
 
     /** Holds queries, counts and reconciliations alike to one answer. */
     public void assertRelayHolds(String filter, Event... events) {
-        assertThat(client.query(filter)).containsExactlyInAnyOrder(events);
-        assertThat(client.count(filter).get("count").asInt()).isEqualTo(events.length);
-        client.assertSyncLists(filter, List.of(events));
+        client.assertHolds(filter, List.of(events));
     }
 
     public static String list(Stream<?> values) {

@@ -8,9 +8,11 @@ import dev.negentropy.access.Visibility;
 import dev.negentropy.access.limits.RelaySettings;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.Filter;
+import dev.negentropy.nostr.Kinds;
 import dev.negentropy.protocol.Id;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -25,7 +27,12 @@ class PrivateKindsPolicy implements ResponsePolicy, QueryPolicy {
 
     PrivateKindsPolicy(RelaySettings settings, Grants grants) {
         this.grants = grants;
-        this.kinds = settings.privateKinds();
+        Set<Integer> all = new HashSet<>(settings.privateKinds());
+        // NIP-59's ephemeral gift wrap is as private as the stored one.
+        if (all.contains(Kinds.GIFT_WRAP)) {
+            all.add(Kinds.EPHEMERAL_GIFT_WRAP);
+        }
+        this.kinds = Set.copyOf(all);
     }
 
     @Override

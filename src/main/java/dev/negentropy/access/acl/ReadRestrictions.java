@@ -5,6 +5,7 @@ import dev.negentropy.access.ResponsePolicy;
 import dev.negentropy.access.Visibility;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.Hidden;
+import dev.negentropy.nostr.Kinds;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -32,6 +33,8 @@ public class ReadRestrictions {
     /** Returns a description that is safe to give the caller, since it reveals nothing about stored events. */
     public Hidden describe(RequestContext context, List<Filter> filters) {
         List<Integer> kinds = privateKinds.kinds().stream()
+                // No sync or query could return these to anyone.
+                .filter(kind -> !Kinds.isEphemeral(kind))
                 .filter(kind -> filters.stream()
                         .anyMatch(filter ->
                                 mayHide(privateKinds, context, intersect(filter, Filter.ALL.withKinds(Set.of(kind))))))

@@ -20,6 +20,12 @@ public record RelayLimits(
 
     private static final String PREFIX = "negentropy.relay.limits.";
 
+    /** Room for an event's other fields and a few tags, and for the message around it. */
+    private static final int ENVELOPE_BYTES = 1024;
+
+    /** JSON writes a control character in six bytes, and no other in more. */
+    private static final int MAX_CHARACTER_BYTES = 6;
+
     public RelayLimits {
         if (LongStream.of(
                         message.toBytes(),
@@ -44,6 +50,11 @@ public record RelayLimits(
 
     public Limit eventLimit() {
         return new Limit(event.toBytes(), PREFIX + "event");
+    }
+
+    /** Returns a length of content, in characters, that fits in an event whichever characters they are. */
+    public long contentLength() {
+        return Math.max(0, Math.min(event.toBytes(), message.toBytes()) - ENVELOPE_BYTES) / MAX_CHARACTER_BYTES;
     }
 
     public Limit tagLimit() {

@@ -13,6 +13,7 @@ import java.net.InetAddress;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.json.JsonMapper;
@@ -63,6 +64,33 @@ public class Moderation {
 
     public Mono<Page<Entry>> list(ModerationList list, String after, int limit) {
         return registry(list).list(after, limit, entry -> true);
+    }
+
+    /** Lifts a ban on a kind. A kind that is not banned is added to the allowed ones instead (NIP-86). */
+    public Mono<Void> allowKind(RequestContext actor, String kind) {
+        return registry(ModerationList.DISALLOWED_KINDS)
+                .remove(actor, ModerationList.DISALLOWED_KINDS.canonical(kind))
+                .flatMap(wasBanned -> wasBanned
+                        ? Mono.empty()
+                        : add(actor, ModerationList.ALLOWED_KINDS, kind, "").then());
+    }
+
+    /** Tells whether a list of allowed values is empty, and so restricts nothing, or has one of these. */
+    public boolean allowsAny(ModerationList list, Stream<String> values) {
+        Map<String, ?> allowed = registry(list).all();
+        return allowed.isEmpty() || values.anyMatch(allowed::containsKey);
+    }
+
+    /** Returns the allowed kinds that are not also banned. */
+    public Mono<List<Integer>> acceptedKinds() {
+        return registry(ModerationList.ALLOWED_KINDS)
+                .list(
+                        "",
+                        Integer.MAX_VALUE,
+                        entry -> registry(ModerationList.DISALLOWED_KINDS)
+                                .find(entry.value())
+                                .isEmpty())
+                .map(page -> page.map(entry -> Integer.valueOf(entry.value())).entries());
     }
 
     /** Tells whether only listed keys or kinds are accepted. */

@@ -23,7 +23,7 @@ import java.util.stream.Stream;
 import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
 
-/** Applies the moderation lists. */
+/** Applies the moderation lists, except that of allowed keys, from which an author's deletions are exempt. */
 @Component
 @Order(0)
 class ModerationPolicy implements AdmissionPolicy, WritePolicy, ResponsePolicy {
@@ -63,15 +63,14 @@ class ModerationPolicy implements AdmissionPolicy, WritePolicy, ResponsePolicy {
             throw blocked("This event, or its author, is banned");
         }
         String kind = Integer.toString(event.kind());
-        if (moderation.registry(ModerationList.DISALLOWED_KINDS).find(kind).isPresent()
-                || !allows(ModerationList.ALLOWED_KINDS, Stream.of(kind))) {
+        boolean allowed =
+                event.kind() == Kinds.DELETION || moderation.allowsAny(ModerationList.ALLOWED_KINDS, Stream.of(kind));
+        if (!allowed
+                || moderation
+                        .registry(ModerationList.DISALLOWED_KINDS)
+                        .find(kind)
+                        .isPresent()) {
             throw blocked("This relay accepts no events of the kind " + kind);
-        }
-        // A gift wrap is signed by a one-time key, so it is enough that the authenticated sender is allowed.
-        Stream<String> keys = Stream.concat(Stream.of(event.pubkey()), context.pubkeys().stream())
-                .map(Id::toHex);
-        if (!context.isTrusted() && !allows(ModerationList.ALLOWED_PUBKEYS, keys)) {
-            throw context.denied("This relay accepts events only from keys that it has allowed");
         }
     }
 
@@ -79,11 +78,6 @@ class ModerationPolicy implements AdmissionPolicy, WritePolicy, ResponsePolicy {
     public List<Visibility.Restriction> restrictions(RequestContext context) {
         List<Filter> banned = List.of(Filter.ALL.withIds(bannedEvents.get()), Filter.ALL.withAuthors(bannedKeys.get()));
         return List.of(new Visibility.Restriction(banned, List.of()));
-    }
-
-    private boolean allows(ModerationList list, Stream<String> values) {
-        Map<String, ?> allowed = moderation.registry(list).all();
-        return allowed.isEmpty() || values.anyMatch(allowed::containsKey);
     }
 
     private static Set<Id> ids(Map<String, ?> entries) {

@@ -54,7 +54,10 @@ final class EventSync {
         }
         try {
             for (Filter filter : run.peer().filters()) {
-                sync(filter);
+                Filter retained = localEvents.retained(filter);
+                if (retained.since() <= retained.until()) {
+                    sync(retained);
+                }
                 downloads.finish();
             }
         } finally {

@@ -72,6 +72,7 @@ final class IntakeResults {
             case ACCEPTED -> run.report().count(RunCounter.ACCEPTED, 1);
             case DUPLICATE, SUPERSEDED -> run.report().count(RunCounter.DUPLICATE, 1);
             case DELETED, WRAP_DELETED -> reject("It was deleted");
+            case REFUSED -> reject(outcome.message());
         }
         if (outcome != WriteOutcome.ACCEPTED && outcome != WriteOutcome.DUPLICATE) {
             decline(id, RetryRule.GONE);

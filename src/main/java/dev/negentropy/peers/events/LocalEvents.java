@@ -6,6 +6,7 @@ import dev.negentropy.nostr.Filter;
 import dev.negentropy.peers.definition.Peer;
 import dev.negentropy.peers.runs.DatabaseBulkhead;
 import dev.negentropy.protocol.Id;
+import dev.negentropy.relay.retention.RetentionRules;
 import dev.negentropy.relay.store.EventQueries;
 import dev.negentropy.relay.store.EventViews;
 import dev.negentropy.relay.store.HiddenEvents;
@@ -26,6 +27,7 @@ class LocalEvents {
     private final EventQueries queries;
     private final EventViews views;
     private final HiddenEvents hidden;
+    private final RetentionRules retention;
     private final IndexCache indexes;
     private final DatabaseBulkhead database;
 
@@ -33,13 +35,20 @@ class LocalEvents {
             EventQueries queries,
             EventViews views,
             HiddenEvents hidden,
+            RetentionRules retention,
             IndexCache indexes,
             DatabaseBulkhead database) {
         this.queries = queries;
         this.views = views;
         this.hidden = hidden;
+        this.retention = retention;
         this.indexes = indexes;
         this.database = database;
+    }
+
+    /** Leaves out of a filter the time of which retention keeps nothing. */
+    Filter retained(Filter filter) {
+        return retention.narrow(filter);
     }
 
     /** Pins an index of the matching events that the peer may read. The caller closes it. */

@@ -15,8 +15,8 @@ import tools.jackson.databind.JsonNode;
 
 /** One REQ. Its events are passed on, as they came, during any wait on the link, so several can be in progress at once. */
 final class RelaySubscription implements RelayLink.MessageHandler {
-    /** Some relays ignore a small limit, and send a page of their usual size. */
-    private static final int MIN_EVENT_LIMIT = 1000;
+    /** Some relays ignore a small limit, and send a page of their usual size, or go on to the end of a second (NIP-67). */
+    private static final int MIN_EVENT_LIMIT = 10_000;
 
     private final RelayLink link;
     private final String id;

@@ -26,6 +26,7 @@ import reactor.core.publisher.Sinks;
 final class Subscription implements EventSubscriber {
 
     private final String id;
+    private final List<Filter> requested;
     private final List<Filter> filters;
     private final RelayClient client;
     private final BiConsumer<Subscription, Throwable> onFailure;
@@ -45,7 +46,14 @@ final class Subscription implements EventSubscriber {
         CLOSED
     }
 
-    Subscription(String id, List<Filter> filters, RelayClient client, BiConsumer<Subscription, Throwable> onFailure) {
+    /** The policies judge the filters as {@code requested}, and events are matched with {@code filters}. */
+    Subscription(
+            String id,
+            List<Filter> requested,
+            List<Filter> filters,
+            RelayClient client,
+            BiConsumer<Subscription, Throwable> onFailure) {
+        this.requested = requested;
         this.onFailure = onFailure;
         this.id = id;
         this.filters = filters;
@@ -55,6 +63,10 @@ final class Subscription implements EventSubscriber {
 
     String id() {
         return id;
+    }
+
+    List<Filter> requested() {
+        return requested;
     }
 
     @Override
@@ -108,9 +120,9 @@ final class Subscription implements EventSubscriber {
         }
     }
 
-    synchronized void goLive(boolean moreStored) {
+    synchronized void goLive(byte[] endOfStored) {
         if (state == State.STORED) {
-            client.outbox().post(RelayMessages.endOfStored(id, moreStored));
+            client.outbox().post(endOfStored);
             state = State.LIVE;
             deliver(takeBacklog());
         }

@@ -9,6 +9,7 @@ import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.RelayMessages;
 import dev.negentropy.relay.live.LiveEvents;
+import dev.negentropy.relay.search.SearchIndex;
 import dev.negentropy.relay.store.EventCounts;
 import dev.negentropy.relay.store.EventQueries;
 import java.util.HashMap;
@@ -29,6 +30,7 @@ final class Subscriptions {
     private final EventQueries queries;
     private final EventCounts counts;
     private final LiveEvents live;
+    private final SearchIndex search;
     private final RelayClient client;
     private final AsyncSemaphore querySlots = new AsyncSemaphore(CONCURRENT_QUERIES);
     private final Map<String, Subscription> open = new ConcurrentHashMap<>();
@@ -39,9 +41,14 @@ final class Subscriptions {
     /** Creates each connection's instance. */
     @Component
     record Factory(
-            RelaySettings settings, Policies policies, EventQueries queries, EventCounts counts, LiveEvents live) {
+            RelaySettings settings,
+            Policies policies,
+            EventQueries queries,
+            EventCounts counts,
+            LiveEvents live,
+            SearchIndex search) {
         Subscriptions create(RelayClient client) {
-            return new Subscriptions(settings, policies, queries, counts, live, client);
+            return new Subscriptions(settings, policies, queries, counts, live, search, client);
         }
     }
 
@@ -51,7 +58,9 @@ final class Subscriptions {
             EventQueries queries,
             EventCounts counts,
             LiveEvents live,
+            SearchIndex search,
             RelayClient client) {
+        this.search = search;
         this.settings = settings;
         this.policies = policies;
         this.queries = queries;
@@ -63,7 +72,7 @@ final class Subscriptions {
     /** Replaces any subscription with that id, and completes when the stored events have been sent. */
     Mono<Void> subscribe(String id, List<Filter> filters) {
         unsubscribe(id);
-        Subscription subscription = new Subscription(id, filters, client, this::end);
+        Subscription subscription = new Subscription(id, filters, search.narrow(filters), client, this::end);
         open.put(id, subscription);
         client.outbox().addRetained(subscription.bytes());
         Mono<Void> stored = Mono.defer(() -> {
@@ -112,19 +121,23 @@ final class Subscriptions {
     }
 
     private void check(Subscription subscription) {
-        policies.checkSubscription(subscription.context(), new Selection.OfEvents(subscription.filters()));
+        policies.checkSubscription(subscription.context(), new Selection.OfEvents(subscription.requested()));
     }
 
     private Mono<Void> sendStored(Subscription subscription) {
         long listeningAfter = listen(subscription);
-        return queries.queryPermitted(subscription.context(), subscription.filters())
+        boolean hints = settings.supports(RelaySettings.NIP_END_HINTS);
+        return queries.queryPermitted(subscription.context(), subscription.requested(), hints)
                 .concatMap(page -> {
                     subscription.sendStored(page.entries(), listeningAfter);
                     return client.outbox().awaitCapacity().thenReturn(page.more());
                 })
                 .reduce(false, Boolean::logicalOr)
                 .doOnNext(more -> {
-                    subscription.goLive(more);
+                    subscription.goLive(
+                            hints
+                                    ? RelayMessages.endOfStored(subscription.id(), more)
+                                    : RelayMessages.endOfStored(subscription.id()));
                     if (subscription.isExhausted()) {
                         release(subscription);
                     } else if (subscription.isFetch()) {

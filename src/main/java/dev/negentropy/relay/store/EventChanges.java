@@ -8,58 +8,83 @@ import dev.negentropy.database.Rows;
 import dev.negentropy.nostr.Kinds;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
+import dev.negentropy.relay.sql.LookupKeys;
+import dev.negentropy.relay.sql.SqlBuilder;
 import io.r2dbc.spi.Readable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.springframework.r2dbc.core.DatabaseClient;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** The changes to events within one transaction, which holds the log's lock. */
-final class EventChanges {
+public final class EventChanges {
 
     private static final String EXISTING_ROWS = """
-            SELECT 'stored' AS fact, NULL::uuid AS key, 0::bigint AS time, id FROM events WHERE id = ANY (%s)
-            UNION ALL SELECT 'tombstone', key, until, NULL FROM tombstones WHERE key = ANY (%s)
-            UNION ALL SELECT 'version', address, created_at, id FROM events WHERE address = ANY (%s)""";
+            SELECT 'stored' AS fact, NULL::uuid AS key, 0::bigint AS time, id, 0::bigint AS bytes FROM events WHERE id = ANY (%1$s)
+            UNION ALL SELECT 'tombstone', key, until, NULL, 0 FROM tombstones WHERE key = ANY (%2$s)
+            UNION ALL SELECT 'version', address, created_at, id, octet_length(json) FROM events WHERE address = ANY (%3$s)
+            UNION ALL SELECT 'version', address, created_at, id, 0 FROM removed_versions WHERE address = ANY (%3$s)""";
+
+    /** Adds the {@code bytes} of the rows {@code changed} to those authors' usage that is being tracked. */
+    private static final String TRACK_USAGE = """
+            INSERT INTO author_usage (pubkey, bytes)
+            SELECT pubkey, sum(bytes) FROM changed
+            WHERE (SELECT true FROM author_usage WHERE pubkey = changed.pubkey) GROUP BY pubkey
+            ON CONFLICT (pubkey) DO UPDATE SET bytes = author_usage.bytes + excluded.bytes""";
 
     private static final String INSERT = """
-            WITH added AS (
+            WITH changed AS (
                 INSERT INTO events (seq, created_at, expires_at, kind, id, pubkey, address, tags, json)
                 SELECT :version + n, created_at, nullif(expires_at, -1), kind, id, pubkey,
                        nullif(address, '')::uuid, tags::uuid[], json
                 FROM unnest(:times::bigint[], :expiries::bigint[], :kinds::int[], :ids::bytea[], :pubkeys::bytea[],
                             :addresses::text[], :tags::text[], :json::bytea[])
                      WITH ORDINALITY AS batch (created_at, expires_at, kind, id, pubkey, address, tags, json, n)
-                RETURNING seq, created_at, tags)
-            INSERT INTO event_tags (tag, created_at, seq) SELECT unnest(tags), created_at, seq FROM added""";
+                RETURNING seq, created_at, tags, pubkey, octet_length(json) AS bytes),
+            tracked AS (%s)
+            INSERT INTO event_tags (tag, created_at, seq) SELECT unnest(tags), created_at, seq FROM changed""".formatted(TRACK_USAGE);
 
     private static final String INSERT_EPHEMERAL = """
             INSERT INTO passing_events (seq, json)
             SELECT :version + n, json FROM unnest(:json::bytea[]) WITH ORDINALITY AS batch (json, n)""";
 
+    /** A stored version is never older than a removed one of its address, so it may overwrite that. */
     private static final String REMOVE = """
-            WITH gone AS (DELETE FROM events WHERE seq = ANY (ARRAY(%s)) RETURNING seq, created_at, id, tags),
-                 untagged AS (
-                     DELETE FROM event_tags WHERE ctid = ANY (ARRAY(
-                         SELECT (SELECT ctid FROM event_tags t
-                                 WHERE t.tag = key AND t.created_at = gone.created_at AND t.seq = gone.seq)
-                         FROM gone, unnest(gone.tags) AS key)))
-            INSERT INTO event_removals (version, created_at, id) SELECT %s, created_at, id FROM gone""";
+            WITH changed AS (
+                DELETE FROM events WHERE seq = ANY (ARRAY(%s))
+                RETURNING seq, created_at, id, tags, address, pubkey, -octet_length(json) AS bytes),
+            untagged AS (
+                DELETE FROM event_tags WHERE ctid = ANY (ARRAY(
+                    SELECT (SELECT ctid FROM event_tags t
+                            WHERE t.tag = key AND t.created_at = changed.created_at AND t.seq = changed.seq)
+                    FROM changed, unnest(changed.tags) AS key))),
+            unsearched AS (DELETE FROM event_terms WHERE seq = ANY (ARRAY(SELECT seq FROM changed))),
+            remembered AS (
+                INSERT INTO removed_versions (address, created_at, id)
+                SELECT address, created_at, id FROM changed WHERE address IS NOT NULL AND %s
+                ON CONFLICT (address) DO UPDATE SET created_at = excluded.created_at, id = excluded.id),
+            tracked AS (%s)
+            INSERT INTO event_removals (version, created_at, id) SELECT %s, created_at, id FROM changed""";
 
     private final DatabaseClient database;
+    private final List<AuthorLimit> limits;
     private final LogPosition start;
     private final long mark = LogPosition.newMark();
     private final List<LoggedEvent> added = new ArrayList<>();
     private long version;
     private long sizeDelta;
 
-    EventChanges(DatabaseClient database, LogPosition start) {
+    EventChanges(DatabaseClient database, List<AuthorLimit> limits, LogPosition start) {
+        this.limits = limits;
         this.database = database;
         this.start = start;
         this.version = start.version();
@@ -90,21 +115,33 @@ final class EventChanges {
     Mono<List<WriteOutcome>> store(List<PreparedEvent> events) {
         return plan(events).flatMap(plan -> {
             List<WriteOutcome> outcomes = events.stream().map(plan::decide).toList();
-            return removeById(plan.replaced()).then(append(plan.inserts())).thenReturn(outcomes);
+            return removeById(plan.replaced(), true)
+                    .then(append(plan.inserts()))
+                    .thenReturn(outcomes);
         });
     }
 
-    Mono<Long> removeById(List<Id> ids) {
+    /** Emits how many of them were stored. */
+    public Mono<Long> removeById(List<Id> ids) {
+        return removeById(ids, false);
+    }
+
+    private Mono<Long> removeById(List<Id> ids, boolean replaced) {
         return ids.isEmpty()
                 ? Mono.just(0L)
-                : remove(sql -> "SELECT seq FROM events WHERE id = ANY (" + sql.ids(ids) + ")");
+                : remove(sql -> "SELECT seq FROM events WHERE id = ANY (" + sql.ids(ids) + ")", replaced);
     }
 
     /** Removes the events whose {@code seq} a query selects, and emits their number. */
     Mono<Long> remove(Function<SqlBuilder, String> query) {
+        return remove(query, false);
+    }
+
+    /** Unless newer versions replace them, the events are remembered, so that older versions stay out. */
+    private Mono<Long> remove(Function<SqlBuilder, String> query, boolean replaced) {
         return Mono.defer(() -> {
             SqlBuilder sql = new SqlBuilder();
-            return sql.on(database, REMOVE.formatted(query.apply(sql), sql.bind(version + 1)))
+            return sql.on(database, REMOVE.formatted(query.apply(sql), !replaced, TRACK_USAGE, sql.bind(version + 1)))
                     .fetch()
                     .rowsUpdated()
                     .doOnNext(count -> {
@@ -115,7 +152,7 @@ final class EventChanges {
     }
 
     /** Adds tombstones, which permanently reject the matching events created up to a time. */
-    Mono<Void> addTombstones(Stream<UUID> keys, long until) {
+    public Mono<Void> addTombstones(Stream<UUID> keys, long until) {
         return database.sql("""
                         INSERT INTO tombstones (key, until) SELECT unnest(:keys::text::uuid[]), :until
                         ON CONFLICT (key) DO UPDATE SET until = excluded.until WHERE tombstones.until < excluded.until""")
@@ -132,10 +169,15 @@ final class EventChanges {
                         .flatMap(prepared -> prepared.tombstones.stream())
                         .distinct()),
                 sql.keys(events.stream().flatMap(prepared -> Stream.ofNullable(prepared.address))));
-        return sql.on(database, existingRows)
-                .map(EventChanges::fact)
-                .all()
-                .collect(WritePlan::new, (plan, fact) -> fact.accept(plan));
+        Supplier<Set<Id>> authors =
+                () -> events.stream().map(prepared -> prepared.event.pubkey()).collect(Collectors.toSet());
+        return Flux.fromIterable(limits)
+                .concatMap(limit -> limit.allowanceOf(authors))
+                .collectList()
+                .flatMap(allowances -> sql.on(database, existingRows)
+                        .map(EventChanges::fact)
+                        .all()
+                        .collect(() -> new WritePlan(allowances), (plan, fact) -> fact.accept(plan)));
     }
 
     private static Consumer<WritePlan> fact(Readable row) {
@@ -149,7 +191,7 @@ final class EventChanges {
         if (fact.equals("tombstone")) {
             return plan -> plan.addTombstone(key, time);
         }
-        Item version = new Item(time, Rows.id(row));
+        WritePlan.Version version = new WritePlan.Version(new Item(time, Rows.id(row)), Rows.number(row, "bytes"));
         return plan -> plan.addVersion(key, version);
     }
 

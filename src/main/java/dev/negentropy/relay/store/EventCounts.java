@@ -8,6 +8,9 @@ import dev.negentropy.database.Rows;
 import dev.negentropy.nostr.EventCount;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.Sketch;
+import dev.negentropy.relay.search.SearchIndex;
+import dev.negentropy.relay.sql.EventSql;
+import dev.negentropy.relay.sql.SqlBuilder;
 import java.time.Clock;
 import java.util.HexFormat;
 import java.util.List;
@@ -21,10 +24,12 @@ import reactor.core.publisher.Mono;
 public class EventCounts {
     private final DatabaseClient database;
     private final Policies policies;
+    private final SearchIndex search;
     private final RelaySettings settings;
     private final Clock clock;
 
-    EventCounts(DatabaseClient database, Policies policies, RelaySettings settings, Clock clock) {
+    EventCounts(DatabaseClient database, Policies policies, SearchIndex search, RelaySettings settings, Clock clock) {
+        this.search = search;
         this.database = database;
         this.policies = policies;
         this.settings = settings;
@@ -38,14 +43,15 @@ public class EventCounts {
             policies.checkQuery(context, new Selection.OfEvents(filters));
             SqlBuilder sql = new SqlBuilder();
             String matching = new EventSql(sql, policies.visibility(context).within(filters), clock.instant())
-                    .selectDistinct(filters.stream()
+                    .selectDistinct(search.narrow(filters).stream()
                             .map(filter -> filter.withLimit(Filter.NO_LIMIT))
                             .toList());
-            return Sketch.of(filters)
+            Mono<EventCount> count = Sketch.of(filters)
                     .map(sketch -> countWithSketch(sql, matching, sketch))
                     .orElseGet(() -> sql.on(database, "SELECT count(*) FROM (" + matching + ") AS matching")
                             .map(row -> new EventCount(Rows.number(row, "count"), null))
                             .one());
+            return search.requireComplete(filters).then(count);
         });
     }
 

@@ -6,6 +6,9 @@ import dev.negentropy.database.Transactions;
 import dev.negentropy.index.LiveIndex;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.protocol.Item;
+import dev.negentropy.relay.search.SearchIndex;
+import dev.negentropy.relay.sql.EventSql;
+import dev.negentropy.relay.sql.SqlBuilder;
 import dev.negentropy.session.IndexSource;
 import dev.negentropy.session.MemoryClaim;
 import dev.negentropy.session.VersionedIndex;
@@ -28,8 +31,10 @@ class EventIndexing {
     private final Transactions transactions;
     private final EventLog log;
     private final Expiry expiry;
+    private final SearchIndex search;
 
-    EventIndexing(DatabaseClient database, Transactions transactions, EventLog log, Expiry expiry) {
+    EventIndexing(DatabaseClient database, Transactions transactions, EventLog log, Expiry expiry, SearchIndex search) {
+        this.search = search;
         this.database = database;
         this.transactions = transactions;
         this.log = log;
@@ -38,7 +43,7 @@ class EventIndexing {
 
     /** The visibility is part of the source, so callers who may see different events never share an index. */
     IndexSource source(List<Filter> filters, Visibility visibility) {
-        return new Source(this, Set.copyOf(filters), visibility);
+        return new Source(this, Set.copyOf(search.narrow(filters)), visibility);
     }
 
     private Mono<VersionedIndex> load(Source source, MemoryClaim memory) {
@@ -58,11 +63,16 @@ class EventIndexing {
             Flux<Item> items = sql.on(database, "SELECT created_at, id FROM " + matching)
                     .map(EventLog::item)
                     .all();
-            return edit(LiveIndex.emptyOfHashes(), possible.thenMany(items), (index, batch) -> {
-                        LiveIndex grown = index.with(batch);
-                        memory.forItems(grown.size() - index.size());
-                        return grown;
-                    })
+            return edit(
+                            LiveIndex.emptyOfHashes(),
+                            search.requireComplete(source.filters())
+                                    .then(possible)
+                                    .thenMany(items),
+                            (index, batch) -> {
+                                LiveIndex grown = index.with(batch);
+                                memory.forItems(grown.size() - index.size());
+                                return grown;
+                            })
                     .map(index -> new VersionedIndex(index, head.position()));
         })));
     }
@@ -96,7 +106,8 @@ class EventIndexing {
                 .map(EventLog::item)
                 .all();
         // Removals go first: an event that was removed and then stored again is among the added.
-        return edit(known.index(), log.removedAfter(known.version()), claiming(memory, LiveIndex::without))
+        return search.requireComplete(source.filters())
+                .then(edit(known.index(), log.removedAfter(known.version()), claiming(memory, LiveIndex::without)))
                 .flatMap(index -> edit(index, added, claiming(memory, LiveIndex::with)))
                 .map(index -> new VersionedIndex(index, head.position()));
     }

@@ -7,11 +7,15 @@ import dev.negentropy.access.Selection;
 import dev.negentropy.access.Visibility;
 import dev.negentropy.access.enforcement.Policies;
 import dev.negentropy.access.limits.RelaySettings;
+import dev.negentropy.access.rules.RuleStore;
 import dev.negentropy.database.ByteaArray;
 import dev.negentropy.database.Page;
 import dev.negentropy.database.Rows;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.protocol.Id;
+import dev.negentropy.relay.search.SearchIndex;
+import dev.negentropy.relay.sql.EventSql;
+import dev.negentropy.relay.sql.SqlBuilder;
 import io.r2dbc.spi.Readable;
 import java.time.Clock;
 import java.util.ArrayList;
@@ -19,7 +23,6 @@ import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.r2dbc.core.DatabaseClient;
@@ -38,7 +41,7 @@ public class EventQueries {
 
     /** One statement finds all the events, and returns the JSON of as many as fit in the first page. */
     private static final String FIND = """
-            SELECT seq, octet_length(json), CASE WHEN sum(octet_length(json)) OVER so_far <= %d THEN json END, id
+            SELECT seq, octet_length(json), CASE WHEN sum(octet_length(json)) OVER so_far <= %d THEN json END, id, created_at
             FROM (%%s) AS newest
             WINDOW so_far AS (ORDER BY created_at DESC, id ROWS UNBOUNDED PRECEDING)
             ORDER BY created_at DESC, id""".formatted(PAGE_BYTES);
@@ -52,23 +55,68 @@ public class EventQueries {
 
     private final DatabaseClient database;
     private final Policies policies;
+    private final RuleStore rules;
+    private final SearchIndex search;
     private final Clock clock;
     private final int maxResults;
 
     /** A row of {@link #FIND}. Its event is null if the JSON is still to be fetched. */
     private record Found(
-            long seq, Id id, int length, @Nullable LoggedEvent event) {
+            long seq,
+            Id id,
+            long createdAt,
+            int length,
+            @Nullable LoggedEvent event) {
         static Found of(Readable row) {
             long seq = requireNonNull(row.get(0, Long.class));
             byte[] json = row.get(2, byte[].class);
             Id id = Id.of(requireNonNull(row.get(3, byte[].class)));
+            long createdAt = requireNonNull(row.get(4, Long.class));
             return json == null
-                    ? new Found(seq, id, requireNonNull(row.get(1, Integer.class)), null)
-                    : new Found(seq, id, json.length, new LoggedEvent(seq, json));
+                    ? new Found(seq, id, createdAt, requireNonNull(row.get(1, Integer.class)), null)
+                    : new Found(seq, id, createdAt, json.length, new LoggedEvent(seq, json));
         }
     }
 
-    EventQueries(DatabaseClient database, Policies policies, RelaySettings settings, Clock clock) {
+    /** Applies a limit to rows that come newest first, one more than it allows, and notes where it fell. */
+    private static final class Cut {
+
+        final int limit;
+        long lastSecond = -1;
+        int beforeLastSecond;
+        boolean splitsSecond;
+        private int rows;
+
+        Cut(int limit) {
+            this.limit = limit;
+        }
+
+        boolean admits(long createdAt) {
+            if (rows++ == limit) {
+                splitsSecond = createdAt == lastSecond;
+                return false;
+            }
+            if (createdAt != lastSecond) {
+                lastSecond = createdAt;
+                beforeLastSecond = rows - 1;
+            }
+            return true;
+        }
+
+        boolean leftSome() {
+            return rows > limit;
+        }
+    }
+
+    EventQueries(
+            DatabaseClient database,
+            Policies policies,
+            RuleStore rules,
+            SearchIndex search,
+            RelaySettings settings,
+            Clock clock) {
+        this.rules = rules;
+        this.search = search;
         this.database = database;
         this.policies = policies;
         this.clock = clock;
@@ -81,31 +129,55 @@ public class EventQueries {
      */
     public Flux<Page<LoggedEvent>> query(RequestContext context, List<Filter> filters) {
         return Mono.fromRunnable(() -> policies.checkQuery(context, new Selection.OfEvents(filters)))
-                .thenMany(queryPermitted(context, filters));
+                .thenMany(queryPermitted(context, filters, false));
     }
 
-    /** Like {@link #query}, for a caller that has passed the query stage as part of another. */
-    public Flux<Page<LoggedEvent>> queryPermitted(RequestContext context, List<Filter> filters) {
-        return Flux.defer(() -> {
+    /**
+     * Like {@link #query}, for a caller that has passed the query stage as part of another.
+     *
+     * @param wholeSeconds whether to go past a filter's limit, up to the relay's, to the end of the last second (NIP-67)
+     */
+    public Flux<Page<LoggedEvent>> queryPermitted(RequestContext context, List<Filter> filters, boolean wholeSeconds) {
+        return search.requireComplete(filters).thenMany(Flux.defer(() -> {
             Set<Long> seen = new HashSet<>();
-            return Flux.fromIterable(filters).concatMap(filter -> query(context, filter, seen));
-        });
+            CurrentVisibility visibility = new CurrentVisibility(policies, rules, context);
+            return Flux.fromIterable(search.narrow(filters))
+                    .concatMap(filter -> query(visibility, filter, seen, wholeSeconds));
+        }));
     }
 
-    private Flux<Page<LoggedEvent>> query(RequestContext context, Filter filter, Set<Long> seen) {
+    private Flux<Page<LoggedEvent>> query(
+            CurrentVisibility visibility, Filter filter, Set<Long> seen, boolean wholeSeconds) {
         // No cap for ids: clients fetch a sync's results by id, and would mistake a truncated list for a complete one.
-        int limit = Math.min(
-                filter.limit(), filter.ids() == null ? maxResults : filter.ids().size());
-        Visibility visibility = policies.visibility(context);
+        int cap = filter.ids() == null ? maxResults : filter.ids().size();
+        Cut cut = new Cut(Math.min(filter.limit(), cap));
+        return newest(visibility, filter, seen, cut).concatWith(Flux.defer(() -> {
+            if (!wholeSeconds || !cut.splitsSecond || cut.limit == cap) {
+                return end(cut.leftSome());
+            }
+            Cut ties = new Cut(cap - cut.beforeLastSecond);
+            Cut older = new Cut(0);
+            return newest(visibility, filter.withTimes(cut.lastSecond, cut.lastSecond), seen, ties)
+                    .concatWith(newest(visibility, filter.withTimes(filter.since(), cut.lastSecond - 1), seen, older))
+                    .concatWith(Flux.defer(() -> end(ties.leftSome() || older.leftSome())));
+        }));
+    }
+
+    private static Mono<Page<LoggedEvent>> end(boolean more) {
+        return Mono.just(new Page<>(List.of(), more));
+    }
+
+    /** Emits the newest events up to the cut, less those that have been seen. */
+    private Flux<Page<LoggedEvent>> newest(CurrentVisibility current, Filter filter, Set<Long> seen, Cut cut) {
+        Visibility visibility = current.get();
         SqlBuilder sql = new SqlBuilder();
         String newest = new EventSql(sql, visibility.within(List.of(filter)), clock.instant())
-                .select(filter.withLimit(limit + 1));
-        AtomicInteger found = new AtomicInteger();
+                .select(filter.withLimit(cut.limit + 1));
         List<Found> remaining = new ArrayList<>();
         Flux<List<LoggedEvent>> firstPage = sql.on(database, FIND.formatted(newest))
                 .map(Found::of)
                 .all()
-                .filter(row -> found.incrementAndGet() <= limit && seen.add(row.seq()))
+                .filter(row -> cut.admits(row.createdAt()) && seen.add(row.seq()))
                 .<LoggedEvent>handle((row, sink) -> {
                     if (row.event() == null) {
                         remaining.add(row);
@@ -119,8 +191,7 @@ public class EventQueries {
         return firstPage
                 .concatWith(
                         Flux.defer(() -> Flux.fromIterable(pages(remaining))).concatMap(this::fetch))
-                .map(events -> new Page<>(stillVisible(events, context, visibility), false))
-                .concatWith(Mono.fromSupplier(() -> new Page<>(List.of(), found.get() > limit)));
+                .map(events -> new Page<>(stillVisible(events, current.get(), visibility), false));
     }
 
     /** Emits the ids that are stored, regardless of visibility. The result must never be sent to a caller. */
@@ -133,8 +204,7 @@ public class EventQueries {
     }
 
     /** A slow reader may get a page long after the query, and must not keep rights that it has lost meanwhile. */
-    private List<LoggedEvent> stillVisible(List<LoggedEvent> events, RequestContext context, Visibility atQueryTime) {
-        Visibility now = policies.visibility(context);
+    private static List<LoggedEvent> stillVisible(List<LoggedEvent> events, Visibility now, Visibility atQueryTime) {
         return now.equals(atQueryTime)
                 ? events
                 : events.stream().filter(event -> now.allows(event.event())).toList();

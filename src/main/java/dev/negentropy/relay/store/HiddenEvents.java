@@ -8,6 +8,8 @@ import dev.negentropy.access.enforcement.Policies;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.nostr.Hidden;
+import dev.negentropy.relay.sql.EventSql;
+import dev.negentropy.relay.sql.SqlBuilder;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,9 +1,11 @@
 package dev.negentropy.relay.store;
 
+import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.Kinds;
 import dev.negentropy.protocol.Id;
+import dev.negentropy.relay.sql.LookupKeys;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
@@ -22,7 +24,18 @@ final class PreparedEvent {
     /** The keys of the tombstones that would reject it. */
     final List<UUID> tombstones = new ArrayList<>();
 
+    /** Whether the {@link AuthorLimit}s apply to it. */
+    final boolean limited;
+
+    /** Set if its outcome is {@link WriteOutcome#REFUSED}. */
+    volatile @Nullable Refusal refusal;
+
     PreparedEvent(RequestContext sender, Event event, byte[] json) {
+        this(sender, event, json, true);
+    }
+
+    PreparedEvent(RequestContext sender, Event event, byte[] json, boolean limited) {
+        this.limited = limited;
         this.sender = sender;
         this.event = event;
         this.json = json;
@@ -40,10 +53,13 @@ final class PreparedEvent {
         if (address != null) {
             tombstones.add(address);
         }
+        if (isRequestToDelete()) {
+            tombstones.add(LookupKeys.erasure(event.id()));
+        }
     }
 
     /** Such a request cannot itself be deleted (NIP-09, NIP-62). */
     boolean isRequestToDelete() {
-        return event.kind() == Kinds.DELETION || event.kind() == Kinds.VANISH;
+        return Kinds.isRequestToDelete(event.kind());
     }
 }

@@ -4,10 +4,13 @@ package dev.negentropy.relay.store;
 public enum WriteOutcome {
     ACCEPTED(true, ""),
     DUPLICATE(true, "duplicate: The relay already has this event"),
-    SUPERSEDED(true, "duplicate: The relay has a newer version of this event"),
+    /** Not accepted, so that a device whose clock is slow learns that its edit is lost. */
+    SUPERSEDED(false, "duplicate: The relay has a newer version of this event"),
     /** Members of a group upload each other's wraps, and some clients drop their connection when one is refused. */
     WRAP_DELETED(true, "duplicate: This gift wrap was deleted"),
-    DELETED(false, "blocked: This event was deleted");
+    DELETED(false, "blocked: This event was deleted"),
+    /** An {@link AuthorLimit} refused it. {@link EventWrites} emits that refusal in place of this. */
+    REFUSED(false, "blocked: The author is over a limit");
 
     private final boolean accepted;
     private final String message;

@@ -1,5 +1,6 @@
 package dev.negentropy.relay.store;
 
+import dev.negentropy.access.Refusal;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.Kinds;
 import dev.negentropy.protocol.Id;
@@ -13,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.BinaryOperator;
 
 /** Decides, event by event, what a group of events changes. It is given the existing rows, and does no I/O. */
 final class WritePlan {
@@ -23,10 +25,18 @@ final class WritePlan {
 
     private final Set<Id> stored = new HashSet<>();
     private final Map<UUID, Long> tombstones = new HashMap<>();
-    private final Map<UUID, Item> versions = new HashMap<>();
+    private final Map<UUID, Version> versions = new HashMap<>();
 
     private final Map<Id, PreparedEvent> inserts = new LinkedHashMap<>();
     private final List<Id> replaced = new ArrayList<>();
+    private final List<AuthorLimit.Allowance> allowances;
+
+    /** The newest version of an address. Its size is 0 if it has been removed. */
+    record Version(Item item, long bytes) {}
+
+    WritePlan(List<AuthorLimit.Allowance> allowances) {
+        this.allowances = allowances;
+    }
 
     void addStored(Id id) {
         stored.add(id);
@@ -36,8 +46,12 @@ final class WritePlan {
         tombstones.put(key, until);
     }
 
-    void addVersion(UUID address, Item version) {
-        versions.put(address, version);
+    void addVersion(UUID address, Version version) {
+        versions.merge(
+                address,
+                version,
+                BinaryOperator.maxBy(
+                        Comparator.comparing(Version::item, BY_PRECEDENCE).thenComparing(Version::bytes)));
     }
 
     WriteOutcome decide(PreparedEvent prepared) {
@@ -48,15 +62,20 @@ final class WritePlan {
         if (prepared.tombstones.stream().anyMatch(key -> tombstones.getOrDefault(key, -1L) >= event.createdAt())) {
             return event.kind() == Kinds.GIFT_WRAP ? WriteOutcome.WRAP_DELETED : WriteOutcome.DELETED;
         }
+        Version current = prepared.address == null ? null : versions.get(prepared.address);
+        if (current != null && BY_PRECEDENCE.compare(current.item(), event.item()) > 0) {
+            return WriteOutcome.SUPERSEDED;
+        }
+        if (prepared.limited && !isWithinLimits(prepared, current == null ? 0 : current.bytes())) {
+            return WriteOutcome.REFUSED;
+        }
+        if (current != null
+                && current.bytes() > 0
+                && inserts.remove(current.item().id()) == null) {
+            replaced.add(current.item().id());
+        }
         if (prepared.address != null) {
-            Item current = versions.get(prepared.address);
-            if (current != null && BY_PRECEDENCE.compare(current, event.item()) > 0) {
-                return WriteOutcome.SUPERSEDED;
-            }
-            if (current != null && inserts.remove(current.id()) == null) {
-                replaced.add(current.id());
-            }
-            versions.put(prepared.address, event.item());
+            versions.put(prepared.address, new Version(event.item(), prepared.json.length));
         }
         inserts.put(event.id(), prepared);
         return WriteOutcome.ACCEPTED;
@@ -69,5 +88,16 @@ final class WritePlan {
     /** Returns the stored events that the inserts replace. */
     List<Id> replaced() {
         return replaced;
+    }
+
+    private boolean isWithinLimits(PreparedEvent prepared, long replacedBytes) {
+        long growth = Kinds.isEphemeral(prepared.event.kind()) ? 0 : prepared.json.length - replacedBytes;
+        try {
+            allowances.forEach(allowance -> allowance.take(prepared.sender, prepared.event, growth));
+            return true;
+        } catch (Refusal refusal) {
+            prepared.refusal = refusal;
+            return false;
+        }
     }
 }

@@ -18,6 +18,7 @@ import dev.negentropy.relay.store.EventCounts;
 import dev.negentropy.relay.store.EventQueries;
 import dev.negentropy.relay.store.EventWrites;
 import dev.negentropy.relay.store.LoggedEvent;
+import dev.negentropy.relay.store.WriteOutcome;
 import dev.negentropy.web.http.ListResponses;
 import dev.negentropy.web.http.RequestBodies;
 import dev.negentropy.web.http.Spool;
@@ -171,7 +172,8 @@ class EventController {
                 .onErrorMap(InvalidInput.class, invalid -> new Refusal(Refusal.Code.INVALID_EVENT, invalid.reason()))
                 .flatMap(parsed -> writes.publish(context, parsed))
                 .map(outcome -> {
-                    if (!outcome.accepted()) {
+                    // An older version is no failure here, so that a backup can be imported over newer data.
+                    if (outcome == WriteOutcome.DELETED) {
                         throw new Refusal(Refusal.Code.BLOCKED, "This event was deleted");
                     }
                     return new EventResult(idOf(event), true, outcome.message());

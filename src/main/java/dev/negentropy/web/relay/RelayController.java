@@ -33,6 +33,7 @@ class RelayController {
     private final RelayInformation information;
     private final SocketUpgrades sockets;
     private final Limit messageLimit;
+    private final boolean compression;
 
     RelayController(
             RelayConnections connections,
@@ -43,6 +44,7 @@ class RelayController {
         this.information = information;
         this.sockets = sockets;
         this.messageLimit = settings.limits().messageLimit();
+        this.compression = settings.compression();
     }
 
     @GetMapping("/")
@@ -58,6 +60,7 @@ class RelayController {
             return sockets.upgrade(
                     exchange,
                     messageLimit,
+                    compression,
                     socket -> connections.serve(context, socket.textMessages(), socket.outbox()));
         }
         ServerHttpResponse response = exchange.getResponse();

@@ -50,14 +50,14 @@ class RelayManagementController {
         methods.put(
                 "allowkind",
                 (context, params) ->
-                        move(context, params, ModerationList.DISALLOWED_KINDS, ModerationList.ALLOWED_KINDS));
+                        moderation.allowKind(context, text(params, 0)).thenReturn(true));
+        // It stays among the allowed kinds, since removing the last of those would admit all others.
         methods.put(
                 "disallowkind",
-                (context, params) ->
-                        move(context, params, ModerationList.ALLOWED_KINDS, ModerationList.DISALLOWED_KINDS));
-        methods.put(
-                "listallowedkinds",
-                (context, params) -> list(ModerationList.ALLOWED_KINDS, entry -> Integer.valueOf(entry.value())));
+                (context, params) -> moderation
+                        .add(context, ModerationList.DISALLOWED_KINDS, text(params, 0), "")
+                        .thenReturn(true));
+        methods.put("listallowedkinds", (context, params) -> moderation.acceptedKinds());
     }
 
     @PostMapping("/")
@@ -96,13 +96,6 @@ class RelayManagementController {
                         moderation.remove(context, list, text(params, 0)).thenReturn(true));
         methods.put(
                 show, (context, params) -> list(list, entry -> Map.of(field, entry.value(), "reason", entry.reason())));
-    }
-
-    private Mono<Boolean> move(RequestContext context, JsonNode params, ModerationList from, ModerationList to) {
-        return moderation
-                .add(context, to, text(params, 0), "")
-                .then(moderation.remove(context, from, text(params, 0)))
-                .thenReturn(true);
     }
 
     private Mono<List<Object>> list(ModerationList list, Function<Moderation.Entry, Object> toJson) {

@@ -46,6 +46,7 @@ public final class MessageSocket {
     private final SocketInbox inbox;
     private final Limit messageLimit;
     private final Limits limits;
+    private final boolean compressed;
 
     /** Completes when no more messages are to be read. */
     private final Mono<Void> stopReading;
@@ -58,7 +59,9 @@ public final class MessageSocket {
             SocketMemory allSockets,
             Limit messageLimit,
             Limits limits,
+            boolean compressed,
             Mono<Void> stopReading) {
+        this.compressed = compressed;
         this.stopReading = stopReading;
         this.inbound = inbound;
         this.outbound = outbound;
@@ -71,7 +74,7 @@ public final class MessageSocket {
                 pipeline.context(WebSocketFrameEncoder.class).name(),
                 null,
                 new OversizedMessageHandler(() -> reasonOf(tooLarge())));
-        this.inbox = new SocketInbox(pipeline, memory);
+        this.inbox = new SocketInbox(pipeline, memory, messageLimit, compressed);
     }
 
     public Flux<byte[]> binaryMessages() {
@@ -83,7 +86,7 @@ public final class MessageSocket {
     }
 
     public Outbox outbox() {
-        return new SocketOutbox(channel, memory, limits.unsent().toBytes());
+        return new SocketOutbox(channel, memory, limits.unsent().toBytes(), compressed);
     }
 
     /** Pings the client, and fails when it has sent nothing for too long. */

@@ -1,6 +1,7 @@
 package dev.negentropy.web.socket;
 
 import dev.negentropy.access.Refusal;
+import dev.negentropy.access.limits.Limit;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.channel.ChannelHandlerContext;
@@ -15,6 +16,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
+import reactor.netty.channel.AbortedException;
 import reactor.util.concurrent.Queues;
 
 /**
@@ -34,19 +36,37 @@ final class SocketInbox {
             Schedulers.fromExecutor(task -> Schedulers.parallel().schedule(task));
 
     private final SocketMemory.Share memory;
-    private final Sinks.Many<byte[]> queue = Sinks.many()
+    private final Limit messageLimit;
+    private final boolean compressed;
+    private final Sinks.Many<Received> queue = Sinks.many()
             .unicast()
             .onBackpressureBuffer(
-                    Queues.<byte[]>unbounded(Queues.XS_BUFFER_SIZE).get());
+                    Queues.<Received>unbounded(Queues.XS_BUFFER_SIZE).get());
     private final AtomicLong unread = new AtomicLong();
+
+    /** The size of the last message if it was inflated. It counts as in use until the next is asked for. */
+    private final AtomicLong inflated = new AtomicLong();
 
     // Accessed only on the event loop: the bytes received since the last complete message, and their buffer's size.
     private int partialBytes;
     private int partialCapacity;
 
+    private static final class Received {
+
+        final byte[] bytes;
+        final boolean deflated;
+
+        Received(byte[] bytes, boolean deflated) {
+            this.bytes = bytes;
+            this.deflated = deflated;
+        }
+    }
+
     /** Call this on the socket's event loop, while it is open. */
-    SocketInbox(ChannelPipeline pipeline, SocketMemory.Share memory) {
+    SocketInbox(ChannelPipeline pipeline, SocketMemory.Share memory, Limit messageLimit, boolean compressed) {
         this.memory = memory;
+        this.messageLimit = messageLimit;
+        this.compressed = compressed;
         pipeline.addBefore(pipeline.context(WebSocketFrameDecoder.class).name(), null, new ByteCounter());
     }
 
@@ -55,12 +75,36 @@ final class SocketInbox {
             Flux<WebSocketFrame> frames, Class<? extends WebSocketFrame> expected, String wrongTypeReason) {
         return Flux.defer(() -> {
             Reader reader = frames.subscribeWith(new Reader(expected, wrongTypeReason));
-            return queue.asFlux().publishOn(ANY_THREAD).doOnNext(reader::onConsumed);
+            return queue.asFlux()
+                    .publishOn(ANY_THREAD)
+                    .doOnNext(reader::onConsumed)
+                    .map(this::contentOf)
+                    .doOnRequest(count -> releaseInflated());
         });
     }
 
-    private static long cost(byte[] message) {
-        return (long) message.length + OVERHEAD_BYTES;
+    private byte[] contentOf(Received message) {
+        releaseInflated();
+        return message.deflated ? MessageDeflate.inflate(message.bytes, this::countInflated) : message.bytes;
+    }
+
+    private void countInflated(int bytes) {
+        memory.add(bytes);
+        messageLimit.check(inflated.addAndGet(bytes), "The inflated message's size in bytes");
+        if (!memory.isConnected()) {
+            throw new AbortedException("The socket was closed while its message was inflated");
+        }
+    }
+
+    private void releaseInflated() {
+        long bytes = inflated.getAndSet(0);
+        if (bytes > 0) {
+            memory.add(-bytes);
+        }
+    }
+
+    private static long cost(Received message) {
+        return (long) message.bytes.length + OVERHEAD_BYTES;
     }
 
     /**
@@ -100,7 +144,8 @@ final class SocketInbox {
                 hookOnError(new Refusal(Refusal.Code.UNSUPPORTED_MEDIA_TYPE, wrongTypeReason));
                 return;
             }
-            byte[] message = ByteBufUtil.getBytes(frame.content());
+            Received message =
+                    new Received(ByteBufUtil.getBytes(frame.content()), compressed && MessageDeflate.isDeflated(frame));
             memory.add(cost(message) - partialCapacity);
             partialBytes = 0;
             partialCapacity = 0;
@@ -121,7 +166,7 @@ final class SocketInbox {
         }
 
         /** Nothing is requested while the queue is full, so the call that brings it below the limit requests more. */
-        void onConsumed(byte[] message) {
+        void onConsumed(Received message) {
             memory.add(-cost(message));
             long left = unread.addAndGet(-cost(message));
             if (left < READ_AHEAD_BYTES && left + cost(message) >= READ_AHEAD_BYTES) {

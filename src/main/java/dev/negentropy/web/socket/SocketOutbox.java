@@ -21,6 +21,7 @@ final class SocketOutbox implements Outbox {
     private final Channel channel;
     private final SocketMemory.Share memory;
     private final long limit;
+    private final boolean compressed;
 
     /** Above this, senders that can wait do so. That leaves most of the limit to live events, which cannot wait. */
     private final long backpressureThreshold;
@@ -30,7 +31,8 @@ final class SocketOutbox implements Outbox {
     private long unsent;
     private long pending;
 
-    SocketOutbox(Channel channel, SocketMemory.Share memory, long limit) {
+    SocketOutbox(Channel channel, SocketMemory.Share memory, long limit, boolean compressed) {
+        this.compressed = compressed;
         this.memory = memory;
         this.channel = channel;
         this.limit = limit;
@@ -88,7 +90,10 @@ final class SocketOutbox implements Outbox {
         long bytes = messages.stream().mapToLong(SocketOutbox::cost).sum();
         ChannelFuture last = channel.newSucceededFuture();
         for (byte[] message : messages) {
-            last = channel.write(new TextWebSocketFrame(Unpooled.wrappedBuffer(message)));
+            last = channel.write(
+                    compressed
+                            ? MessageDeflate.frame(message)
+                            : new TextWebSocketFrame(Unpooled.wrappedBuffer(message)));
         }
         last.addListener(written -> sent(bytes));
         channel.flush();

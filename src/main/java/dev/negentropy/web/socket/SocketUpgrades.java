@@ -10,6 +10,7 @@ import dev.negentropy.access.limits.RateLimits;
 import dev.negentropy.web.http.AdmissionFilter;
 import dev.negentropy.web.http.GracefulShutdown;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.function.Function;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
@@ -43,6 +44,15 @@ public class SocketUpgrades {
     /** Runs a handler on the socket until it completes or fails, or the service stops. */
     public Mono<Void> upgrade(
             ServerWebExchange exchange, Limit messageLimit, Function<MessageSocket, Mono<Void>> handler) {
+        return upgrade(exchange, messageLimit, false, handler);
+    }
+
+    /** Like the other {@code upgrade}, and agrees to compress messages if that is allowed and the client offers it. */
+    public Mono<Void> upgrade(
+            ServerWebExchange exchange,
+            Limit messageLimit,
+            boolean mayCompress,
+            Function<MessageSocket, Mono<Void>> handler) {
         HttpHeaders headers = exchange.getRequest().getHeaders();
         if (!"websocket".equalsIgnoreCase(headers.getUpgrade()) || !headers.containsHeader("Sec-WebSocket-Key")) {
             throw new Refusal(Refusal.Code.INVALID_REQUEST, "This path takes only WebSocket connections");
@@ -50,6 +60,9 @@ public class SocketUpgrades {
         RequestContext context = exchange.getRequiredAttribute(AdmissionFilter.CONTEXT);
         rates.countConnection(context);
         Authorization authorization = authorizations.issue(context, () -> {});
+        Optional<String> compression =
+                mayCompress ? MessageDeflate.accept(headers.getOrEmpty(MessageDeflate.HEADER)) : Optional.empty();
+        compression.ifPresent(agreed -> exchange.getResponse().getHeaders().set(MessageDeflate.HEADER, agreed));
         WebsocketServerSpec spec = WebsocketServerSpec.builder()
                 .maxFramePayloadLength(messageLimit.asInt())
                 .build();
@@ -59,7 +72,13 @@ public class SocketUpgrades {
                 .then(Mono.defer(() -> response.sendWebsocket(
                         (inbound, outbound) -> {
                             MessageSocket socket = new MessageSocket(
-                                    inbound, outbound, memory, messageLimit, limits, shutdown.begun());
+                                    inbound,
+                                    outbound,
+                                    memory,
+                                    messageLimit,
+                                    limits,
+                                    compression.isPresent(),
+                                    shutdown.begun());
                             return Mono.defer(() -> handler.apply(socket))
                                     .or(socket.keepAlive())
                                     .or(authorization.withdrawal())

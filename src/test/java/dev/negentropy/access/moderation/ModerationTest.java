@@ -87,6 +87,29 @@ class ModerationTest {
     }
 
     @Test
+    void undoingABanOnAKindOnlyUndoesItAndABanNeverWidensWhatIsTaken() {
+        Event note = alice.note(1);
+        try {
+            call("disallowkind", "7");
+            call("allowkind", "7");
+            client.store(note, alice.event(1, 7, ""));
+
+            call("allowkind", "1");
+            call("disallowkind", "1");
+            assertThat(Stream.of(alice.note(2), alice.event(2, 7, "")).map(client::publish))
+                    .allMatch(ok -> ok.startsWith("false blocked:"));
+            assertThat(call("listallowedkinds")).isEmpty();
+
+            client.store(alice.deletion(3, "e=" + note.id()));
+            assertThat(client.query(alice.filter("\"kinds\":[1]"))).isEmpty();
+            call("allowkind", "1");
+            client.store(alice.note(2));
+        } finally {
+            root.delete("/v1/admin/moderation/allowed-kinds?value=1").expect(204);
+        }
+    }
+
+    @Test
     void aBlockedAddressIsRejectedAndItsConnectionsAreClosed() {
         String header = "X-Forwarded-For";
         String blocked = "/v1/admin/moderation/blocked-addresses";

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.Kinds;
 import dev.negentropy.testing.Author;
+import dev.negentropy.testing.Curated;
 import dev.negentropy.testing.NostrClient;
 import dev.negentropy.testing.RelayTestBase;
 import dev.negentropy.testing.TestService;
@@ -106,5 +107,21 @@ class AuthenticationTest extends RelayTestBase {
 
         assertThat(client.publish(bob.event(2, Kinds.REPOST, Author.json(alice.note(1, "-")))))
                 .startsWith("false blocked:");
+    }
+
+    @Test
+    void anEphemeralGiftWrapIsAsPrivateAsAStoredOne() {
+        Event wrap = alice.event(1, Kinds.EPHEMERAL_GIFT_WRAP, "", "p=" + bob.key());
+        try (NostrClient stranger = new NostrClient(Curated.SERVICE.api());
+                NostrClient recipient = new NostrClient(Curated.SERVICE.api())) {
+            recipient.authenticate(bob);
+            recipient.subscribe("r", alice.filter());
+            stranger.subscribe("s", alice.filter());
+
+            stranger.store(wrap);
+
+            assertThat(recipient.expectEvent("r")).isEqualTo(wrap);
+            stranger.assertQuiet();
+        }
     }
 }

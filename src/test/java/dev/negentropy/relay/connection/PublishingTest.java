@@ -104,7 +104,7 @@ class PublishingTest extends RelayTestBase {
 
         client.store(newest);
 
-        assertThat(client.publish(alice.event(15, kind, "", "d=x"))).startsWith("true duplicate:");
+        assertThat(client.publish(alice.event(15, kind, "", "d=x"))).startsWith("false duplicate:");
         assertRelayHolds(alice.filter("\"#d\":[\"x\"]"), newest);
         assertRelayHolds(bob.filter(), someoneElses);
     }
@@ -174,5 +174,15 @@ class PublishingTest extends RelayTestBase {
 
         assertRelayHolds(alice.filter(), permanent);
         assertThat(client.publish(expiring)).startsWith("false invalid:").contains("expired");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"x", "\u0001", "🍕"})
+    void contentOfTheAdvertisedLengthIsAccepted(String character) {
+        client.store(alice.event(
+                1,
+                1,
+                character.repeat(Integer.parseInt(api.get("/").text("/limitation/max_content_length"))),
+                "p=" + bob.key()));
     }
 }

@@ -1,6 +1,7 @@
 package dev.negentropy.relay.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.Kinds;
@@ -9,6 +10,8 @@ import dev.negentropy.testing.Author;
 import dev.negentropy.testing.RelayTestBase;
 import dev.negentropy.testing.Reply;
 import dev.negentropy.testing.TestService;
+import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -132,5 +135,42 @@ class DeletionTest extends RelayTestBase {
         client.store(note, alice.event(10, Kinds.VANISH, "", "relay=wss://elsewhere.example"));
 
         assertRelayHolds(alice.filter(NOTES), note);
+    }
+
+    @Test
+    void aRequestToVanishMustNameARelay() {
+        assertThat(client.publish(alice.event(1, Kinds.VANISH, "")))
+                .startsWith("false invalid:")
+                .contains("relay tag");
+    }
+
+    @Test
+    void anOlderVersionStaysGoneAfterTheNewerIsDeleted() {
+        List<Event> tied = Stream.of("a", "b", "c")
+                .map(content -> alice.event(5, 0, content))
+                .sorted(Comparator.comparing(Event::id))
+                .toList();
+        Event first = alice.event(1, 0, "");
+        client.store(first, tied.get(1));
+
+        client.store(alice.deletion(6, "e=" + tied.get(1).id()));
+
+        assertThat(Stream.of(first, tied.get(2)).map(client::publish))
+                .allMatch(ok -> ok.startsWith("false duplicate:"));
+        client.store(tied.get(0));
+        assertRelayHolds(alice.filter("\"kinds\":[0]"), tied.get(0));
+    }
+
+    @Test
+    void anOlderVersionStaysGoneAfterTheNewerHasExpired() {
+        Event first = alice.event(1, 30_000, "");
+        client.store(
+                first, alice.event(2, 30_000, "", "expiration=" + (Instant.now().getEpochSecond() + 2)));
+
+        await().until(() -> client.query(alice.filter()).isEmpty());
+        // A sync removes what has expired.
+        assertRelayHolds(alice.filter());
+
+        assertThat(client.publish(first)).startsWith("false duplicate:");
     }
 }

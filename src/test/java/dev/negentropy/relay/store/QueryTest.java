@@ -8,6 +8,8 @@ import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.FilterJson;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Items;
+import dev.negentropy.relay.sql.EventSql;
+import dev.negentropy.relay.sql.SqlBuilder;
 import dev.negentropy.testing.Author;
 import dev.negentropy.testing.NostrClient;
 import dev.negentropy.testing.RelayTestBase;
@@ -62,7 +64,7 @@ class QueryTest extends RelayTestBase {
     }
 
     @Test
-    void aLimitTakesTheNewestThatMatchAndOnTiesTheLowestIds() {
+    void aLimitTakesTheNewestThatMatchAndASubscriptionGetsAllOfTheLastSecond() {
         Event rare = alice.note(0, "t=" + bob.key());
         List<Event> tied = IntStream.range(0, 20)
                 .mapToObj(i -> alice.event(500, 1, "" + i))
@@ -72,8 +74,11 @@ class QueryTest extends RelayTestBase {
         client.store(alice.notes(1, 200));
         client.store(tied);
 
-        assertThat(client.subscribe("a", alice.filter("\"limit\":5")))
-                .isEqualTo(new NostrClient.Stored(tied.subList(0, 5), "more"));
+        assertThat(client.subscribe("a", alice.filter("\"limit\":5"))).isEqualTo(new NostrClient.Stored(tied, "more"));
+        assertThat(client.subscribe("c", alice.filter("\"limit\":5", "\"since\":500")))
+                .isEqualTo(new NostrClient.Stored(tied, "finish"));
+        assertThat(api.post("/v1/events/query", alice.filter("\"limit\":5")).each("/events", "/id"))
+                .hasSize(5);
         assertThat(client.subscribe("b", alice.filter("\"limit\":1", "\"#t\":[\"" + bob.key() + "\"]")))
                 .isEqualTo(new NostrClient.Stored(List.of(rare), "finish"));
         client.assertSyncLists(alice.filter("\"limit\":5"), tied.subList(0, 5));
@@ -81,13 +86,16 @@ class QueryTest extends RelayTestBase {
 
     @Test
     void theResultLimitReportsMoreButNeverCutsAListOfIds() {
-        List<Event> events = alice.notes(0, 5001);
+        List<Event> events = IntStream.range(0, 5001)
+                .mapToObj(i -> alice.event(i == 0 ? 9 : 5, 1, "" + i))
+                .toList();
         client.store(events);
 
         NostrClient.Stored capped = client.subscribe("a", alice.filter("\"limit\":9999"));
         assertThat(capped.events()).hasSize(5000);
         assertThat(capped.hint()).isEqualTo("more");
-        assertThat(client.subscribe("b", alice.filter("\"since\":1")).hint()).isEqualTo("finish");
+        assertThat(client.subscribe("b", alice.filter("\"until\":5")).hint()).isEqualTo("finish");
+        assertThat(client.subscribe("tied", alice.filter("\"limit\":3"))).isEqualTo(capped);
         assertThat(client.query("{\"ids\":" + list(events.stream().map(Event::id)) + "}"))
                 .hasSize(5001);
     }

@@ -1,8 +1,9 @@
-package dev.negentropy.relay.store;
+package dev.negentropy.relay.sql;
 
 import dev.negentropy.access.Visibility;
 import dev.negentropy.nostr.Anchor;
 import dev.negentropy.nostr.Filter;
+import dev.negentropy.nostr.Search;
 import dev.negentropy.protocol.Id;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -16,16 +17,33 @@ import org.jspecify.annotations.Nullable;
  * Writes the SQL that finds the events which match filters, and which a caller may see.
  *
  * <p>Each filter is looked up by its {@link Anchor}, one index range for each value, newest first. All else is tested on
- * the rows found. So the plan does not depend on statistics, and a limit ends each range early.
+ * the rows found. So the plan does not depend on statistics, and a limit ends each range early. A search that lists
+ * no ids, authors or tags is looked up by its terms.
  */
-final class EventSql {
+public final class EventSql {
 
     private static final String COLUMNS = "e.seq, e.created_at, e.id, e.pubkey, e.json";
 
-    /** The same columns, with the time taken from the tag index so that its order can be used. */
-    private static final String TAGGED = """
+    /** The same columns for the rows {@code t} of another index, with the time taken from it so that its order can be used. */
+    private static final String JOINED = """
             SELECT e.seq, t.created_at, e.id, e.pubkey, e.json
-            FROM event_tags t, LATERAL (SELECT * FROM events WHERE seq = t.seq OFFSET 0) AS e""";
+            FROM %s t, LATERAL (SELECT * FROM events WHERE seq = t.seq OFFSET 0) AS e""";
+
+    /** The terms' index has no order, so all its matches are sorted before the first event is read. */
+    private static final String BY_TERMS = """
+            (SELECT * FROM events_with_terms(%s) WHERE created_at %s ORDER BY created_at DESC OFFSET 0)""";
+
+    /** The newest searchable events, up to a number and then to the end of that second, that have the terms. */
+    private static final String RECENT_WITH_TERMS = """
+            (SELECT seq, created_at FROM event_terms
+             WHERE created_at %1$s AND (terms @> %2$s) IS TRUE AND created_at >= coalesce(
+                 (SELECT created_at FROM event_terms WHERE created_at %1$s ORDER BY created_at DESC OFFSET %3$s LIMIT 1), 0)
+             ORDER BY created_at DESC OFFSET 0)""";
+
+    /** A search with a limit first scans this many recent events for each result, which suffices for common words. */
+    private static final int SCANNED_PER_RESULT = 100;
+
+    private static final int MAX_SCANNED = 20_000;
 
     private final SqlBuilder sql;
     private final String visible;
@@ -39,7 +57,7 @@ final class EventSql {
     }
 
     /** Leaves out what has expired by {@code now}, unless that is null. */
-    EventSql(SqlBuilder sql, Visibility visibility, @Nullable Instant now) {
+    public EventSql(SqlBuilder sql, Visibility visibility, @Nullable Instant now) {
         this.sql = sql;
         List<String> conditions = new ArrayList<>();
         for (Visibility.Restriction restriction : visibility.restrictions()) {
@@ -52,8 +70,18 @@ final class EventSql {
         this.visible = allOf(conditions);
     }
 
+    private EventSql(SqlBuilder sql, String visible) {
+        this.sql = sql;
+        this.visible = visible;
+    }
+
+    /** Finds all stored events, hidden and expired ones too, whose row {@code e} meets a condition. */
+    public static EventSql where(SqlBuilder sql, String condition) {
+        return new EventSql(sql, "(" + condition + ")");
+    }
+
     /** Returns a query of {@code (seq, created_at, id, pubkey, json)}, in no order. An event may be in it twice. */
-    String select(Collection<Filter> filters) {
+    public String select(Collection<Filter> filters) {
         return filters.stream().map(filter -> "(" + select(filter) + ")").collect(Collectors.joining(" UNION ALL "));
     }
 
@@ -61,13 +89,13 @@ final class EventSql {
      * Like {@link #select(Collection)}, with each event once. Removing duplicates is slow, so it is done only if they
      * are possible.
      */
-    String selectDistinct(Collection<Filter> filters) {
+    public String selectDistinct(Collection<Filter> filters) {
         boolean mayRepeat = filters.size() > 1 || filters.stream().anyMatch(EventSql::mayRepeat);
         return mayRepeat ? "SELECT DISTINCT ON (seq) * FROM (" + select(filters) + ") AS repeating" : select(filters);
     }
 
     /** If the filter has a limit, the query has each event once, and the newest first. */
-    String select(Filter filter) {
+    public String select(Filter filter) {
         if (filter.limit() == Filter.NO_LIMIT) {
             return ranges(filter, "");
         }
@@ -77,19 +105,22 @@ final class EventSql {
     }
 
     /** Returns a condition on the row {@code e}: that it is visible, and matches one of the filters. */
-    String condition(Collection<Filter> filters) {
+    public String condition(Collection<Filter> filters) {
         return unindexed(visible + " AND " + matchesAny(filters));
     }
 
     private String ranges(Filter filter, String newest) {
         Anchor anchor = filter.anchor();
-        String between = " BETWEEN " + sql.bind(filter.since()) + " AND " + sql.bind(filter.until());
+        if (filter.search() != null && (anchor instanceof Anchor.OfKinds || anchor instanceof Anchor.None)) {
+            return searched(filter, filter.search(), newest);
+        }
+        String between = between(filter);
         String rest = " AND " + unindexed(visible + " AND " + lists(filter, anchor)) + newest;
         String inTime = from("e.created_at" + between);
         Lookup lookup;
         if (anchor instanceof Anchor.Tag tag) {
             lookup = new Lookup(
-                    TAGGED + " WHERE t.created_at" + between,
+                    JOINED.formatted("event_tags") + " WHERE t.created_at" + between,
                     "t.tag",
                     sql.keys(tag.keys().stream().map(LookupKeys::tag)));
         } else if (anchor instanceof Anchor.Ids ids) {
@@ -109,6 +140,28 @@ final class EventSql {
                         + rest + " OFFSET 0) AS found";
     }
 
+    /** A common word has too many matches to sort, so the terms' index is read only if recent events do not fill the limit. */
+    private String searched(Filter filter, Search search, String newest) {
+        String terms = sql.terms(search);
+        String between = between(filter);
+        String rest =
+                " WHERE " + unindexed(visible + " AND " + lists(filter.withSearch(null), new Anchor.None())) + newest;
+        String all = JOINED.formatted(BY_TERMS.formatted(terms, between)) + rest;
+        if (newest.isEmpty()) {
+            return all;
+        }
+        String scanned = sql.bind(Math.min(MAX_SCANNED, (long) SCANNED_PER_RESULT * filter.limit()));
+        String recent = JOINED.formatted(RECENT_WITH_TERMS.formatted(between, terms, scanned)) + rest;
+        return """
+                WITH recent AS MATERIALIZED (%1$s)
+                SELECT * FROM recent WHERE (SELECT count(*) FROM recent) = %3$s
+                UNION ALL SELECT * FROM (%2$s) AS found WHERE (SELECT count(*) FROM recent) < %3$s""".formatted(recent, all, sql.bind(filter.limit()));
+    }
+
+    private String between(Filter filter) {
+        return " BETWEEN " + sql.bind(filter.since()) + " AND " + sql.bind(filter.until());
+    }
+
     /** An event has one id, author and kind, but may have several of a tag's values. */
     private static boolean mayRepeat(Filter filter) {
         return filter.anchor() instanceof Anchor.Tag tag && tag.values().size() > 1;
@@ -118,8 +171,7 @@ final class EventSql {
         return filters.isEmpty()
                 ? "false"
                 : filters.stream()
-                        .map(filter -> "e.created_at BETWEEN " + sql.bind(filter.since()) + " AND "
-                                + sql.bind(filter.until()) + " AND " + lists(filter, new Anchor.None()))
+                        .map(filter -> "e.created_at" + between(filter) + " AND " + lists(filter, new Anchor.None()))
                         .collect(Collectors.joining(" OR ", "(", ")"));
     }
 
@@ -141,6 +193,10 @@ final class EventSql {
                         + sql.keys(new Anchor.Tag(name, values).keys().stream().map(LookupKeys::tag)) + ")");
             }
         });
+        if (filter.search() != null) {
+            conditions.add("coalesce((SELECT terms @> " + sql.terms(filter.search())
+                    + " FROM event_terms WHERE seq = e.seq), false)");
+        }
         return allOf(conditions);
     }
 

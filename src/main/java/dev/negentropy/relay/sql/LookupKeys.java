@@ -1,4 +1,4 @@
-package dev.negentropy.relay.store;
+package dev.negentropy.relay.sql;
 
 import dev.negentropy.nostr.Address;
 import dev.negentropy.nostr.TagValue;
@@ -14,29 +14,34 @@ import java.util.stream.Stream;
  *
  * <p>They are stored, so the algorithm must never change.
  */
-final class LookupKeys {
+public final class LookupKeys {
 
     private LookupKeys() {}
 
-    static UUID tag(TagValue tag) {
+    public static UUID tag(TagValue tag) {
         return hash("#" + tag.name() + tag.value());
     }
 
-    static UUID address(Address address) {
+    public static UUID address(Address address) {
         return hash("a" + address);
     }
 
     /** Identifies one key's request to delete one event, which applies only if that key owns the event. */
-    static UUID deletion(Id event, Id requester) {
+    public static UUID deletion(Id event, Id requester) {
         return hash("e" + event + requester);
     }
 
-    static UUID vanishing(Id pubkey) {
+    /** Identifies an admin's erasure of a request to delete, which no {@link #deletion} applies to. */
+    public static UUID erasure(Id request) {
+        return hash("x" + request);
+    }
+
+    public static UUID vanishing(Id pubkey) {
         return hash("v" + pubkey);
     }
 
     /** Writes keys as a PostgreSQL array literal. */
-    static String array(Stream<UUID> keys) {
+    public static String array(Stream<UUID> keys) {
         return keys.map(UUID::toString).collect(Collectors.joining(",", "{", "}"));
     }
 

@@ -1,4 +1,4 @@
-package dev.negentropy.relay.store;
+package dev.negentropy.relay.sql;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
