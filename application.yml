@@ -17,6 +17,9 @@ negentropy:
   # On SIGTERM, how long readiness fails before the service stops accepting requests.
   shutdown-delay: 0s
 
+  # A folder of jars with policies of your own (docs/security.md). If empty, ./policies is used where it exists.
+  policy-dir: ""
+
   # The origins whose pages may call the service or open a socket, such as https://app.example.
   allowed-origins: ["*"]
   # The addresses or CIDR ranges of proxies whose X-Forwarded-For header is trusted.
@@ -95,15 +98,37 @@ negentropy:
     icon: ""
     # The operator's Nostr key. If empty, it is the server's.
     pubkey: ""
-    # Any of 42 (AUTH), 45 (COUNT) and 77 (sync) to switch off.
+    # Any of 42 (AUTH), 45 (COUNT), 67 (hints in EOSE) and 77 (sync) to switch off.
     disabled-nips: []
     # Kinds that only their author and the keys in their p tags may read: [4, 1059] for a message relay.
     private-kinds: []
+    # Kinds whose content can be searched (NIP-50), such as [0, 1, 30023]. Stored events are indexed in the background.
+    search-kinds: []
+    # Compress the relay's messages for clients that offer it (permessage-deflate).
+    compression: true
     require-auth-to-read: false
     require-auth-to-write: false
     # Clients are challenged as they connect if AUTH is required, or some events are private or protected.
     # Otherwise only when a request needs it, since some clients stall on a challenge that they do not answer.
     always-challenge: false
+    # Each of these is off at 0, or when empty.
+    spam:
+      # New events of one author in a minute, on each replica.
+      author-rate: 0
+      # The size of all of one author's stored events.
+      author-quota: 0B
+      # Leading zero bits in an event's id (NIP-13).
+      min-pow: 0
+      # While keys are allow-listed, anyone may publish these kinds with an allowed key in a p tag: [4, 1059, 9735].
+      inbox-kinds: []
+    retention:
+      # The pause between passes over the rules.
+      interval: 1m
+      # Each rule erases the events that match its filter and are too old, or beyond the newest so many.
+      # rules:
+      #   - filter: '{"kinds": [7]}'
+      #     max-age: 90d
+      #     max-count: 1000000
     limits:
       # One WebSocket message, and one event.
       message: 8MB

@@ -42,6 +42,7 @@
       dev/negentropy/nostr/Anchor.java,
       dev/negentropy/nostr/Event.java,
       dev/negentropy/nostr/Filter.java,
+      dev/negentropy/nostr/Search.java,
       dev/negentropy/nostr/TagValue.java,
       dev/negentropy/nostr/package-info.java,
       dev/negentropy/sync/DeleteLimit.java,

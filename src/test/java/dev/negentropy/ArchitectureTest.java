@@ -37,7 +37,11 @@ class ArchitectureTest {
             List.of("web.sets web.relay web.evolu web.admin web.home", "web.socket", "web.http"),
             List.of("cli", "cli.sides", "cli.terminal"),
             List.of("peers", "peers.sets peers.events", "peers.transport", "peers.runs", "peers.definition"),
-            List.of("relay.connection", "relay.live", "relay.store"),
+            List.of(
+                    "relay.connection",
+                    "relay.live relay.retention relay.spam",
+                    "relay.store",
+                    "relay.search relay.sql"),
             List.of(
                     "access.enforcement access.auth access.moderation",
                     "access.acl",

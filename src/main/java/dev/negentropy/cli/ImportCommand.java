@@ -79,7 +79,7 @@ final class ImportCommand extends Subcommand {
         if (files.table().isPresent()) {
             throw new CommandFailure("--key is for a set, not for events");
         }
-        return files.text(name, new EventImport(service, terminal)::publish);
+        return files.signedText(name, new EventImport(service, terminal)::publish);
     }
 
     private Result importRecords(FileName name, ServiceUrl address, SetRoutes set) {

@@ -87,9 +87,19 @@ public final class FileInput {
     }
 
     public <T> T text(FileName name, TextReader<T> reader) {
+        return text(name, true, reader);
+    }
+
+    /** Replaces bytes that cannot be decoded, so that one damaged event does not stop the rest. */
+    public <T> T signedText(FileName name, TextReader<T> reader) {
+        return text(name, false, reader);
+    }
+
+    private <T> T text(FileName name, boolean strict, TextReader<T> reader) {
         try (ProgressBar progress = new ProgressBar(terminal, "Reading", name.size());
                 InputStream bytes = new CountedStream(name.open(terminal), progress::advance)) {
-            return reader.read(Text.open(bytes, charset, ANY_SIZE));
+            return reader.read(
+                    strict ? Text.open(bytes, charset, ANY_SIZE) : Text.openLeniently(bytes, charset, ANY_SIZE));
         } catch (Refusal refusal) {
             throw new CommandFailure(name + ": " + refusal.reason() + adviceFor(refusal));
         } catch (IOException | RuntimeException e) {

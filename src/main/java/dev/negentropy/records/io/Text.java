@@ -3,15 +3,19 @@ package dev.negentropy.records.io;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.limits.Limit;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InputStreamReader;
 import java.io.PushbackInputStream;
+import java.io.Reader;
 import java.nio.charset.Charset;
 import java.util.HexFormat;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Opens a file as text, in whatever way it was compressed and encoded. */
@@ -32,6 +36,25 @@ public final class Text {
      */
     public static BufferedReader open(InputStream source, @Nullable Charset declared, Limit inflated)
             throws IOException {
+        return open(source, declared, inflated, StrictText::new);
+    }
+
+    /** Like {@link #open}, but assumes UTF-8 and replaces what it cannot decode. For text that is signed or hashed. */
+    public static BufferedReader openLeniently(InputStream source, @Nullable Charset declared, Limit inflated)
+            throws IOException {
+        return open(
+                source,
+                declared,
+                inflated,
+                (bytes, charset) -> new InputStreamReader(bytes, requireNonNullElse(charset, UTF_8)));
+    }
+
+    private static BufferedReader open(
+            InputStream source,
+            @Nullable Charset declared,
+            Limit inflated,
+            BiFunction<InputStream, @Nullable Charset, Reader> decoder)
+            throws IOException {
         PushbackInputStream bytes = new PushbackInputStream(source, MARK_BYTES);
         if (peek(bytes).startsWith(GZIP)) {
             bytes = new PushbackInputStream(new BoundedGzip(bytes, inflated), MARK_BYTES);
@@ -41,7 +64,7 @@ public final class Text {
             throw new Refusal(
                     Refusal.Code.INVALID_REQUEST, "This is a workbook or a zip archive, not text. Save it as CSV");
         }
-        return new BufferedReader(new StrictText(bytes, encoding(start, declared)));
+        return new BufferedReader(decoder.apply(bytes, encoding(start, declared)));
     }
 
     /** Tells whether the source is gzip, which takes its first bytes. */

@@ -101,6 +101,7 @@ class EveryPathTest {
             POST /v1/admin/moderation/{list} ADMIN application/json {"value":"65535"}
             DELETE /v1/admin/moderation/{list} ADMIN
             GET /v1/admin/audit ADMIN
+            POST /v1/admin/events/delete ADMIN application/json {"ids":[]}
             GET /v1/admin/peers ADMIN
             PUT /v1/admin/peers/{id} ADMIN application/json {}
             GET /v1/admin/peers/{id} ADMIN
