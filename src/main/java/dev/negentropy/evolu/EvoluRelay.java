@@ -71,13 +71,21 @@ public class EvoluRelay {
         Mono<Void> run() {
             Mono<Void> requests = socket.messages()
                     .doOnNext(message -> rates.countMessage(caller))
-                    .concatMap(message -> mutex.run(Mono.defer(() -> answer(MessageReader.read(message)))
-                            .flatMap(this::send)))
+                    .concatMap(this::handle)
                     .then();
             return requests.or(deliveries
                     .asFlux()
                     .flatMap(delivery -> delivery, Integer.MAX_VALUE)
                     .then());
+        }
+
+        /** A request counts as the socket's memory until it is answered, since any number may be waiting for the database. */
+        private Mono<Void> handle(byte[] bytes) {
+            Message message = MessageReader.read(bytes);
+            long retained = bytes.length + (message instanceof Message.Request request ? request.overheadBytes() : 0);
+            socket.addRetained(retained);
+            return mutex.run(Mono.defer(() -> answer(message)).flatMap(this::send))
+                    .doFinally(signal -> socket.addRetained(-retained));
         }
 
         private Mono<Message> answer(Message message) {

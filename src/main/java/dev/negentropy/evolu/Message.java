@@ -42,7 +42,23 @@ sealed interface Message {
             SubscriptionFlag subscription,
             List<Change> changes,
             List<Range> ranges)
-            implements Message {}
+            implements Message {
+        /** About what a change takes with the record that is made of it, besides its content. */
+        private static final int CHANGE_BYTES = 256;
+
+        /** About what a range or a listed timestamp takes. */
+        private static final int ENTRY_BYTES = 64;
+
+        /** Estimates the heap that it takes while it is being answered, beyond its encoded size. */
+        long overheadBytes() {
+            long entries = ranges.stream()
+                    .mapToLong(range -> range instanceof Range.Listing listing
+                            ? 1L + listing.timestamps().size()
+                            : 1)
+                    .sum();
+            return (long) CHANGE_BYTES * changes.size() + ENTRY_BYTES * entries;
+        }
+    }
 
     /** With no ranges, it tells the client that it is in sync. */
     record Response(OwnerId owner, Status status, List<Change> changes, List<Range> ranges) implements Message {

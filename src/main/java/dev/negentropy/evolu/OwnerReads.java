@@ -6,6 +6,7 @@ import dev.negentropy.access.Selection;
 import dev.negentropy.access.enforcement.Authorization;
 import dev.negentropy.access.enforcement.Authorizations;
 import dev.negentropy.access.enforcement.Policies;
+import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.index.LiveIndex;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.records.SetRecord;
@@ -32,6 +33,9 @@ class OwnerReads {
     private static final int MAX_CHANGES = 8000;
 
     private static final int PAGE_RECORDS = 2000;
+
+    /** A message counts as its socket's memory only once it is complete, so only a few are put together at a time. */
+    private final AsyncSemaphore composing = AsyncSemaphore.withShares(16);
 
     private final OwnerIndexing indexing;
     private final IndexCache indexes;
@@ -70,9 +74,9 @@ class OwnerReads {
         }
         return Mono.usingWhen(
                 indexes.pin(new View(name.text(), indexing.source(name), UnaryOperator.identity(), authorization)),
-                pinned -> Mono.defer(
+                pinned -> composing.run(Mono.defer(
                                 () -> answer(context, id, key, new ChangeIndex((LiveIndex) pinned.storage()), theirs))
-                        .subscribeOn(Schedulers.parallel()),
+                        .subscribeOn(Schedulers.parallel())),
                 pinned -> Mono.fromRunnable(pinned::close));
     }
 
@@ -80,7 +84,7 @@ class OwnerReads {
     private Mono<Message.Response> answer(
             RequestContext context, OwnerId id, KeyHash key, ChangeIndex index, List<Range> theirs) {
         Responder.Answer whole = Responder.answer(index, theirs, MAX_CHANGES);
-        return fetch(context, id.set(), key, whole.changes()).map(fitting -> {
+        return new Fetch(context, id.set(), key, whole.changes()).rest().map(fitting -> {
             Responder.Answer sent =
                     fitting.size() == whole.changes().size() ? whole : Responder.answer(index, theirs, fitting.size());
             return new Message.Response(id, Message.Status.OK, fitting, sent.ranges());
@@ -89,7 +93,7 @@ class OwnerReads {
 
     /** Reads as many of the first changes as fit in one message, and at least one. It fails rather than leave one out. */
     Mono<List<Change>> fetch(RequestContext context, SetName name, KeyHash key, List<Change.Ref> wanted) {
-        return Mono.defer(() -> new Fetch(context, name, key, wanted).rest());
+        return composing.run(Mono.defer(() -> new Fetch(context, name, key, wanted).rest()));
     }
 
     private final class Fetch {

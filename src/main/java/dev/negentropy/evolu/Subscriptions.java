@@ -29,7 +29,7 @@ import reactor.core.publisher.Mono;
  */
 @Component
 class Subscriptions {
-    private static final int PAGE_ENTRIES = 16;
+    private static final int PAGE_ENTRIES = 4;
 
     private final OwnerTable owners;
     private final SetLog log;

@@ -85,7 +85,12 @@ class EvoluRelayTest {
                 "negentropy.evolu.quota=10MB",
                 "negentropy.evolu.subscriptions=2");
         replica = first.replica(ENABLED, "negentropy.evolu.quota=10MB", "negentropy.evolu.only-existing-owners=true");
-        other = TestService.start(ENABLED, "negentropy.evolu.quota=1000B", "negentropy.evolu.max-owners=" + MAX_OWNERS);
+        other = TestService.start(
+                ENABLED,
+                "negentropy.evolu.quota=1000B",
+                "negentropy.limits.socket-memory=2MB",
+                "negentropy.limits.payload=500B",
+                "negentropy.evolu.max-owners=" + MAX_OWNERS);
     }
 
     @AfterAll
@@ -401,6 +406,23 @@ class EvoluRelayTest {
         socket.send(Device.ofNewOwner().request(null, Message.SubscriptionFlag.SUBSCRIBE, List.of(), List.of()));
 
         assertThat(socket.closure()).contains("negentropy.evolu.subscriptions");
+    }
+
+    @Test
+    void aRequestCountsAsSocketMemoryAtItsDecodedSize() {
+        Device tiny = phone.withChangeBytes(1);
+        assertThat(status(connect(other), tiny.write(IntStream.range(0, 5000)))).isEqualTo(OVER_QUOTA);
+
+        TestSocket socket = connect(other);
+        socket.send(tiny.write(IntStream.range(0, 10_000)));
+
+        assertThat(socket.closure()).matches("(1006|broken).*");
+    }
+
+    @Test
+    void aChangeOverThePayloadLimitIsRefused() {
+        assertThat(closure(other, phone.withChangeBytes(501).write(IntStream.of(1))))
+                .contains("negentropy.limits.payload");
     }
 
     @Test

@@ -32,6 +32,8 @@ public final class EvoluBenchmark implements Callable<Integer> {
     private static final int OWNERS_AT_ONCE = 16;
     private static final int CHANGES_PER_MESSAGE = 5000;
     private static final int RUNS = 3;
+    private static final int WARM_UP_RUNS = 4;
+    private static final int RECONCILIATIONS = 200;
     private static final Duration WRITING_TIME = Duration.ofSeconds(5);
 
     @Parameters(
@@ -60,8 +62,7 @@ public final class EvoluBenchmark implements Callable<Integer> {
 
     private void measure(URI url) {
         Table table = new Table("Measure", "Result");
-        singleWritesPerSecond(url, OWNERS_AT_ONCE);
-        singleWritesPerSecond(url, OWNERS_AT_ONCE);
+        IntStream.range(0, WARM_UP_RUNS).forEach(run -> singleWritesPerSecond(url, OWNERS_AT_ONCE));
         table.row("Single changes a second, one owner", Table.number(singleWritesPerSecond(url, 1)));
         table.row(
                 "Single changes a second, " + OWNERS_AT_ONCE + " owners",
@@ -77,8 +78,9 @@ public final class EvoluBenchmark implements Callable<Integer> {
             table.row("Upload of %,d changes".formatted(changes), Table.time(Timing.percentile(uploads, 50)));
             table.row("Catch-up of a new device with those", Table.time(Timing.percentile(catchUps, 50)));
 
-            Duration amongFew = reconcile(link, SMALL, table);
-            table.row("The larger to the smaller", Table.ratio(reconcile(link, large, table), amongFew));
+            // The larger goes first, so that a relay that is still warming up cannot make the ratio look better.
+            Duration amongMany = reconcile(link, large, table);
+            table.row("The larger to the smaller", Table.ratio(amongMany, reconcile(link, SMALL, table)));
         }
     }
 
@@ -129,7 +131,7 @@ public final class EvoluBenchmark implements Callable<Integer> {
         };
         String name = "%d differences among %,d".formatted(DIFFERENCES, size);
         table.row(name + ", the first time", Table.time(once.get()));
-        List<Duration> times = Stream.generate(once).limit(300).toList();
+        List<Duration> times = Stream.generate(once).limit(RECONCILIATIONS).toList();
         Duration median = Timing.percentile(times.subList(times.size() / 2, times.size()), 50);
         table.row(name, Table.time(median));
         return median;
