@@ -6,6 +6,7 @@ import dev.negentropy.access.Selection;
 import dev.negentropy.access.enforcement.Authorization;
 import dev.negentropy.access.enforcement.Authorizations;
 import dev.negentropy.access.enforcement.Policies;
+import dev.negentropy.access.limits.OpenStreams;
 import dev.negentropy.database.LogPosition;
 import dev.negentropy.database.Notifications;
 import dev.negentropy.protocol.Item;
@@ -35,6 +36,7 @@ class Subscriptions {
     private final SetLog log;
     private final OwnerReads reads;
     private final Notifications notifications;
+    private final OpenStreams streams;
     private final Policies policies;
     private final Authorizations authorizations;
 
@@ -43,12 +45,14 @@ class Subscriptions {
             SetLog log,
             OwnerReads reads,
             Notifications notifications,
+            OpenStreams streams,
             Policies policies,
             Authorizations authorizations) {
         this.owners = owners;
         this.log = log;
         this.reads = reads;
         this.notifications = notifications;
+        this.streams = streams;
         this.policies = policies;
         this.authorizations = authorizations;
     }
@@ -82,9 +86,9 @@ class Subscriptions {
             this.delivered = delivered;
         }
 
-        /** Emits whenever there may be something to deliver. */
+        /** Emits whenever there may be something to deliver. It counts as one of the caller's feeds. */
         Flux<String> wakeUps() {
-            return notifications.wakeUps(id.set().topic()).takeUntilOther(authorization.withdrawal());
+            return streams.feed(notifications.wakeUps(id.set().topic())).takeUntilOther(authorization.withdrawal());
         }
 
         void skip(RecordWrites.Versions ownWrite) {

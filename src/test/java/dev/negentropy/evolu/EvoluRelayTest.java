@@ -90,6 +90,7 @@ class EvoluRelayTest {
                 "negentropy.evolu.quota=1000B",
                 "negentropy.limits.socket-memory=2MB",
                 "negentropy.limits.payload=500B",
+                "negentropy.limits.feeds=16",
                 "negentropy.evolu.max-owners=" + MAX_OWNERS);
     }
 
@@ -406,6 +407,18 @@ class EvoluRelayTest {
         socket.send(Device.ofNewOwner().request(null, Message.SubscriptionFlag.SUBSCRIBE, List.of(), List.of()));
 
         assertThat(socket.closure()).contains("negentropy.evolu.subscriptions");
+    }
+
+    @Test
+    void anAddressHasOnlyAShareOfAllFeeds() {
+        TestSocket socket = connect(other);
+
+        // Anonymous callers have three quarters of the 16, and one of them half of that.
+        for (int i = 0; i < 7; i++) {
+            socket.send(Device.ofNewOwner().request(null, Message.SubscriptionFlag.SUBSCRIBE, List.of(), List.of()));
+        }
+
+        assertThat(socket.closure()).contains("share_exceeded");
     }
 
     @Test
