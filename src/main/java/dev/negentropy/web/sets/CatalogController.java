@@ -2,6 +2,7 @@ package dev.negentropy.web.sets;
 
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.limits.OpenStreams;
 import dev.negentropy.sets.catalog.Catalog;
 import dev.negentropy.sets.catalog.CatalogEvent;
 import dev.negentropy.sets.catalog.CatalogFeed;

@@ -1,6 +1,7 @@
 package dev.negentropy.web.sets;
 
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.limits.OpenStreams;
 import dev.negentropy.records.io.RecordJson;
 import dev.negentropy.sets.ChangeFeed;
 import dev.negentropy.sets.FeedEvent;

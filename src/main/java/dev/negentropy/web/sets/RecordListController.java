@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
+import dev.negentropy.access.limits.OpenStreams;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.io.Ids;
 import dev.negentropy.records.io.RecordExport;

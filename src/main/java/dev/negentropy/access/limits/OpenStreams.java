@@ -1,7 +1,5 @@
-package dev.negentropy.web.sets;
+package dev.negentropy.access.limits;
 
-import dev.negentropy.access.limits.Limit;
-import dev.negentropy.access.limits.Limits;
 import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.database.Tenant;
 import org.springframework.stereotype.Component;
@@ -11,7 +9,7 @@ import reactor.core.publisher.Flux;
 
 /** Gives each tenant a share of the responses that stay open: exports and feeds. */
 @Component
-class OpenStreams {
+public class OpenStreams {
 
     /** An export to a slow reader holds a few pages, about half of this. */
     private static final long HEAP_PER_EXPORT = DataSize.ofMegabytes(8).toBytes();
@@ -27,12 +25,12 @@ class OpenStreams {
     }
 
     /** An export past the share waits for another to end. */
-    <T> Flux<T> export(Flux<T> pages) {
+    public <T> Flux<T> export(Flux<T> pages) {
         return exports.stream(pages);
     }
 
     /** A feed past the share is refused, since the others may never end. */
-    <T> Flux<T> feed(Flux<T> events) {
+    public <T> Flux<T> feed(Flux<T> events) {
         return Flux.deferContextual(context -> Flux.using(
                 () -> feeds.tryAcquire(Tenant.of(context), 1).orElseThrow(() -> feedLimit.shareExceeded("open feeds")),
                 permit -> events,
