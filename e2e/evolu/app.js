@@ -80,7 +80,8 @@ await evolu.loadQuery(query);
 
 const idOf = (title) => evolu.getQueryRows(query).find((row) => row.title === title).id;
 const commands = {
-  add: (titles, noteLength = 0) => titles.forEach((title) => evolu.insert('todo', { title, note: '!'.repeat(noteLength) })),
+  add: (titles, noteLength = 0) =>
+    titles.forEach((title) => evolu.insert('todo', { title, note: '!'.repeat(noteLength) })),
   rename: (title, newTitle) => void evolu.update('todo', { id: idOf(title), title: newTitle }),
   remove: (title) => void evolu.update('todo', { id: idOf(title), isDeleted: 1 }),
   titles: () => evolu.getQueryRows(query).map((row) => row.title),

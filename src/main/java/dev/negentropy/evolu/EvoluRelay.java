@@ -16,7 +16,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
 
-/** Serves Evolu clients. Only a wrong write key and a quota are answered as errors: any other refusal closes the socket. */
+/** Serves Evolu clients. A wrong write key or a quota is answered as an error, and other refusals close the socket. */
 @Service
 public class EvoluRelay {
     public static final Limit MESSAGE_LIMIT = new Limit(Message.MAX_BYTES, "Evolu's protocol");
@@ -79,7 +79,7 @@ public class EvoluRelay {
                     .then());
         }
 
-        /** A request counts as the socket's memory until it is answered, since any number may be waiting for the database. */
+        /** A request counts as the socket's memory until it is answered, since many may wait for the database. */
         private Mono<Void> handle(byte[] bytes) {
             Message message = MessageReader.read(bytes);
             long retained = bytes.length + (message instanceof Message.Request request ? request.overheadBytes() : 0);

@@ -80,7 +80,7 @@ class OwnerReads {
                 pinned -> Mono.fromRunnable(pinned::close));
     }
 
-    /** The index knows no sizes. If some of the changes do not fit, the ranges are answered again, to end before those. */
+    /** The index knows no sizes. If some changes do not fit, the ranges are answered again, to end before those. */
     private Mono<Message.Response> answer(
             RequestContext context, OwnerId id, KeyHash key, ChangeIndex index, List<Range> theirs) {
         Responder.Answer whole = Responder.answer(index, theirs, MAX_CHANGES);

@@ -124,7 +124,7 @@ final class Responder {
         return cut == end;
     }
 
-    /** A list with a timestamp outside its range does not say what its sender has there, so it counts as one that we lack. */
+    /** A timestamp outside its range counts as one that we lack, since such a list hides what its sender has. */
     private boolean holdsInRange(Timestamp timestamp, int end) {
         int index = ours.countBelow(timestamp);
         return index >= answered && index < end && ours.at(index).timestamp().equals(timestamp);
