@@ -24,7 +24,7 @@ class ArchitectureTest {
     private static final List<String> LAYERS = List.of(
             "web.. cli..",
             "peers.. evolu",
-            "sets.. relay.. tables",
+            "sets.. relay.. tables..",
             "session records.io",
             "access..",
             "database.. nostr client..",
@@ -35,7 +35,14 @@ class ArchitectureTest {
 
     private static final List<List<String>> LAYERS_WITHIN = List.of(
             List.of("web.sets web.relay web.evolu web.admin web.home", "web.socket", "web.http"),
-            List.of("cli", "cli.sides", "cli.terminal"),
+            List.of("cli", "cli.tables", "cli.sides", "cli.terminal"),
+            List.of(
+                    "tables.repair",
+                    "tables.compare",
+                    "tables.jdbc tables.files tables.records",
+                    "tables.spill",
+                    "tables",
+                    "tables.values"),
             List.of("peers", "peers.sets peers.events", "peers.transport", "peers.runs", "peers.definition"),
             List.of(
                     "relay.connection",

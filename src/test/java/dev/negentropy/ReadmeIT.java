@@ -38,20 +38,25 @@ class ReadmeIT {
     }
 
     @Test
-    void theDriftBetweenTwoTablesIsWhatTheReadmeShows() throws Exception {
+    void twoTablesAreComparedAndRepairedAsTheReadmeShows(@TempDir Path copy) throws Exception {
         List<String> blocks = blocks();
-        String command = blocks.stream()
-                .filter(block -> block.contains("diff --key"))
+        String commands = blocks.stream()
+                .filter(block -> block.contains("sqlite:"))
                 .findFirst()
                 .orElseThrow();
+        Files.createSymbolicLink(copy.resolve("target"), Path.of("target").toAbsolutePath());
+        Files.copy(
+                Path.of("examples/shop.db"),
+                Files.createDirectory(copy.resolve("examples")).resolve("shop.db"));
 
-        Process shell = new ProcessBuilder("sh", "-c", command)
+        Process shell = new ProcessBuilder("sh", "-c", commands)
+                .directory(copy.toFile())
                 .redirectErrorStream(true)
                 .start();
 
         assertThat(new String(shell.getInputStream().readAllBytes(), UTF_8))
-                .isEqualTo(blocks.get(blocks.indexOf(command) + 1));
-        assertThat(shell.waitFor()).isEqualTo(1);
+                .isEqualTo(blocks.get(blocks.indexOf(commands) + 1));
+        assertThat(shell.waitFor()).isZero();
     }
 
     private static List<String> blocks() throws IOException {

@@ -9,6 +9,7 @@ import dev.negentropy.bench.sets.SetsBenchmark;
 import dev.negentropy.bench.strain.GrowthBenchmark;
 import dev.negentropy.bench.strain.LimitsBenchmark;
 import dev.negentropy.bench.strain.SoakBenchmark;
+import dev.negentropy.bench.tables.TablesBenchmark;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ScopeType;
@@ -24,6 +25,7 @@ import picocli.CommandLine.ScopeType;
             RelayBenchmark.class,
             SetsBenchmark.class,
             ManySetsBenchmark.class,
+            TablesBenchmark.class,
             EvoluBenchmark.class,
             GrowthBenchmark.class,
             LimitsBenchmark.class,

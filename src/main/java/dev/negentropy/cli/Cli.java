@@ -52,6 +52,7 @@ public final class Cli {
                 .setOut(terminal.out())
                 .setErr(terminal.err())
                 .setExpandAtFiles(false)
+                .setCaseInsensitiveEnumValuesAllowed(true)
                 .setParameterExceptionHandler((misuse, given) -> fail(terminal, explain(misuse)))
                 .setExecutionExceptionHandler(
                         (error, command, parsed) -> fail(terminal, CommandFailure.explain(error)));

@@ -14,6 +14,8 @@ import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.records.io.RecordFormat;
 import dev.negentropy.sync.RecordCursor;
 import dev.negentropy.sync.side.Summary;
+import dev.negentropy.tables.Table;
+import dev.negentropy.tables.files.TableWriter;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.Map;
@@ -41,6 +43,9 @@ final class ExportCommand extends Subcommand {
     @Option(names = "--filter", paramLabel = "JSON", description = "Only the events that match this Nostr filter.")
     private @Nullable String filter;
 
+    @Option(names = "--table", description = "Write the rows of the table that the set holds, and not its records.")
+    private boolean table;
+
     @Mixin
     private final Credentials credentials;
 
@@ -57,7 +62,9 @@ final class ExportCommand extends Subcommand {
         // A bar would be drawn across the records.
         Terminal shown = name.isStandard() ? terminal.withoutProgress() : terminal;
         AtomicLong count = new AtomicLong();
-        if (address.isEvents()) {
+        if (address.isEvents() && table) {
+            throw new CommandFailure("--table is for a set, not for events");
+        } else if (address.isEvents()) {
             if (name.format().filter(RecordFormat.CSV::equals).isPresent()) {
                 throw new CommandFailure("Events are written as JSON Lines, not as CSV");
             }
@@ -66,14 +73,17 @@ final class ExportCommand extends Subcommand {
         } else if (filter == null) {
             RecordFormat format = name.formatToWrite();
             SetSide set = new SetSide(address, service).required();
-            name.write(terminal, out -> count.set(export(set, format, out, shown)));
+            name.write(
+                    terminal,
+                    out -> count.set(table ? exportTable(set, format, out) : export(set, format, out, shown)));
         } else {
             throw new CommandFailure("--filter is for events, not for a set");
         }
         if (json && !name.isStandard()) {
             terminal.printJson(Map.of("exported", count.get()));
         } else {
-            terminal.note(Formatting.count(count.get(), address.isEvents() ? "event" : "record") + " exported");
+            terminal.note(Formatting.count(count.get(), address.isEvents() ? "event" : table ? "row" : "record")
+                    + " exported");
         }
         return Cli.SAME;
     }
@@ -88,5 +98,11 @@ final class ExportCommand extends Subcommand {
             });
         }
         return writer.end();
+    }
+
+    private static long exportTable(SetSide set, RecordFormat format, Writer out) throws IOException {
+        try (Table rows = set.asTable()) {
+            return TableWriter.write(rows, format, out);
+        }
     }
 }

@@ -4,15 +4,19 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.negentropy.cli.sides.Credentials;
 import dev.negentropy.cli.sides.FileInput;
 import dev.negentropy.cli.sides.FileName;
+import dev.negentropy.cli.sides.RowSide;
 import dev.negentropy.cli.sides.ServiceClient;
 import dev.negentropy.cli.sides.ServiceUrl;
 import dev.negentropy.cli.sides.Traffic;
 import dev.negentropy.cli.terminal.CommandFailure;
 import dev.negentropy.cli.terminal.ProgressBar;
 import dev.negentropy.cli.terminal.Terminal;
+import dev.negentropy.client.RefusedException;
 import dev.negentropy.client.SetRoutes;
 import dev.negentropy.client.WriteResult;
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.tables.ColumnChoice;
+import dev.negentropy.tables.Table;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.Locale;
@@ -76,14 +80,40 @@ final class ImportCommand extends Subcommand {
     }
 
     private Result importEvents(FileName name, ServiceClient service) {
-        if (files.table().isPresent()) {
+        if (!files.key().isEmpty()) {
             throw new CommandFailure("--key is for a set, not for events");
         }
         return files.signedText(name, new EventImport(service, terminal)::publish);
     }
 
     private Result importRecords(FileName name, ServiceUrl address, SetRoutes set) {
-        Collection<SetRecord> records = files.records(name).records();
+        if (files.key().isEmpty()) {
+            return upload(files.records(name).records(), address, set);
+        }
+        try (Table table = files.table(name, files.key(), new Traffic());
+                RowSide rows = files.rows(table, files.key(), ColumnChoice.ALL)) {
+            checkNoRowHasChanged(rows, address, set);
+            return upload(rows.records(), address, set);
+        }
+    }
+
+    /** An import only adds, so the set would hold both versions. */
+    private void checkNoRowHasChanged(RowSide rows, ServiceUrl address, SetRoutes set) {
+        try {
+            rows.firstChangedIn(set.asSide(address.toString(), true)).ifPresent(key -> {
+                throw new CommandFailure(address + " holds another version of the row " + key
+                        + ", so nothing was imported. To replace rows, use sync --delete");
+            });
+        } catch (IOException e) {
+            if (!(e instanceof RefusedException refused && refused.status() == 403)) {
+                throw CommandFailure.of(address, e);
+            }
+            terminal.note(
+                    "The token may not read the set, so rows are added without a check for older versions of them.");
+        }
+    }
+
+    private Result upload(Collection<SetRecord> records, ServiceUrl address, SetRoutes set) {
         AtomicLong added = new AtomicLong();
         try (ProgressBar progress = new ProgressBar(terminal, "Uploading", records.size())) {
             WriteResult total = set.addAll(records, batch -> {

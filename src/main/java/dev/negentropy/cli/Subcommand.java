@@ -9,6 +9,9 @@ import picocli.CommandLine.Option;
 @Command(sortOptions = false, abbreviateSynopsis = true, usageHelpWidth = 100)
 abstract class Subcommand implements Callable<Integer> {
 
+    static final String SIDE =
+            "A file, - for standard input, a set's URL, or a table: postgresql://user@host/shop#orders, mariadb://..., mysql://... or sqlite:shop.db#orders.";
+
     final Terminal terminal;
 
     @Option(names = "--json", description = "Print the result as JSON.")

@@ -85,7 +85,9 @@ final class SetJson {
         String key = record.key() == null
                 ? ""
                 : ",\"key\":" + JsonObject.quote(record.key()) + (record.isDeletion() ? ",\"deleted\":true" : "");
-        return "{\"timestamp\":\"" + Long.toUnsignedString(record.item().timestamp()) + "\",\"id\":\""
-                + record.id().toHex() + '"' + content + key + '}';
+        // An id does not compress, so one that the service would derive is left out.
+        boolean derived = payload != null && record.key() == null && record.id().equals(Id.sha256(payload.bytes()));
+        String id = derived ? "" : ",\"id\":\"" + record.id().toHex() + '"';
+        return "{\"timestamp\":\"" + Long.toUnsignedString(record.item().timestamp()) + '"' + id + content + key + '}';
     }
 }

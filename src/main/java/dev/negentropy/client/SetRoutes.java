@@ -9,12 +9,13 @@ import dev.negentropy.index.TimeWindow;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.sync.Batch;
 import dev.negentropy.sync.side.RecordPage;
 import dev.negentropy.sync.side.Side;
 import java.io.IOException;
 import java.net.URLEncoder;
-import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -22,9 +23,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The routes of one set. The service's own command line and peers use it, with transports of their own. It is not supported API: use {@link RemoteSet}. */
 public final class SetRoutes {
-
-    private static final int MOST_PER_REQUEST = 10_000;
-    private static final int FULL_BYTES = 2 << 20;
 
     private final Transport transport;
 
@@ -42,17 +40,19 @@ public final class SetRoutes {
 
     /** Adds records in as many requests as it takes, and reports on each. A new set counts as being filled until the last. */
     public WriteResult addAll(Collection<SetRecord> records, Consumer<WriteResult> progress) throws IOException {
-        List<List<SetRecord>> batches = cut(records, MOST_PER_REQUEST, FULL_BYTES);
         if (records.stream().anyMatch(record -> record.key() != null)) {
             makeKeyed();
         }
-        boolean filling = batches.size() > 1 && markFilling(true);
+        Iterator<SetRecord> rest = records.iterator();
+        List<SetRecord> batch = nextBatch(rest);
+        boolean filling = rest.hasNext() && markFilling(true);
         WriteResult total = WriteResult.NONE;
-        for (List<SetRecord> batch : batches) {
+        do {
             WriteResult result = add(batch);
             progress.accept(result);
             total = total.plus(result);
-        }
+            batch = nextBatch(rest);
+        } while (!batch.isEmpty());
         if (filling) {
             markFilling(false);
         }
@@ -76,8 +76,13 @@ public final class SetRoutes {
     }
 
     RecordPage list(@Nullable Item after) throws IOException {
-        JsonObject page = success(
-                transport.send("GET", "/records?limit=" + MOST_PER_REQUEST + (after == null ? "" : "&after=" + after)));
+        return list(after, Batch.MOST_ENTRIES);
+    }
+
+    /** Returns the first records after an item, or from the start. */
+    public RecordPage list(@Nullable Item after, int limit) throws IOException {
+        JsonObject page =
+                success(transport.send("GET", "/records?limit=" + limit + (after == null ? "" : "&after=" + after)));
         return new RecordPage(SetJson.recordsIn(page), page.has("next"));
     }
 
@@ -90,14 +95,14 @@ public final class SetRoutes {
     }
 
     WriteResult add(Collection<SetRecord> records) throws IOException {
-        return SetJson.writeResult(success(send("POST", "/records", SetJson.records(records))));
+        return SetJson.writeResult(success(upload("/records", SetJson.records(records))));
     }
 
     /** Adds versions to a keyed set in as many requests as it takes, and returns how many won. */
     long merge(List<SetRecord> versions) throws IOException {
         long stored = 0;
-        for (List<SetRecord> batch : cut(versions, MOST_PER_REQUEST, FULL_BYTES)) {
-            stored += add(batch).added();
+        for (Iterator<SetRecord> rest = versions.iterator(); rest.hasNext(); ) {
+            stored += add(nextBatch(rest)).added();
         }
         return stored;
     }
@@ -122,8 +127,8 @@ public final class SetRoutes {
 
     WriteResult deleteAll(List<Id> ids) throws IOException {
         long deleted = 0;
-        for (int from = 0; from < ids.size(); from += MOST_PER_REQUEST) {
-            List<Id> batch = ids.subList(from, Math.min(ids.size(), from + MOST_PER_REQUEST));
+        for (int from = 0; from < ids.size(); from += Batch.MOST_ENTRIES) {
+            List<Id> batch = ids.subList(from, Math.min(ids.size(), from + Batch.MOST_ENTRIES));
             deleted += success(send("POST", "/records/delete", "{\"ids\":" + SetJson.ids(batch) + "}"))
                     .number("deleted");
         }
@@ -131,10 +136,8 @@ public final class SetRoutes {
     }
 
     WriteResult replace(Collection<Id> delete, Collection<SetRecord> add) throws IOException {
-        JsonObject answer = success(send(
-                "POST",
-                "/records/replace",
-                "{\"delete\":" + SetJson.ids(delete) + ",\"add\":" + SetJson.records(add) + "}"));
+        JsonObject answer = success(upload(
+                "/records/replace", "{\"delete\":" + SetJson.ids(delete) + ",\"add\":" + SetJson.records(add) + "}"));
         return SetJson.writeResult(answer);
     }
 
@@ -142,22 +145,12 @@ public final class SetRoutes {
         return SetSocket.open(transport, window);
     }
 
-    /** Cuts records into batches, of which there is at least one. A batch ends with the record that fills it. */
-    static List<List<SetRecord>> cut(Collection<SetRecord> records, int mostRecords, int fullBytes) {
-        List<List<SetRecord>> batches = new ArrayList<>();
-        List<SetRecord> batch = new ArrayList<>();
-        long bytes = 0;
-        for (SetRecord record : records) {
-            if (batch.size() == mostRecords || bytes >= fullBytes) {
-                batches.add(batch);
-                batch = new ArrayList<>();
-                bytes = 0;
-            }
-            batch.add(record);
-            bytes += record.bytes();
-        }
-        batches.add(batch);
-        return batches;
+    private static List<SetRecord> nextBatch(Iterator<SetRecord> records) {
+        return new Batch<SetRecord>().takeFrom(records, SetRecord::bytes);
+    }
+
+    private Answer upload(String route, String json) throws IOException {
+        return transport.upload(route, json.getBytes(UTF_8));
     }
 
     private Answer send(String method, String route, String json) throws IOException {

@@ -5,8 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.negentropy.client.http.JsonObject;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.sync.Batch;
 import java.io.IOException;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 
@@ -33,14 +35,13 @@ final class StepwiseReplacement {
         if (!underNewIds.isEmpty()) {
             routes.add(underNewIds);
         }
-        if (!underOldIds.isEmpty()) {
-            for (List<SetRecord> batch : SetRoutes.cut(underOldIds, MOST_PER_BATCH, FULL_BYTES)) {
-                swap(
-                        batch.stream()
-                                .map(record -> requireNonNull(old.remove(record.id())))
-                                .toList(),
-                        batch);
-            }
+        for (Iterator<SetRecord> rest = underOldIds.iterator(); rest.hasNext(); ) {
+            List<SetRecord> batch = new Batch<SetRecord>(MOST_PER_BATCH, FULL_BYTES).takeFrom(rest, SetRecord::bytes);
+            swap(
+                    batch.stream()
+                            .map(record -> requireNonNull(old.remove(record.id())))
+                            .toList(),
+                    batch);
         }
         routes.deleteAll(List.copyOf(old.keySet()));
     }

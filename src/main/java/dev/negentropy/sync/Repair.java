@@ -149,9 +149,7 @@ public final class Repair {
             if (!oneIsEmpty) {
                 candidates.findByProtocol();
             }
-            if (direction.mirrors()
-                    && guard.refusal(candidates.mostOnlyInB(), ofSource, ofDestination)
-                            .isPresent()) {
+            if (direction.mirrors() && !guard.allows(candidates.mostOnlyInB(), ofSource, ofDestination)) {
                 return false;
             }
             firstFill.begin(ofSource, ofDestination);

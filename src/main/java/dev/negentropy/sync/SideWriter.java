@@ -6,7 +6,6 @@ import dev.negentropy.records.SetRecord;
 import dev.negentropy.sync.side.Side;
 import java.io.Closeable;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
@@ -17,17 +16,12 @@ import java.util.stream.Stream;
 /** Makes one side like the other, in batches that stay well within a service's limits, and remembers what it wrote. */
 final class SideWriter implements Closeable {
 
-    private static final int MOST_PER_WRITE = 10_000;
-    private static final int FULL_BYTES = 2 << 20;
-
     private final Side side;
     private final Side source;
     private final SyncListener listener;
 
     /** In each pair, A's is the record to be written and B's the record that it replaces. */
-    private final List<RecordPair> batch = new ArrayList<>();
-
-    private long batchBytes;
+    private final Batch<RecordPair> waiting = new Batch<>();
 
     private final IdSpool touched = new IdSpool();
     private Checksum added = Checksum.EMPTY;
@@ -42,16 +36,15 @@ final class SideWriter implements Closeable {
 
     /** Replaces B's record by A's, in one write, by {@link #flush} at the latest. */
     void apply(RecordPair pair) throws IOException {
-        batch.add(pair);
-        batchBytes += pair.bytesInA() + pair.bytesInB();
-        if (batch.size() == MOST_PER_WRITE || batchBytes >= FULL_BYTES) {
+        if (waiting.add(pair, pair.bytesInA() + pair.bytesInB())) {
             flush();
         }
     }
 
     void flush() throws IOException {
+        List<RecordPair> batch = waiting.take();
         int planned = batch.size();
-        skipDeletionsThatTheSourceHolds();
+        skipDeletionsThatTheSourceHolds(batch);
         List<SetRecord> add =
                 batch.stream().map(RecordPair::a).filter(Objects::nonNull).toList();
         List<SetRecord> delete =
@@ -69,8 +62,6 @@ final class SideWriter implements Closeable {
         long replaced = add.size() + delete.size() - (long) batch.size();
         changes = changes.plus(new SyncResult.Changes(add.size() - replaced, replaced, delete.size() - replaced));
         listener.advanced(planned);
-        batch.clear();
-        batchBytes = 0;
     }
 
     SyncResult.Changes changes() {
@@ -96,7 +87,7 @@ final class SideWriter implements Closeable {
     }
 
     /** A comparison of a source that is being written can overlook a record, so the source is asked once more. */
-    private void skipDeletionsThatTheSourceHolds() throws IOException {
+    private void skipDeletionsThatTheSourceHolds(List<RecordPair> batch) throws IOException {
         List<Id> toDelete = batch.stream()
                 .filter(pair -> pair.a() == null)
                 .map(RecordPair::id)

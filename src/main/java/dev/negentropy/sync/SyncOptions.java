@@ -33,6 +33,11 @@ public record SyncOptions(
         return new SyncOptions(RecordMatch.EXACT, null, MODEST_MEMORY, deleteLimit, true, listener);
     }
 
+    /** Returns these options with no identity and little memory, for a destination that is empty and so has no versions. */
+    public SyncOptions forFirstFill() {
+        return new SyncOptions(match, null, MODEST_MEMORY, deleteLimit, followsEmptied, listener);
+    }
+
     /** Returns options that take two versions of a key for one difference, if either side is keyed. */
     SyncOptions pairingKeys(Summary a, Summary b) {
         Function<SetRecord, Object> byKey = record -> requireNonNullElse(record.key(), record.id());

@@ -1,19 +1,21 @@
 package dev.negentropy.tables;
 
 import dev.negentropy.records.SetRecord;
+import dev.negentropy.tables.values.RowKey;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * A row of any table. As a payload it is a JSON object of strings in the order of their names, so its id depends on
- * its content alone.
+ * A row by the names of its columns, which is how it is shown, and stored in a set.
  *
- * @param cells by lower-case column name. A column that is NULL has none
+ * @param cells by normalized name. A column that is NULL has none
  */
 public record TableRow(NavigableMap<String, String> cells) {
 
@@ -29,14 +31,27 @@ public record TableRow(NavigableMap<String, String> cells) {
         }
     }
 
-    /** Returns the cells of the key, unless one is missing. */
-    public Optional<List<String>> key(TableColumns columns) {
-        return cells.keySet().containsAll(columns.key())
-                ? Optional.of(columns.key().stream().map(cells::get).toList())
-                : Optional.empty();
+    /** Names a row's cells. */
+    public static TableRow of(List<String> names, Row row) {
+        NavigableMap<String, String> cells = new TreeMap<>();
+        for (int i = 0; i < names.size(); i++) {
+            String cell = row.cell(i);
+            if (cell != null) {
+                cells.put(names.get(i), cell);
+            }
+        }
+        return new TableRow(cells);
     }
 
-    String toJson() {
+    /** Returns the cells of the key, unless all are NULL. */
+    public Optional<RowKey> key(List<String> names) {
+        List<@Nullable String> key = new ArrayList<>();
+        names.forEach(name -> key.add(cells.get(name)));
+        return names.stream().anyMatch(cells::containsKey) ? Optional.of(new RowKey(key)) : Optional.empty();
+    }
+
+    /** Returns its payload: a JSON object of strings in the order of their names, so its id depends on its content alone. */
+    public String toJson() {
         return JsonMapper.shared().writeValueAsString(cells);
     }
 

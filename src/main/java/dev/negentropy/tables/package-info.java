@@ -1,4 +1,4 @@
-/** Reads the rows of any table export as records. */
+/** A table as columns and rows of text, wherever it is kept. */
 @NullMarked
 package dev.negentropy.tables;
 

@@ -49,10 +49,10 @@ class DiffTest extends CliTestBase {
 
         assertThat(run("diff", file("a.csv", orders(0, 1000)), set).err())
                 .matches(
-                        "No differences; 0 rounds, 0 B sent and \\d{3} B received, against 48.9 kB for a full transfer\n");
+                        "No differences; 1,000 records in A, 1,000 in B; 0 rounds, 0 B sent and \\d{3} B received; the file is about 3.9 kB gzipped\n");
         assertThat(run("diff", file("b.csv", orders(0, 999)), set).err())
                 .matches(
-                        "1 added, 0 removed, 0 changed; 2 rounds, \\d{3} B sent and .* received, against 48.9 kB for a full transfer\n");
+                        "1 added, 0 removed, 0 changed; 999 records in A, 1,000 in B; 2 rounds, \\d{3} B sent and .* received; the file is about 3.9 kB gzipped\n");
     }
 
     @Test
@@ -89,7 +89,7 @@ class DiffTest extends CliTestBase {
     @Test
     void onlyAWatchingPersonGetsProgressBars() throws IOException {
         String file = file("a.csv", orders(0, 10));
-        assertThat(run("diff", file, file).err()).isEqualTo("No differences\n");
+        assertThat(run("diff", file, file).err()).isEqualTo("No differences; 10 records in A, 10 in B\n");
 
         interactive = true;
         assertThat(run("diff", file, file).err()).contains("Reading [####", "100%");

@@ -8,12 +8,14 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** A TCP proxy on loopback that plays a database's DNS name or virtual address, which a failover moves. */
 public final class DatabaseProxy implements AutoCloseable {
 
     private final ServerSocket listener;
     private final List<Socket> sockets = new ArrayList<>();
+    private final AtomicLong bytes = new AtomicLong();
     private TestServer target;
 
     public DatabaseProxy(TestServer target) {
@@ -29,6 +31,11 @@ public final class DatabaseProxy implements AutoCloseable {
     /** Returns a database as it is reached through the proxy. */
     public TestDatabase to(TestDatabase database) {
         return new TestDatabase(listener.getLocalPort(), database.name());
+    }
+
+    /** Returns how many bytes have passed, both ways. */
+    public long bytes() {
+        return bytes.get();
     }
 
     /** Cuts every connection, and sends new ones to another server. */
@@ -76,11 +83,17 @@ public final class DatabaseProxy implements AutoCloseable {
         }
     }
 
-    private static void copy(Socket from, Socket to) {
+    private void copy(Socket from, Socket to) {
         try (from;
                 to) {
             to.setTcpNoDelay(true);
-            from.getInputStream().transferTo(to.getOutputStream());
+            byte[] buffer = new byte[8192];
+            for (int count = from.getInputStream().read(buffer);
+                    count >= 0;
+                    count = from.getInputStream().read(buffer)) {
+                bytes.addAndGet(count);
+                to.getOutputStream().write(buffer, 0, count);
+            }
         } catch (IOException broken) {
             // Both ends are closed now, which is how they learn of it.
         }

@@ -19,6 +19,10 @@ public record TestDatabase(int port, String name) {
         return Shared.SERVER.newDatabase();
     }
 
+    public static TestServer sharedServer() {
+        return Shared.SERVER;
+    }
+
     public String url() {
         return "r2dbc:postgresql://127.0.0.1:" + port + "/" + name;
     }

@@ -13,8 +13,15 @@ import dev.negentropy.records.io.RecordFormat;
 import dev.negentropy.records.io.RecordReader;
 import dev.negentropy.records.io.SourceRecord;
 import dev.negentropy.records.io.Text;
-import dev.negentropy.tables.TableColumns;
-import dev.negentropy.tables.TableReaders;
+import dev.negentropy.tables.ColumnChoice;
+import dev.negentropy.tables.Table;
+import dev.negentropy.tables.files.DelimitedTable;
+import dev.negentropy.tables.files.FileLayout;
+import dev.negentropy.tables.files.TableFiles;
+import dev.negentropy.tables.files.TextFile;
+import dev.negentropy.tables.files.TsvStyle;
+import dev.negentropy.tables.records.RowRecords;
+import dev.negentropy.tables.records.StoredColumns;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -36,7 +43,7 @@ public final class FileInput {
     /** The most that a service can be set to take. */
     static final Limit PAYLOAD_LIMIT = new Limit(256 << 20, "negentropy.limits.payload");
 
-    private static final Limit ANY_SIZE = new Limit(Long.MAX_VALUE, "");
+    static final Limit ANY_SIZE = new Limit(Long.MAX_VALUE, "");
     private static final int MOST_LEADING_SPACE = 4096;
 
     private final Terminal terminal;
@@ -45,7 +52,8 @@ public final class FileInput {
             names = "--key",
             paramLabel = "COLUMN",
             split = ",",
-            description = "Read files as exports of any table, whose rows these columns tell apart.")
+            description =
+                    "Read files as exports of any table, whose rows these columns tell apart. Default for a database: its primary key.")
     private List<String> key = new ArrayList<>();
 
     @Option(names = "--timestamp", paramLabel = "COLUMN", description = "With --key: the column that dates a row.")
@@ -57,49 +65,82 @@ public final class FileInput {
             description = "The encoding of files that have no byte-order mark, such as windows-1250.")
     private @Nullable Charset charset;
 
-    public interface TextReader<T> {
-        T read(BufferedReader text) throws IOException;
+    @Option(
+            names = "--header",
+            paramLabel = "COLUMN",
+            split = ",",
+            description = "The names of the columns, for table exports that have no header.")
+    private List<String> header = new ArrayList<>();
+
+    @Option(
+            names = "--tsv",
+            paramLabel = "STYLE",
+            description =
+                    "What wrote a table's tab-separated text: spreadsheet, postgres, mariadb or plain. Default: detected.")
+    private @Nullable TsvStyle tsv;
+
+    interface ByteReader<T> {
+        T read(InputStream bytes) throws IOException;
     }
 
     public FileInput(Terminal terminal) {
         this.terminal = terminal;
     }
 
-    /** Returns the columns that were named, if files are tables rather than lists of records. */
-    public Optional<TableColumns> table() {
-        if (key.isEmpty() && timestamp != null) {
-            throw new CommandFailure("--timestamp needs --key");
-        }
-        return key.isEmpty() ? Optional.empty() : Optional.of(new TableColumns(key, timestamp));
+    /** Returns the columns that {@code --key} names. */
+    public List<String> key() {
+        return ColumnNames.normalize(key);
     }
 
-    /** Reads a whole file, so that a fault on its last line stops a command before it changes anything. */
+    /** Reads a whole table as the records that a set would hold for it. */
+    public RowSide rows(Table table, List<String> keyColumns, ColumnChoice choice) {
+        StoredColumns columns =
+                new StoredColumns(keyColumns, timestamp == null ? null : ColumnNames.normalize(timestamp), choice);
+        return new RowSide(table.toString(), new RowRecords(table, columns, PAYLOAD_LIMIT), keyColumns);
+    }
+
+    /** Opens the export of a table, whose header has these columns. */
+    public Table table(FileName name, List<String> keyColumns, Traffic traffic) {
+        InputFile file = new InputFile(name, terminal, charset);
+        traffic.offerBaseline(file.gzippedSize());
+        FileLayout layout = new FileLayout(
+                keyColumns, header.stream().map(ColumnNames::normalize).toList(), tsv);
+        Table table = TableFiles.open(file, file.read(text -> formatOf(name, text)), layout, PAYLOAD_LIMIT);
+        if (table instanceof DelimitedTable text && text.detectedStyle().equals(Optional.of(TsvStyle.MARIADB))) {
+            terminal.note(name + " is read as MariaDB's client writes it, so the word NULL is NULL. See --tsv.");
+        }
+        return table;
+    }
+
+    /** Reads a whole file of records, so that a fault on its last line stops a command before it changes anything. */
     public FileSide records(FileName name) {
-        Optional<TableColumns> table = table();
-        return text(name, text -> {
-            RecordFormat format = formatOf(name, text);
-            try (RecordReader reader = table.isPresent()
-                    ? TableReaders.open(format, text, PAYLOAD_LIMIT, table.get())
-                    : format.reader(text, PAYLOAD_LIMIT)) {
+        if (timestamp != null || tsv != null || !header.isEmpty()) {
+            throw new CommandFailure(
+                    (timestamp != null ? "--timestamp" : tsv != null ? "--tsv" : "--header") + " needs --key");
+        }
+        return readOnce(name, bytes -> {
+            BufferedReader text = Text.open(bytes, charset, ANY_SIZE);
+            try (RecordReader reader = formatOf(name, text).reader(text, PAYLOAD_LIMIT)) {
                 return new FileSide(name, byId(reader));
             }
         });
     }
 
-    public <T> T text(FileName name, TextReader<T> reader) {
-        return text(name, true, reader);
-    }
-
     /** Replaces bytes that cannot be decoded, so that one damaged event does not stop the rest. */
-    public <T> T signedText(FileName name, TextReader<T> reader) {
-        return text(name, false, reader);
+    public <T> T signedText(FileName name, TextFile.TextReader<T> reader) {
+        return readOnce(name, bytes -> reader.read(Text.openLeniently(bytes, charset, ANY_SIZE)));
     }
 
-    private <T> T text(FileName name, boolean strict, TextReader<T> reader) {
-        try (ProgressBar progress = new ProgressBar(terminal, "Reading", name.size());
-                InputStream bytes = new CountedStream(name.open(terminal), progress::advance)) {
-            return reader.read(
-                    strict ? Text.open(bytes, charset, ANY_SIZE) : Text.openLeniently(bytes, charset, ANY_SIZE));
+    private <T> T readOnce(FileName name, ByteReader<T> reader) {
+        try (ProgressBar progress = new ProgressBar(terminal, "Reading", name.size())) {
+            return read(name, () -> new CountedStream(name.open(terminal), progress::advance), reader);
+        }
+    }
+
+    /** Reads a file's bytes, and names the file in any failure. */
+    static <T> T read(FileName name, CommandFailure.Call<InputStream> source, ByteReader<T> reader) {
+        try (InputStream bytes = source.run()) {
+            return reader.read(bytes);
         } catch (Refusal refusal) {
             throw new CommandFailure(name + ": " + refusal.reason() + adviceFor(refusal));
         } catch (IOException | RuntimeException e) {

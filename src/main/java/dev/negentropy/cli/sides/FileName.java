@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.negentropy.cli.terminal.CommandFailure;
 import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.records.io.RecordFormat;
+import dev.negentropy.tables.jdbc.TableUrl;
 import java.io.BufferedWriter;
 import java.io.IOException;
 import java.io.InputStream;
@@ -30,7 +31,7 @@ public record FileName(String text) {
     }
 
     public FileName {
-        if (ServiceUrl.isUrl(text)) {
+        if (ServiceUrl.isUrl(text) || TableUrl.isOne(text)) {
             throw new CommandFailure("There is a URL where a file belongs");
         }
     }
@@ -41,6 +42,11 @@ public record FileName(String text) {
 
     boolean exists() {
         return isStandard() || Files.exists(Path.of(text));
+    }
+
+    /** Tells whether it can be read more than once, which a pipe cannot. */
+    boolean isRegular() {
+        return !isStandard() && Files.isRegularFile(Path.of(text));
     }
 
     /** Returns the size in bytes, or 0 where it cannot be known beforehand. */

@@ -12,20 +12,24 @@ public final class Traffic implements TrafficListener {
     private long sent;
     private long received;
 
+    private long gzippedFile;
+
     /**
      * What a command cost.
      *
-     * @param fullTransferBytes the least that a copy of the larger side takes: its payloads, timestamps and ids
+     * @param fullTransferBytes the payloads, timestamps and ids of the larger side, before compression
+     * @param gzippedFileBytes an estimate of what sending a side's file would take, or 0 if neither is a file
      */
-    public record Cost(int rounds, long bytesSent, long bytesReceived, long fullTransferBytes) {
-
+    public record Cost(int rounds, long bytesSent, long bytesReceived, long fullTransferBytes, long gzippedFileBytes) {
         public String describe() {
-            return "%s, %s sent and %s received, against %s for a full transfer"
+            return "%s, %s sent and %s received; %s"
                     .formatted(
                             Formatting.count(rounds, "round"),
                             size(bytesSent),
                             size(bytesReceived),
-                            size(fullTransferBytes));
+                            gzippedFileBytes > 0
+                                    ? "the file is about " + size(gzippedFileBytes) + " gzipped"
+                                    : "the larger side is " + size(fullTransferBytes) + " uncompressed");
         }
 
         private static String size(long bytes) {
@@ -55,6 +59,11 @@ public final class Traffic implements TrafficListener {
     }
 
     public Cost against(Summary one, Summary other) {
-        return new Cost(rounds, sent, received, Math.max(one.bytes(), other.bytes()));
+        return new Cost(rounds, sent, received, Math.max(one.bytes(), other.bytes()), gzippedFile);
+    }
+
+    /** Notes what it would take to send a side's file instead. */
+    void offerBaseline(long gzippedBytes) {
+        gzippedFile = Math.max(gzippedFile, gzippedBytes);
     }
 }

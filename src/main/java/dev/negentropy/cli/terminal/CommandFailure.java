@@ -3,6 +3,7 @@ package dev.negentropy.cli.terminal;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.nostr.InvalidInput;
 import dev.negentropy.protocol.NegentropyException;
+import dev.negentropy.tables.TableException;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.nio.file.AccessDeniedException;
@@ -30,6 +31,12 @@ public final class CommandFailure extends RuntimeException {
         }
     }
 
+    /** Says how many keys are on several rows, and what follows from that. */
+    public static CommandFailure repeatedKeys(long keys, String consequence) {
+        return new CommandFailure(
+                Formatting.count(keys, "key") + (keys == 1 ? " is" : " are") + " repeated, so " + consequence);
+    }
+
     /** Adds that the command had already stored some records. */
     public CommandFailure afterStoring(long records) {
         return records == 0
@@ -49,6 +56,7 @@ public final class CommandFailure extends RuntimeException {
             return "Permission denied";
         }
         boolean forPeople = error instanceof CommandFailure
+                || error instanceof TableException
                 || error instanceof Refusal
                 || error instanceof InvalidInput
                 || error instanceof NegentropyException

@@ -20,7 +20,7 @@ public final class ProgressBar implements AutoCloseable {
         advance(0);
     }
 
-    public void advance(long amount) {
+    public synchronized void advance(long amount) {
         done += amount;
         int percent = total == 0 ? 0 : (int) Math.min(100, 100 * done / total);
         if (percent != shownPercent) {

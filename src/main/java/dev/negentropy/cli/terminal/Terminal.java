@@ -36,8 +36,18 @@ public record Terminal(
         return new Terminal(in, out, err, environment, false);
     }
 
+    /** Returns a terminal that keeps its lines out of the standard output, which something else is using. */
+    public Terminal printingToErr() {
+        return new Terminal(in, err, err, environment, interactive);
+    }
+
     public void print(String line) {
         out.append(escapeControls(line)).append('\n');
+    }
+
+    /** Prints part of a line. */
+    public void append(String text) {
+        out.append(escapeControls(text));
     }
 
     public void printJson(Object value) {

@@ -17,7 +17,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 
-/** Sends requests to the routes under one URL, with a bearer token. An instance is immutable. Its methods block. */
+/** Sends requests to the routes under one URL, with a bearer token. An instance is safe for threads. Its methods block. */
 public final class Transport {
 
     public static final String JSON = "application/json";
@@ -28,6 +28,9 @@ public final class Transport {
     private final Bounds bounds;
     private final TrafficListener traffic;
     private final CompletableFuture<?> cancelled;
+
+    /** Whether the service has said that it takes compressed requests (RFC 7694), which the first release does not. */
+    private volatile boolean takesGzip;
 
     /** Timeouts, and the size limit of an answer.
      *
@@ -70,14 +73,18 @@ public final class Transport {
 
     /** Sends a request that has no body. */
     public Answer send(String method, String route) throws IOException {
-        return read(start(request(route).method(method, BodyPublishers.noBody()), bounds.stall()));
+        return exchange(request(route).method(method, BodyPublishers.noBody()));
     }
 
     public Answer send(String method, String route, String type, byte[] body) throws IOException {
-        traffic.transferred(body.length, 0);
-        return read(start(
-                request(route).header("Content-Type", type).method(method, BodyPublishers.ofByteArray(body)),
-                bounds.stall()));
+        return send(request(route), method, type, body);
+    }
+
+    /** Posts JSON, compressed if the service has said that it takes that. */
+    public Answer upload(String route, byte[] json) throws IOException {
+        return takesGzip && json.length >= Gzip.MIN_BYTES
+                ? send(request(route).header("Content-Encoding", Gzip.CODING), "POST", JSON, Gzip.compress(json))
+                : send("POST", route, JSON, json);
     }
 
     /** Starts a GET whose body has no end. The caller closes it. The headers are names and values in turn. */
@@ -87,9 +94,12 @@ public final class Transport {
 
     /** Reads a response to its end. */
     public Answer read(HttpResponse<InputStream> response) throws IOException {
-        try (InputStream body = response.body()) {
+        try (InputStream download = response.body();
+                InputStream body = Gzip.decoded(response)) {
             byte[] bytes = body.readNBytes(bounds.bodyBytes());
-            return new Answer(response.statusCode(), body.read() < 0 ? Optional.of(bytes) : Optional.empty());
+            // The download is read to its very end too, since closing it early would close the connection.
+            boolean whole = body.read() < 0 && download.read() < 0;
+            return new Answer(response.statusCode(), whole ? Optional.of(bytes) : Optional.empty());
         }
     }
 
@@ -129,6 +139,19 @@ public final class Transport {
     @Override
     public String toString() {
         return base.toString();
+    }
+
+    private Answer send(HttpRequest.Builder request, String method, String type, byte[] body) throws IOException {
+        traffic.transferred(body.length, 0);
+        return exchange(request.header("Content-Type", type).method(method, BodyPublishers.ofByteArray(body)));
+    }
+
+    private Answer exchange(HttpRequest.Builder request) throws IOException {
+        HttpResponse<InputStream> response = start(request.header("Accept-Encoding", Gzip.CODING), bounds.stall());
+        if (Gzip.isNamedIn(response, "Accept-Encoding")) {
+            takesGzip = true;
+        }
+        return read(response);
     }
 
     private HttpRequest.Builder request(String route) {

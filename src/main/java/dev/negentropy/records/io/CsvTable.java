@@ -12,6 +12,7 @@ import dev.negentropy.access.Refusal;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -28,21 +29,32 @@ public final class CsvTable implements AutoCloseable {
 
     private static final Pattern LINE_IN_MESSAGE = Pattern.compile("line (\\d+)");
 
+    /** Text that no writer has a reason to quote, unless it quotes everything. */
+    private static final Pattern PLAIN = Pattern.compile("[\\w.+-]+");
+
     private final RecordAssembler assembler;
     private final CsvHeader header;
     private final CsvReader<CsvRecord> csv;
     private final Iterator<CsvRecord> rows;
     private final BitSet quoted = new BitSet();
     private final List<String> names;
+    private final int namedColumns;
+    private final boolean headerIsQuoted;
     private final boolean quotesEverything;
     private long line = 1;
 
     public CsvTable(BufferedReader text, RecordAssembler assembler, Predicate<List<String>> isHeader)
             throws IOException {
+        this(text, assembler, CsvHeader.find(text, isHeader), null);
+    }
+
+    private CsvTable(
+            BufferedReader text, RecordAssembler assembler, CsvHeader header, @Nullable List<String> givenNames)
+            throws IOException {
         // The parser overruns a buffer whose size is not a power of two.
         int longest = Integer.highestOneBit(Math.max(assembler.longestField(), 8192)) * 2;
         this.assembler = assembler;
-        this.header = CsvHeader.find(text, isHeader);
+        this.header = header;
         for (int i = 0; i < header.linesAbove(); i++) {
             text.readLine();
         }
@@ -59,12 +71,32 @@ public final class CsvTable implements AutoCloseable {
                                 .fieldModifier(new QuoteRecorder())),
                         text);
         this.rows = csv.iterator();
-        List<String> first = nextCells();
+        List<String> first = givenNames == null ? read() : givenNames;
         if (first == null) {
             throw invalid("CSV needs a header, such as timestamp,payload");
         }
         this.names = first.stream().map(String::strip).toList();
-        this.quotesEverything = quoted.nextClearBit(0) >= names.size();
+        this.namedColumns = names().size();
+        this.headerIsQuoted = quoted.nextClearBit(0) >= names.size();
+        this.quotesEverything = headerIsQuoted && quotesPlainText(first);
+    }
+
+    /** Reads a file whose first line is already a row. */
+    public static CsvTable withoutHeader(BufferedReader text, RecordAssembler assembler, List<String> names)
+            throws IOException {
+        return new CsvTable(
+                text,
+                assembler,
+                new CsvHeader(0, CsvHeader.find(text, cells -> true).separator()),
+                names);
+    }
+
+    /** Tells whether it is tab-separated with no title and no unnamed column, as a database's export is. */
+    public boolean isBareTsv() {
+        return header.separator().startsWith("\t")
+                && header.linesAbove() == 0
+                && line == 1
+                && namedColumns == names.size();
     }
 
     /** Returns the names of the columns that have one. */
@@ -77,28 +109,47 @@ public final class CsvTable implements AutoCloseable {
         return line;
     }
 
-    /**
-     * Returns the next row, or null at the end. An empty cell is left out, unless it has quotes that its writer does not
-     * give to every cell: that is how databases tell empty text from NULL.
-     */
+    /** Returns the next row's cells that are not NULL, by name, or null at the end. */
     public @Nullable Map<String, String> next() {
-        List<String> cells = nextCells();
+        List<@Nullable String> cells = nextCells();
         if (cells == null) {
             return null;
         }
-        if (cells.size() > names.size() || names.stream().skip(cells.size()).anyMatch(name -> !name.isEmpty())) {
+        Map<String, String> row = new LinkedHashMap<>();
+        Iterator<String> named = names().iterator();
+        for (String cell : cells) {
+            String name = named.next();
+            if (cell != null) {
+                row.put(name, cell);
+            }
+        }
+        return row;
+    }
+
+    /**
+     * Returns the next row's cells in the order of {@link #names}, or null at the end. An empty cell is NULL, unless it has
+     * quotes that its writer does not give to every cell: that is how databases tell empty text from NULL.
+     */
+    public @Nullable List<@Nullable String> nextCells() {
+        List<String> cells = read();
+        if (cells == null) {
+            return null;
+        }
+        if (cells.size() != names.size()
+                && (cells.size() > names.size()
+                        || names.stream().skip(cells.size()).anyMatch(name -> !name.isEmpty()))) {
             throw invalid("The row has " + cells.size() + " cells and the header " + names.size()
                     + ". A value that holds the separator must be in double quotes");
         }
-        Map<String, String> row = new LinkedHashMap<>();
+        // A header may be in quotes only because its names have spaces. Then the row shows what its writer does.
+        boolean emptyIsNull = quotesEverything || (headerIsQuoted && quotesPlainText(cells));
+        List<@Nullable String> row = new ArrayList<>(namedColumns);
         for (int i = 0; i < cells.size(); i++) {
             String cell = cells.get(i);
-            if (names.get(i).isEmpty()) {
-                if (!cell.isBlank()) {
-                    throw invalid("Column " + (i + 1) + " holds " + Refusal.quote(cell) + " but has no name");
-                }
-            } else if (!cell.isEmpty() || (quoted.get(i) && !quotesEverything)) {
-                row.put(names.get(i), cell);
+            if (!names.get(i).isEmpty()) {
+                row.add(cell.isEmpty() && (emptyIsNull || !quoted.get(i)) ? null : cell);
+            } else if (!cell.isBlank()) {
+                throw invalid("Column " + (i + 1) + " holds " + Refusal.quote(cell) + " but has no name");
             }
         }
         return row;
@@ -113,13 +164,19 @@ public final class CsvTable implements AutoCloseable {
         }
     }
 
-    private @Nullable List<String> nextCells() {
+    private boolean quotesPlainText(List<String> cells) {
+        return IntStream.range(0, cells.size())
+                .anyMatch(i -> quoted.get(i) && PLAIN.matcher(cells.get(i)).matches());
+    }
+
+    private @Nullable List<String> read() {
         try {
             while (rows.hasNext()) {
                 CsvRecord row = rows.next();
                 line = header.linesAbove() + row.getStartingLineNumber();
-                if (!isEmpty(row.getFields())) {
-                    return row.getFields();
+                List<String> cells = row.getFields();
+                if (!isEmpty(cells)) {
+                    return cells;
                 }
             }
             return null;
@@ -130,9 +187,12 @@ public final class CsvTable implements AutoCloseable {
 
     /** Spaces in quotes were put there on purpose. */
     private boolean isEmpty(List<String> cells) {
-        return IntStream.range(0, cells.size())
-                .allMatch(i ->
-                        quoted.get(i) ? cells.get(i).isEmpty() : cells.get(i).isBlank());
+        for (int i = 0; i < cells.size(); i++) {
+            if (!(quoted.get(i) ? cells.get(i).isEmpty() : cells.get(i).isBlank())) {
+                return false;
+            }
+        }
+        return true;
     }
 
     /** FastCSV has one exception type and no codes, so the line and the cause can only be read from its text. */

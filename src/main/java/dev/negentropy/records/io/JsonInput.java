@@ -11,6 +11,7 @@ import tools.jackson.core.StreamReadConstraints;
 import tools.jackson.core.exc.StreamConstraintsException;
 import tools.jackson.core.exc.StreamReadException;
 import tools.jackson.core.json.JsonFactory;
+import tools.jackson.core.json.JsonReadFeature;
 
 /** JSON read token by token, where whatever goes wrong becomes a refusal that names the line. */
 public final class JsonInput implements AutoCloseable {
@@ -20,13 +21,23 @@ public final class JsonInput implements AutoCloseable {
 
     /** Strings are never gathered past {@code longestString} characters. */
     public JsonInput(Reader text, Refusal.Code invalid, int longestString) {
+        this(text, invalid, longestString, false);
+    }
+
+    private JsonInput(Reader text, Refusal.Code invalid, int longestString, boolean allowNaN) {
         this.invalid = invalid;
         this.parser = JsonFactory.builder()
+                .configure(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS, allowNaN)
                 .streamReadConstraints(StreamReadConstraints.builder()
                         .maxStringLength(longestString)
                         .build())
                 .build()
                 .createParser(ObjectReadContext.empty(), text);
+    }
+
+    /** Also reads NaN and Infinity, which JSON does not have but Python writes. */
+    public static JsonInput allowingNaN(Reader text, Refusal.Code invalid, int longestString) {
+        return new JsonInput(text, invalid, longestString, true);
     }
 
     /** Runs a step of reading, and adds the line to its refusal. */

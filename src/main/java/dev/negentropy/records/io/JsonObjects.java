@@ -27,8 +27,8 @@ public final class JsonObjects {
     }
 
     /** Enters the next object and has it read, given its line. Returns null at the end. */
-    public @Nullable SourceRecord next(LongFunction<SourceRecord> reader) {
-        return json.<@Nullable SourceRecord>read(() -> enter() ? reader.apply(json.line()) : null);
+    public <T> @Nullable T next(LongFunction<T> reader) {
+        return json.<@Nullable T>read(() -> enter() ? reader.apply(json.line()) : null);
     }
 
     private boolean enter() {

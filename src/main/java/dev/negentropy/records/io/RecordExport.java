@@ -20,6 +20,11 @@ public final class RecordExport {
 
     private RecordExport() {}
 
+    /** Tells whether a spreadsheet would run the text. */
+    public static boolean isFormula(String text) {
+        return FORMULA.matcher(text).lookingAt();
+    }
+
     public static String ndjson(List<SetRecord> records) {
         StringBuilder lines = new StringBuilder();
         for (SetRecord record : records) {
@@ -56,7 +61,7 @@ public final class RecordExport {
             return List.of("", "");
         }
         return value.text()
-                .filter(text -> !FORMULA.matcher(text).lookingAt())
+                .filter(text -> !isFormula(text))
                 .map(text -> List.of(text, ""))
                 .orElseGet(() -> List.of("", safeBase64(value)));
     }

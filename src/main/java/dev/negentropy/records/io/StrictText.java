@@ -81,9 +81,7 @@ final class StrictText extends Reader {
 
         CoderResult result = decoder.decode(bytes, chars.clear(), sourceEnded);
         chars.flip();
-        for (int i = 0; i < chars.limit(); i++) {
-            observe(chars.get(i));
-        }
+        observe(chars.array(), chars.limit());
         if (result.isError() && certainty == Certainty.ONLY_ASCII_YET) {
             certainty = Certainty.PRESUMED_WESTERN;
             decoder = WesternSpelling.CODE_PAGE.newDecoder();
@@ -98,16 +96,26 @@ final class StrictText extends Reader {
         }
     }
 
-    private void observe(char next) {
-        if (certainty == Certainty.ONLY_ASCII_YET && next > Byte.MAX_VALUE) {
+    private void observe(char[] decoded, int count) {
+        int allBits = 0;
+        for (int i = 0; i < count; i++) {
+            char next = decoded[i];
+            allBits |= next;
+            if (certainty == Certainty.PRESUMED_WESTERN) {
+                spelling.accept(next, line);
+            }
+            if (next == '\r' || (next == '\n' && previous != '\r')) {
+                line++;
+            }
+            previous = next;
+        }
+        if (certainty == Certainty.ONLY_ASCII_YET && allBits > Byte.MAX_VALUE) {
             certainty = Certainty.KNOWN;
+        } else if (certainty == Certainty.ONLY_ASCII_YET) {
+            // Words in ASCII say nothing, but the last may go on in another character.
+            for (int i = Math.max(0, count - WesternSpelling.LONGEST_WORD); i < count; i++) {
+                spelling.accept(decoded[i], line);
+            }
         }
-        if (certainty != Certainty.KNOWN) {
-            spelling.accept(next, line);
-        }
-        if (next == '\r' || (next == '\n' && previous != '\r')) {
-            line++;
-        }
-        previous = next;
     }
 }

@@ -15,16 +15,25 @@ import java.io.PushbackInputStream;
 import java.io.Reader;
 import java.nio.charset.Charset;
 import java.util.HexFormat;
+import java.util.Map;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Opens a file as text, in whatever way it was compressed and encoded. */
 public final class Text {
 
-    private static final int MARK_BYTES = 4;
+    private static final int MARK_BYTES = 8;
     private static final String GZIP = "1f8b";
-    private static final String ZIP = "504b0304";
-    private static final String OLD_WORKBOOK = "d0cf11e0";
+
+    /** What files that are not text start with, in hex, and what to say of them. */
+    private static final Map<String, String> NOT_TEXT = Map.of(
+            "504b0304", "This is a workbook or a zip archive, not text. Save it as CSV",
+            "d0cf11e0", "This is a workbook or a zip archive, not text. Save it as CSV",
+            "5041523115", "This is a Parquet file, not text. Convert it to CSV or JSON Lines",
+            "4f626a01", "This is an Avro file, not text. Convert it to CSV or JSON Lines",
+            "4152524f57310000", "This is an Arrow file, not text. Convert it to CSV or JSON Lines",
+            "53514c6974652066",
+                    "This is an SQLite database, not text. The command line reads its tables as sqlite:FILE#TABLE");
 
     private Text() {}
 
@@ -60,10 +69,11 @@ public final class Text {
             bytes = new PushbackInputStream(new BoundedGzip(bytes, inflated), MARK_BYTES);
         }
         String start = peek(bytes);
-        if (start.equals(ZIP) || start.equals(OLD_WORKBOOK)) {
-            throw new Refusal(
-                    Refusal.Code.INVALID_REQUEST, "This is a workbook or a zip archive, not text. Save it as CSV");
-        }
+        NOT_TEXT.forEach((mark, reason) -> {
+            if (start.startsWith(mark)) {
+                throw new Refusal(Refusal.Code.INVALID_REQUEST, reason);
+            }
+        });
         return new BufferedReader(decoder.apply(bytes, encoding(start, declared)));
     }
 
@@ -73,17 +83,17 @@ public final class Text {
     }
 
     private static @Nullable Charset encoding(String start, @Nullable Charset declared) {
-        if (start.equals("fffe0000") || start.equals("0000feff")) {
+        if (start.startsWith("fffe0000") || start.startsWith("0000feff")) {
             return Charset.forName("UTF-32");
         }
         if (start.startsWith("efbbbf")) {
             return UTF_8;
         }
         // With no mark, UTF-16 still shows: a header and JSON start in ASCII, so every other byte is zero.
-        if (start.startsWith("fffe") || (declared == null && start.matches("..00..00"))) {
+        if (start.startsWith("fffe") || (declared == null && start.matches("..00..00.*"))) {
             return UTF_16LE;
         }
-        if (start.startsWith("feff") || (declared == null && start.matches("00..00.."))) {
+        if (start.startsWith("feff") || (declared == null && start.matches("00..00...*"))) {
             return UTF_16BE;
         }
         return declared;

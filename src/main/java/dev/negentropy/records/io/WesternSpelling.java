@@ -14,7 +14,7 @@ final class WesternSpelling {
 
     static final Charset CODE_PAGE = Charset.forName("windows-1252");
 
-    private static final int LONGEST_WORD = 256;
+    static final int LONGEST_WORD = 256;
 
     /** What other code pages, and UTF-8, turn into. One such word refuses the file. */
     private static final Pattern FOREIGN = Pattern.compile("""
