@@ -1,6 +1,6 @@
 package dev.negentropy.testing;
 
-/** A service that tests share which need search or retention. Retention runs only when a test asks for it. */
+/** A service that tests share which need search, retention or little socket memory. Retention runs only when a test asks for it. */
 public final class Curated {
 
     /** Kept for a day. */
@@ -12,6 +12,7 @@ public final class Curated {
     private static final String[] SETTINGS = {
         "negentropy.relay.search-kinds=0,1,4,30000",
         "negentropy.relay.private-kinds=4,1059",
+        "negentropy.limits.socket-memory=2MB",
         "negentropy.relay.retention.interval=1d",
         "negentropy.relay.retention.rules[0].filter={\"kinds\":[4001]}",
         "negentropy.relay.retention.rules[0].max-age=1d",

@@ -39,12 +39,13 @@ public class RelayInformation {
             Moderation moderation,
             SpamSettings spam,
             RetentionSettings retention) {
-        this.spam = spam;
-        this.retention = retention;
+
         this.settings = settings;
         this.identity = identity;
         this.protectedFilters = protectedFilters;
         this.moderation = moderation;
+        this.spam = spam;
+        this.retention = retention;
     }
 
     /** Tells whether clients are challenged as they connect, which is when authenticating can give them more access. */

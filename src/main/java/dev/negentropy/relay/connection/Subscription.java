@@ -53,9 +53,10 @@ final class Subscription implements EventSubscriber {
             List<Filter> filters,
             RelayClient client,
             BiConsumer<Subscription, Throwable> onFailure) {
-        this.requested = requested;
+
         this.onFailure = onFailure;
         this.id = id;
+        this.requested = requested;
         this.filters = filters;
         this.client = client;
         this.framing = RelayMessages.events(id);

@@ -60,12 +60,13 @@ final class Subscriptions {
             LiveEvents live,
             SearchIndex search,
             RelayClient client) {
-        this.search = search;
+
         this.settings = settings;
         this.policies = policies;
         this.queries = queries;
         this.counts = counts;
         this.live = live;
+        this.search = search;
         this.client = client;
     }
 

@@ -84,8 +84,9 @@ public final class EventChanges {
     private long sizeDelta;
 
     EventChanges(DatabaseClient database, List<AuthorLimit> limits, LogPosition start) {
-        this.limits = limits;
+
         this.database = database;
+        this.limits = limits;
         this.start = start;
         this.version = start.version();
     }

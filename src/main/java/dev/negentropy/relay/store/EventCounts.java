@@ -29,9 +29,10 @@ public class EventCounts {
     private final Clock clock;
 
     EventCounts(DatabaseClient database, Policies policies, SearchIndex search, RelaySettings settings, Clock clock) {
-        this.search = search;
+
         this.database = database;
         this.policies = policies;
+        this.search = search;
         this.settings = settings;
         this.clock = clock;
     }

@@ -34,11 +34,12 @@ class EventIndexing {
     private final SearchIndex search;
 
     EventIndexing(DatabaseClient database, Transactions transactions, EventLog log, Expiry expiry, SearchIndex search) {
-        this.search = search;
+
         this.database = database;
         this.transactions = transactions;
         this.log = log;
         this.expiry = expiry;
+        this.search = search;
     }
 
     /** The visibility is part of the source, so callers who may see different events never share an index. */

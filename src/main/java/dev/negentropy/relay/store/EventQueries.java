@@ -115,10 +115,11 @@ public class EventQueries {
             SearchIndex search,
             RelaySettings settings,
             Clock clock) {
-        this.rules = rules;
-        this.search = search;
+
         this.database = database;
         this.policies = policies;
+        this.rules = rules;
+        this.search = search;
         this.clock = clock;
         this.maxResults = settings.limits().results();
     }

@@ -2,6 +2,7 @@ package dev.negentropy.relay.store;
 
 import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.database.Notifications;
+import dev.negentropy.database.Tenant;
 import dev.negentropy.database.Transactions;
 import dev.negentropy.relay.search.SearchIndex;
 import java.util.List;
@@ -56,6 +57,8 @@ public class EventTransactions {
                         .map(result -> new Committed<>(changes, result)));
         return writeLock.run(transactions
                 .write(transaction)
+                // All writers wait for this one, so it must not wait for its own caller's share of connections.
+                .contextWrite(Tenant.SERVICE.asContext())
                 .publishOn(Schedulers.parallel())
                 .map(committed -> {
                     if (!committed.changes().isEmpty()) {

@@ -39,11 +39,12 @@ public class EventWrites {
             List<IntakeRule> rules,
             Deletions deletions,
             MeterRegistry meters) {
-        this.rules = rules;
-        this.deletions = deletions;
+
         this.policies = policies;
         this.limits = settings.limits();
         this.commits = commits;
+        this.rules = rules;
+        this.deletions = deletions;
 
         for (WriteOutcome outcome : WriteOutcome.values()) {
             outcomes.put(

@@ -35,10 +35,11 @@ final class PreparedEvent {
     }
 
     PreparedEvent(RequestContext sender, Event event, byte[] json, boolean limited) {
-        this.limited = limited;
+
         this.sender = sender;
         this.event = event;
         this.json = json;
+        this.limited = limited;
         this.address = event.address().map(LookupKeys::address).orElse(null);
         this.tagKeys = LookupKeys.array(event.indexedTags().map(LookupKeys::tag).distinct());
 

@@ -1,6 +1,7 @@
 package dev.negentropy.web.socket;
 
 import dev.negentropy.access.Refusal;
+import dev.negentropy.access.limits.Limit;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketFrame;
@@ -94,11 +95,11 @@ final class MessageDeflate {
     }
 
     /**
-     * Inflates a message.
+     * Inflates a message, and refuses it as soon as it passes the limit.
      *
      * @param growing is told of each piece's size before it is kept, and throws to stop
      */
-    static byte[] inflate(byte[] deflated, IntConsumer growing) {
+    static byte[] inflate(byte[] deflated, Limit limit, IntConsumer growing) {
         Inflater inflater = new Inflater(true);
         try {
             inflater.setInput(ByteBuffer.allocate(deflated.length + TAIL.length)
@@ -108,6 +109,7 @@ final class MessageDeflate {
             ByteArrayOutputStream message = new ByteArrayOutputStream();
             byte[] chunk = new byte[CHUNK_BYTES];
             for (int length = inflater.inflate(chunk); length > 0; length = inflater.inflate(chunk)) {
+                limit.check((long) message.size() + length, "The message's size in bytes");
                 growing.accept(length);
                 message.write(chunk, 0, length);
             }

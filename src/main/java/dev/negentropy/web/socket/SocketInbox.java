@@ -85,12 +85,14 @@ final class SocketInbox {
 
     private byte[] contentOf(Received message) {
         releaseInflated();
-        return message.deflated ? MessageDeflate.inflate(message.bytes, this::countInflated) : message.bytes;
+        return message.deflated
+                ? MessageDeflate.inflate(message.bytes, messageLimit, this::countInflated)
+                : message.bytes;
     }
 
     private void countInflated(int bytes) {
         memory.add(bytes);
-        messageLimit.check(inflated.addAndGet(bytes), "The inflated message's size in bytes");
+        inflated.addAndGet(bytes);
         if (!memory.isConnected()) {
             throw new AbortedException("The socket was closed while its message was inflated");
         }

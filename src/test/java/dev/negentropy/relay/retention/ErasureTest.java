@@ -7,6 +7,9 @@ import dev.negentropy.access.RequestContext;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.protocol.Items;
+import dev.negentropy.testing.Admin;
+import dev.negentropy.testing.Api;
+import dev.negentropy.testing.Curated;
 import dev.negentropy.testing.RelayTestBase;
 import dev.negentropy.testing.Reply;
 import dev.negentropy.testing.TestDatabase;
@@ -57,6 +60,16 @@ class ErasureTest extends RelayTestBase {
         assertThat(audit.text("/entries/0/detail/deleted")).isEqualTo("2101");
         assertThat(audit.text("/entries/1/detail/filters/2/authors/0")).isEqualTo(bob.key());
         assertTablesAgree();
+    }
+
+    @Test
+    void everythingIsErasedOnceThatIsConfirmed() {
+        Api curated = Curated.SERVICE.api();
+        new Admin(curated).publish(alice.note(1), alice.event(1, 4, "private"));
+
+        curated.post(ERASE + "?all=true", "{}").ok();
+
+        curated.post("/v1/events/count", "{}").is("{\"count\":0}");
     }
 
     @Test
@@ -133,8 +146,8 @@ class ErasureTest extends RelayTestBase {
 
         try (Connection holder = database.connect();
                 Statement statement = holder.createStatement()) {
-            statement.execute("SELECT pg_advisory_lock(18)");
-            whileErasing(notes.get(1099), "PERFORM pg_advisory_xact_lock(18)", () -> {
+            statement.execute("SELECT pg_advisory_lock(7)");
+            whileErasing(notes.get(1099), "PERFORM pg_advisory_xact_lock(7)", () -> {
                 Disposable request = TestService.shared()
                         .bean(Erasures.class)
                         .erase(
@@ -143,10 +156,10 @@ class ErasureTest extends RelayTestBase {
                                         Set.of(alice.signer().pubkey()))),
                                 false)
                         .subscribe();
-                await().until(() -> !database.sql("SELECT pid FROM pg_locks WHERE objid = 18 AND NOT granted")
+                await().until(() -> !database.sql("SELECT pid FROM pg_locks WHERE objid = 7 AND NOT granted")
                         .isEmpty());
                 request.dispose();
-                database.sql("SELECT pg_terminate_backend(pid) FROM pg_locks WHERE objid = 18 AND granted");
+                database.sql("SELECT pg_terminate_backend(pid) FROM pg_locks WHERE objid = 7 AND granted");
                 await().until(() -> lastAudit().equals("1000 false"));
             });
         }

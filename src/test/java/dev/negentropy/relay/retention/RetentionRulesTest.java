@@ -61,6 +61,7 @@ class RetentionRulesTest {
                 .sorted(Comparator.comparing(Event::id))
                 .toList();
         client.store(tied);
+        client.assertSyncLists(alice.filter(), tied);
 
         // A replica applies the rules in the background as soon as it has started.
         try (TestService replica = Curated.startReplica();

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.negentropy.testing.Api;
 import dev.negentropy.testing.Author;
+import dev.negentropy.testing.Curated;
 import dev.negentropy.testing.FrameSocket;
 import dev.negentropy.testing.TestService;
 import java.io.EOFException;
@@ -88,8 +89,8 @@ class MessageDeflateTest {
 
     @Test
     void anInflatedMessageCountsAsSocketMemoryUntilTheNextIsRead() throws IOException, DataFormatException {
-        try (TestService small = TestService.start("negentropy.limits.socket-memory=2MB");
-                FrameSocket socket = new FrameSocket(small.api(), OFFER)) {
+        try (FrameSocket socket = new FrameSocket(Curated.SERVICE.api(), OFFER)) {
+            assertThat(socket.receive().text()).startsWith("[\"AUTH\"");
             for (int i = 0; i < 5; i++) {
                 socket.sendDeflated(padded(1 << 20));
             }
