@@ -22,6 +22,9 @@ final class PostgresPrograms {
 
     static final boolean WINDOWS = File.separatorChar == '\\';
 
+    /** Whether this process's user id is missing from the system's list of users, as it often is in a container. */
+    static final boolean USER_HAS_NO_NAME = System.getProperty("user.name").equals("?");
+
     /** Written last, so that a full disk or a crash leaves no folder that passes for complete. */
     private static final String COMPLETE = ".exists";
 
@@ -43,7 +46,8 @@ final class PostgresPrograms {
     /** Returns what runs one of the programs. */
     ProcessBuilder command(String program, String... arguments) {
         List<String> command = new ArrayList<>();
-        if (LinuxUtils.isUnshareAvailable()) {
+        // The library takes a user with no name for root.
+        if (!USER_HAS_NO_NAME && LinuxUtils.isUnshareAvailable()) {
             // PostgreSQL refuses to run as root, and in a user namespace of its own it is not root.
             command.addAll(List.of("unshare", "-U"));
         }

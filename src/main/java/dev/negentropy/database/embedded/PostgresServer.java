@@ -38,8 +38,7 @@ final class PostgresServer {
                 "--pwfile=" + passwordFile,
                 "--encoding=UTF-8",
                 "--locale=C");
-        // This is Java's name for a user that has none.
-        if (System.getProperty("user.name").equals("?")) {
+        if (PostgresPrograms.USER_HAS_NO_NAME) {
             runWithUserName(initdb);
         } else {
             run(initdb);
