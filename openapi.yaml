@@ -215,6 +215,62 @@ paths:
       summary: "List admin changes, newest first"
       tags:
       - Moderation
+  /v1/admin/events/delete:
+    post:
+      description: "It erases in batches, and stops if the caller disconnects. Repeating\
+        \ the request erases the rest."
+      operationId: eraseEvents
+      parameters:
+      - description: Only count them.
+        in: query
+        name: dryRun
+        required: false
+        schema:
+          type: boolean
+          default: false
+      - description: Confirms a filter that matches every event.
+        in: query
+        name: all
+        required: false
+        schema:
+          type: boolean
+          default: false
+      - description: "Refuse the erased events for good, from clients and peers."
+        in: query
+        name: block
+        required: false
+        schema:
+          type: boolean
+          default: false
+      requestBody:
+        content:
+          application/json:
+            example:
+              kinds:
+              - 1
+            schema:
+              if:
+                type: array
+              then:
+                type: array
+                items:
+                  type: object
+              else:
+                type: object
+        description: "A filter (NIP-01), or a list of them"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ErasedEvents"
+          description: OK
+        default:
+          $ref: "#/components/responses/Problem"
+      summary: "Erase the events that match a filter, or any of a list"
+      tags:
+      - Moderation
   /v1/admin/identity:
     get:
       operationId: getIdentity
@@ -1921,6 +1977,15 @@ components:
       required:
       - onlyInOther
       - onlyInSet
+    ErasedEvents:
+      type: object
+      properties:
+        deleted:
+          type: integer
+          format: int64
+          description: "How many events were erased, or in a dry run would be."
+      required:
+      - deleted
     EventCount:
       type: object
       properties:
