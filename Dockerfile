@@ -38,10 +38,12 @@ FROM service
 LABEL org.opencontainers.image.title="negentropy-service" \
       org.opencontainers.image.licenses="MIT"
 COPY --from=training --chown=0:0 /tmp/negentropy.jsa ./
-ENV SERVER_ADDRESS=0.0.0.0 \
+# By default, glibc keeps up to eight pools of freed memory for each core of the host.
+ENV MALLOC_ARENA_MAX=2 \
+    SERVER_ADDRESS=0.0.0.0 \
     NEGENTROPY_DATA_DIR=/data
 VOLUME /data
 EXPOSE 8080
-# The rest of the memory is for network buffers, the JVM itself and the embedded PostgreSQL.
-ENTRYPOINT ["java", "-XX:SharedArchiveFile=/app/negentropy.jsa", "-XX:MaxRAMPercentage=60", \
+# The other half of the memory is for network buffers, the JVM itself and the embedded PostgreSQL.
+ENTRYPOINT ["java", "-XX:SharedArchiveFile=/app/negentropy.jsa", "-XX:MaxRAMPercentage=50", \
             "-XX:+ExitOnOutOfMemoryError", "--enable-native-access=ALL-UNNAMED", "-jar", "/app/negentropy.jar"]

@@ -59,13 +59,13 @@ settings:
 # Covers the shutdown delay, up to 30 s of draining, and stopping the embedded database.
 terminationGracePeriodSeconds: 60
 
-# The heap is 60% of the memory limit, and indexes get half of the heap.
+# The heap is 50% of the memory limit, and indexes get half of the heap. See docs/deploying.md before you lower it.
 resources:
   requests:
     cpu: 500m
-    memory: 2Gi
+    memory: 3Gi
   limits:
-    memory: 2Gi
+    memory: 3Gi
 
 service:
   type: ClusterIP

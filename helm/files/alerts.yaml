@@ -31,7 +31,7 @@ groups:
           summary: "{{ $value | humanizePercentage }} of requests fail."
           description: A 503 means that PostgreSQL is unavailable or that a limit is reached. Its answer says which.
       - alert: NegentropyDatabasePoolExhausted
-        expr: min_over_time(r2dbc_pool_pending_connections{$release}[5m]) > 0
+        expr: min_over_time(negentropy_database_waiting{$release}[5m]) > 0
         for: 5m
         labels:
           severity: warning

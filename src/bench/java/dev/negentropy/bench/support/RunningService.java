@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -23,6 +24,7 @@ public final class RunningService implements AutoCloseable {
     /** Direct buffers are counted here, however they were allocated. */
     private static final Pattern DIRECT_KILOBYTES = Pattern.compile("Other \\(reserved=\\d+KB, committed=(\\d+)KB");
 
+    private static final Pattern RESIDENT_KILOBYTES = Pattern.compile("Pss: +(\\d+) kB");
     private static final int ERROR_LINES = 60;
 
     private final Path folder;
@@ -31,6 +33,12 @@ public final class RunningService implements AutoCloseable {
 
     /** The bytes in use after a full collection. */
     public record Memory(long heap, long direct) {}
+
+    public record Resident(long jvm, long postgres) {
+        public long total() {
+            return jvm + postgres;
+        }
+    }
 
     public RunningService(String heap, String... settings) throws IOException {
         // Tests start the jar without the optimizing compiler.
@@ -71,6 +79,19 @@ public final class RunningService implements AutoCloseable {
                 diagnose("GC.class_histogram", LIVE_BYTES), diagnose("VM.native_memory", DIRECT_KILOBYTES) * 1024);
     }
 
+    /** Returns the memory that Linux holds for the JVM and for PostgreSQL's processes, with shared pages counted once. */
+    public Resident resident() throws IOException {
+        long postmaster = Long.parseLong(Files.readAllLines(folder.resolve("data/postgres/postmaster.pid"))
+                .get(0));
+        ProcessHandle server = ProcessHandle.of(postmaster).orElseThrow();
+        return new Resident(
+                residentBytes(process.pid()),
+                residentBytes(postmaster)
+                        + server.descendants()
+                                .mapToLong(child -> residentBytes(child.pid()))
+                                .sum());
+    }
+
     /** Reads a metric that has no labels. */
     public double metric(String name) {
         return api.get("/actuator/prometheus")
@@ -95,6 +116,15 @@ public final class RunningService implements AutoCloseable {
                 .collect(Collectors.joining("\n"));
         if (!firstError.isEmpty()) {
             throw new AssertionError("The service logged an error:\n" + firstError);
+        }
+    }
+
+    private static long residentBytes(long pid) {
+        try {
+            Matcher share = RESIDENT_KILOBYTES.matcher(Files.readString(Path.of("/proc/" + pid + "/smaps_rollup")));
+            return share.find() ? Long.parseLong(share.group(1)) * 1024 : 0;
+        } catch (IOException ended) {
+            return 0;
         }
     }
 
