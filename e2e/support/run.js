@@ -6,7 +6,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { startService } from './service.js';
 
-const SUITES = ['relay', 'module', 'console', 'store'];
+const SUITES = ['relay', 'module', 'console', 'store', 'surroundings'];
 const NODE_FLAGS = [
   '--test',
   '--test-reporter=spec',

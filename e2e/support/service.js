@@ -6,9 +6,9 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 
-const BUILT_JAR = fileURLToPath(new URL('../../target/negentropy.jar', import.meta.url));
-/** These services run briefly, and start faster without the optimizing compiler. */
-const JVM_FLAGS = ['-XX:TieredStopAtLevel=1'];
+export const JAR = process.env.NEGENTROPY_JAR || fileURLToPath(new URL('../../target/negentropy.jar', import.meta.url));
+/** These services run briefly, and start faster without the optimizing compiler or a concurrent collector. */
+const JVM_FLAGS = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
 const START_TIMEOUT_MS = 300_000;
 const STOP_TIMEOUT_MS = 45_000;
 
@@ -18,15 +18,16 @@ const STOP_TIMEOUT_MS = 45_000;
  *
  * @param settings further settings by name, such as `{ 'negentropy.limits.sessions': 10 }`
  * @param signal gives up on a start that is under way
+ * @param dataDir the data directory, in place of an empty one. `stop()` removes it
+ * @param launcher a command that ends by running the one after it
  */
-export async function startService(settings = {}, { signal } = {}) {
-  const jar = process.env.NEGENTROPY_JAR || BUILT_JAR;
-  await access(jar).catch(() => {
-    throw new Error(`No jar at ${jar}: run "mvn package", or set NEGENTROPY_JAR`);
+export async function startService(settings = {}, { signal, dataDir, launcher = [] } = {}) {
+  await access(JAR).catch(() => {
+    throw new Error(`No jar at ${JAR}: run "mvn package", or set NEGENTROPY_JAR`);
   });
 
   const adminToken = randomBytes(24).toString('hex');
-  const dataDir = await mkdtemp(join(tmpdir(), 'negentropy-e2e-'));
+  dataDir ??= await mkdtemp(join(tmpdir(), 'negentropy-e2e-'));
   const lines = [];
   const log = () => lines.join('\n');
   let port = 0;
@@ -40,7 +41,8 @@ export async function startService(settings = {}, { signal } = {}) {
       'negentropy.data-dir': dataDir,
       ...settings,
     }).map(([name, value]) => `--${name}=${value}`);
-    java = spawn('java', [...JVM_FLAGS, '-jar', jar, ...flags], { stdio: ['ignore', 'pipe', 'pipe'] });
+    const [program, ...options] = [...launcher, 'java', ...JVM_FLAGS, '-jar', JAR, ...flags];
+    java = spawn(program, options, { stdio: ['ignore', 'pipe', 'pipe'] });
     ended = new Promise((resolve) => {
       java.once('exit', resolve);
       java.once('error', (error) => resolve(lines.push(error.message)));
@@ -67,7 +69,8 @@ export async function startService(settings = {}, { signal } = {}) {
     await start();
     port = /Netty started on port (\d+)/.exec(log())?.[1];
     if (!port) throw new Error('its log names no port');
-    return { url: `http://127.0.0.1:${port}`, relayUrl: `ws://127.0.0.1:${port}/`, adminToken, log, kill, start, stop };
+    const [url, relayUrl] = [`http://127.0.0.1:${port}`, `ws://127.0.0.1:${port}/`];
+    return { url, relayUrl, adminToken, dataDir, pid: () => java.pid, log, kill, start, stop };
   } catch (cause) {
     await stop();
     throw new Error(`The service did not start: ${cause.message}\n${log()}`, { cause });
