@@ -27,8 +27,8 @@
     <!-- Whose PostgreSQL binaries go into the jar. The profiles below pick the building machine's. -->
     <postgres.platform>linux-amd64</postgres.platform>
     <test.classes>${project.build.directory}/test-classes</test.classes>
-    <!-- For the tests' JVMs. BlockHound and JOL attach to them, and they end before optimizing would pay. -->
-    <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote -XX:+AllowRedefinitionToAddDeleteMethods -Djdk.attach.allowAttachSelf=true</argLine>
+    <!-- For the tests' JVMs. They end before optimizing would pay. BlockHound and JOL attach to them, even after Helm has taken the signal for that. -->
+    <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote -XX:+AllowRedefinitionToAddDeleteMethods -Djdk.attach.allowAttachSelf=true -XX:+StartAttachListener</argLine>
     <!-- The supported Java API, which the sources and Javadoc jars hold. -->
     <api.includes>
       dev/negentropy/access/*.java,

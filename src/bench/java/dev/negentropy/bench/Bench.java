@@ -8,6 +8,7 @@ import dev.negentropy.bench.sets.ManySetsBenchmark;
 import dev.negentropy.bench.sets.SetsBenchmark;
 import dev.negentropy.bench.strain.GrowthBenchmark;
 import dev.negentropy.bench.strain.LimitsBenchmark;
+import dev.negentropy.bench.strain.MemoryBenchmark;
 import dev.negentropy.bench.strain.SoakBenchmark;
 import dev.negentropy.bench.tables.TablesBenchmark;
 import picocli.CommandLine;
@@ -30,6 +31,7 @@ import picocli.CommandLine.ScopeType;
             GrowthBenchmark.class,
             LimitsBenchmark.class,
             SoakBenchmark.class,
+            MemoryBenchmark.class,
             FairnessBenchmark.class,
             Plot.class
         })
