@@ -83,6 +83,7 @@ class FairnessTest {
         }
         awaitBlockedQueries(0);
         assertThat(log.getOut()).doesNotContain(" ERROR ");
+        await().pollDelay(Duration.ZERO).until(() -> service.metric("negentropy.sessions.open") == 0);
     }
 
     @Test
@@ -211,6 +212,20 @@ class FairnessTest {
 
         light.post("/v1/sessions", request).problem(429, "too_many_sessions");
         assertThat(taken.get(3).exchange(new byte[] {0x61})).containsExactly(0x61);
+    }
+
+    @Test
+    void anonymousClientsGetUpToAQuarterOfTheSessionsFromACallerThatHasAll() {
+        List<TestSocket> taken =
+                Stream.generate(() -> session(heavy, set)).limit(6).toList();
+        NostrClient client = keep(new NostrClient(admin));
+
+        client.socket().send("[\"NEG-OPEN\",\"a\",{\"kinds\":[77]},\"61\"]");
+        client.expect("NEG-MSG", "a");
+        client.socket().send("[\"NEG-OPEN\",\"b\",{\"kinds\":[77]},\"61\"]");
+
+        assertThat(client.expect("NEG-ERR", "b").get(2).asString()).startsWith("rate-limited:");
+        assertThat(taken.get(0).closure()).startsWith("1013 too_many_sessions");
     }
 
     @Test

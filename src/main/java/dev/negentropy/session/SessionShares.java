@@ -64,7 +64,7 @@ final class SessionShares {
 
     /**
      * Finds the tenant that holds most, if that is more than the claimant would. Towards a known claimant the anonymous
-     * count as one, and an anonymous claimant takes only from them.
+     * count as one. They take from a known tenant only up to a quarter of what both hold.
      */
     private Optional<Set<Session>> largestAbove(Tenant claimant, long wanted, ToLongFunction<Set<Session>> measure) {
         Map<Tenant, Long> held = new HashMap<>();
@@ -77,8 +77,9 @@ final class SessionShares {
                 each -> each.getKey().anonymous() && !claimant.anonymous() ? allAnonymous : each.getValue();
         long claimed = held.getOrDefault(claimant, 0L) + wanted;
         return held.entrySet().stream()
-                .filter(each ->
-                        (each.getKey().anonymous() || !claimant.anonymous()) && counted.applyAsLong(each) > claimed)
+                .filter(each -> claimant.anonymous() && !each.getKey().anonymous()
+                        ? each.getValue() - wanted >= 3 * (allAnonymous + wanted)
+                        : counted.applyAsLong(each) > claimed)
                 .max(Comparator.comparingLong(counted).thenComparingLong(Map.Entry::getValue))
                 .map(each -> byTenant.get(each.getKey()));
     }

@@ -19,6 +19,8 @@ import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import org.springframework.boot.logging.LogLevel;
+import org.springframework.boot.logging.LoggingSystem;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import reactor.core.publisher.Flux;
@@ -41,9 +43,14 @@ public final class FairnessBenchmark implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
+        // The heavy caller's client would log each connection that it abandons.
+        LoggingSystem.get(getClass().getClassLoader()).setLogLevel("reactor", LogLevel.OFF);
         List<Corpus.Entry> corpus = Corpus.first(3 * events);
-        try (RunningService service =
-                new RunningService("1g", "--negentropy.limits.sessions=500", "--negentropy.limits.index-memory=64MB")) {
+        try (RunningService service = new RunningService(
+                "1g",
+                "--negentropy.limits.sessions=500",
+                "--negentropy.limits.session-idle=5s",
+                "--negentropy.limits.index-memory=64MB")) {
             Api heavyKey = newCaller(service);
             new Orders(0, records).addTo(heavyKey, HeavyCaller.LARGE);
             new Orders(0, records / 2).addTo(heavyKey, HeavyCaller.HALF);
