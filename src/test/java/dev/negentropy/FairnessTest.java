@@ -16,6 +16,7 @@ import dev.negentropy.testing.NostrClient;
 import dev.negentropy.testing.TestService;
 import dev.negentropy.testing.TestSocket;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.Socket;
 import java.sql.Connection;
@@ -25,13 +26,16 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -41,6 +45,7 @@ import org.springframework.context.annotation.Bean;
 
 /** A heavy caller beside a light one. A lock in the database makes the heavy one's work last as long as a test needs. */
 @ExtendWith(OutputCaptureExtension.class)
+@Timeout(value = 2, unit = TimeUnit.MINUTES, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class FairnessTest {
 
     private static final int POOL = 8;
@@ -154,19 +159,23 @@ class FairnessTest {
     void aCallerPastItsShareOfTemporaryDiskIsRefusedAndOthersAreNot() throws Exception {
         String body = paddedList(5_000_000);
         lock("SELECT FROM sets WHERE name = '" + set + "' FOR UPDATE");
-        List<Socket> waiting = send(6, heavy, "POST " + path + "/records", body);
-        String other = "/v1/sets/" + Api.newSetName() + "/records";
+        List<Socket> uploads = send(7, heavy, "POST " + path + "/records", body);
 
-        assertThat(heavy.post(other, body)
-                        .problem(429, "share_exceeded", "negentropy.limits.temporary-disk")
-                        .header("Retry-After"))
-                .isNotNull();
-        light.post(other, paddedList(3_000_000)).ok();
+        Socket refused =
+                await().until(() -> firstAnswered(uploads), Optional::isPresent).orElseThrow();
+        InputStream answer = refused.getInputStream();
+        assertThat(new String(answer.readNBytes(answer.available()), UTF_8))
+                .startsWith("HTTP/1.1 429")
+                .containsIgnoringCase("Retry-After")
+                .contains("share_exceeded", "negentropy.limits.temporary-disk");
+        light.post("/v1/sets/" + Api.newSetName() + "/records", paddedList(3_000_000))
+                .ok();
 
-        for (Socket upload : waiting) {
+        for (Socket upload : uploads) {
             upload.close();
         }
-        await().until(() -> heavy.post(other, body).status() == 200);
+        await().until(() ->
+                heavy.post("/v1/sets/" + Api.newSetName() + "/records", body).status() == 200);
     }
 
     @ParameterizedTest
@@ -320,6 +329,15 @@ class FairnessTest {
 
     private static String paddedList(int bytes) {
         return "[" + " ".repeat(bytes) + "]";
+    }
+
+    private static Optional<Socket> firstAnswered(List<Socket> sockets) throws IOException {
+        for (Socket socket : sockets) {
+            if (socket.getInputStream().available() > 0) {
+                return Optional.of(socket);
+            }
+        }
+        return Optional.empty();
     }
 
     private static int status(Socket socket) throws IOException {

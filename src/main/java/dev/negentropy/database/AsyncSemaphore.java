@@ -7,11 +7,13 @@ import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
+import reactor.core.scheduler.Schedulers;
 
 /**
  * A non-blocking semaphore that is fair among {@linkplain Tenant tenants}. Each tenant's work waits in order, holding
@@ -51,6 +53,11 @@ public final class AsyncSemaphore {
         return new AsyncSemaphore(capacity, true);
     }
 
+    /** Creates a semaphore with shares for work that keeps a processor busy. A lone tenant gets one permit for each. */
+    public static AsyncSemaphore forProcessors() {
+        return withShares(2L * Math.max(2, Runtime.getRuntime().availableProcessors()));
+    }
+
     public <T> Mono<T> run(Mono<T> work) {
         return run(1, work);
     }
@@ -61,6 +68,14 @@ public final class AsyncSemaphore {
                 () -> request(Tenant.of(context), permits),
                 permit -> permit.granted().then(work),
                 Permit::dispose));
+    }
+
+    /**
+     * Runs a computation on the parallel scheduler, whose own queues are first come, first served. It waits for demand
+     * before it takes a permit, so that a slow reader holds none.
+     */
+    public <T> Mono<T> compute(Callable<T> work) {
+        return Rows.onDemand(run(Mono.fromCallable(work).subscribeOn(Schedulers.parallel())));
     }
 
     /** Holds one permit until a stream ends. */

@@ -24,7 +24,6 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
 
 /**
  * Keeps indexes in memory under one budget: loaded on first use, kept current from their change logs, and evicted least recently used first, beginning with those of tenants that have more than their share.
@@ -35,13 +34,12 @@ import reactor.core.scheduler.Schedulers;
 @Component
 public class IndexCache {
 
-    /** Each load holds a connection to the database, and most of those are left for other work. */
-    private static final int CONCURRENT_LOADS = 6;
+    /** Each load holds a connection to the database and a processor, and most of those are left for other work. */
+    private static final int CONCURRENT_LOADS = Runtime.getRuntime().availableProcessors() > 2 ? 6 : 4;
 
     private final AsyncSemaphore loading = AsyncSemaphore.withShares(CONCURRENT_LOADS);
 
-    /** The parallel scheduler's queues are first come, first served, so only a few tasks of a tenant may be in them. */
-    private final AsyncSemaphore computing = AsyncSemaphore.withShares(4L * Schedulers.DEFAULT_POOL_SIZE);
+    private final AsyncSemaphore computing = AsyncSemaphore.forProcessors();
 
     private final CacheShares shares = new CacheShares();
     private final MemoryBudget budget;
@@ -75,7 +73,7 @@ public class IndexCache {
 
     /** Runs a computation on a snapshot in the tenant's turn, off the event loop. */
     <T> Mono<T> compute(Callable<T> work) {
-        return computing.run(Mono.fromCallable(work).subscribeOn(Schedulers.parallel()));
+        return computing.compute(work);
     }
 
     /** Estimates the memory that leases on one source keep in use. */

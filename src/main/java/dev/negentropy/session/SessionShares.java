@@ -77,7 +77,7 @@ final class SessionShares {
                 each -> each.getKey().anonymous() && !claimant.anonymous() ? allAnonymous : each.getValue();
         long claimed = held.getOrDefault(claimant, 0L) + wanted;
         return held.entrySet().stream()
-                .filter(each -> claimant.anonymous() && !each.getKey().anonymous()
+                .filter(each -> (claimant.anonymous() && !each.getKey().anonymous())
                         ? each.getValue() - wanted >= 3 * (allAnonymous + wanted)
                         : counted.applyAsLong(each) > claimed)
                 .max(Comparator.comparingLong(counted).thenComparingLong(Map.Entry::getValue))

@@ -58,8 +58,7 @@ public class RecordReads {
               AND (SELECT true FROM superseded_ids WHERE set_id = :set AND id = asked.id) IS NULL
             ORDER BY n""";
 
-    private final AsyncSemaphore largePages =
-            AsyncSemaphore.withShares(Math.max(4, 2 * Runtime.getRuntime().availableProcessors()));
+    private final AsyncSemaphore largePages = AsyncSemaphore.forProcessors();
     private final DatabaseClient database;
     private final SetCatalog catalog;
 

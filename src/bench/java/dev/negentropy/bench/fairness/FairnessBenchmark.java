@@ -19,6 +19,7 @@ import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.regex.Pattern;
 import org.springframework.boot.logging.LogLevel;
 import org.springframework.boot.logging.LoggingSystem;
 import picocli.CommandLine.Command;
@@ -39,7 +40,10 @@ public final class FairnessBenchmark implements Callable<Integer> {
     private int events = 50_000;
 
     @Option(names = "--seconds", description = "How long each measurement takes.")
-    private int seconds = 10;
+    private int seconds = 8;
+
+    @Option(names = "--only", description = "Run only the loads whose names contain a match of this pattern.")
+    private Pattern only = Pattern.compile(".*");
 
     @Override
     public Integer call() throws IOException {
@@ -61,9 +65,8 @@ public final class FairnessBenchmark implements Callable<Integer> {
             // Otherwise the compiler's work on each load's code would be measured, and would make the times alone
             // longer too.
             loads.values()
-                    .forEach(load ->
-                            load.take(Duration.ofSeconds(seconds).dividedBy(4)).blockLast());
-            light.workFor(Duration.ofSeconds(seconds));
+                    .forEach(load -> load.take(Duration.ofSeconds(seconds)).blockLast());
+            light.warmUp(Duration.ofSeconds(4L * seconds));
 
             Table table = new Table(
                     "Heavy caller",
@@ -88,6 +91,7 @@ public final class FairnessBenchmark implements Callable<Integer> {
         loads.put("16 sockets of events", heavy.events(16, unpublished));
         loads.put(
                 "4 uploads", heavy.uploads(4, Api.ndjson(new Orders(0, records)).getBytes(UTF_8)));
+        loads.keySet().removeIf(only.asPredicate().negate());
         return loads;
     }
 

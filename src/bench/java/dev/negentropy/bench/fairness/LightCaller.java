@@ -33,6 +33,7 @@ final class LightCaller {
     private final Copy copy;
     private final Signer signer = new Signer(Id.sha256(SET.getBytes(UTF_8)).toBytes());
     private final Random random = new Random(0);
+    private Duration pause = PAUSE;
 
     /** The times of its small requests, and of its writes of 300 KB. */
     record Times(List<Duration> small, List<Duration> uploads) {}
@@ -42,6 +43,13 @@ final class LightCaller {
         orders.addTo(api, SET);
         this.api = api;
         this.copy = new Copy(orders, 10);
+    }
+
+    /** Works without pauses. */
+    void warmUp(Duration time) {
+        pause = Duration.ZERO;
+        workFor(time);
+        pause = PAUSE;
     }
 
     Times workFor(Duration time) {
@@ -96,8 +104,8 @@ final class LightCaller {
                         .text("/events/0/id"));
     }
 
-    private static <T> T timed(List<Duration> times, Supplier<T> request) {
-        Timing.pause(PAUSE);
+    private <T> T timed(List<Duration> times, Supplier<T> request) {
+        Timing.pause(pause);
         long start = System.nanoTime();
         T answer = request.get();
         times.add(Duration.ofNanos(System.nanoTime() - start));

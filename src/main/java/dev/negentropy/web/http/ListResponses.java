@@ -1,6 +1,7 @@
 package dev.negentropy.web.http;
 
 import dev.negentropy.access.limits.Limits;
+import dev.negentropy.database.AsyncSemaphore;
 import java.io.ByteArrayOutputStream;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -12,7 +13,6 @@ import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -26,6 +26,7 @@ public class ListResponses {
     private final JsonMapper json;
     private final Limits limits;
     private final Spools spools;
+    private final AsyncSemaphore formatting = AsyncSemaphore.forProcessors();
 
     ListResponses(JsonMapper json, Limits limits, Spools spools) {
         this.spools = spools;
@@ -63,14 +64,17 @@ public class ListResponses {
 
         /** Writes entries to the list whose index {@code listOf} gives, which must never go down. */
         public <T> Mono<Void> write(Flux<List<T>> pages, ToIntFunction<T> listOf, Function<T, Object> toJson) {
-            return pages.publishOn(Schedulers.parallel(), 1)
-                    .concatMap(entries -> {
-                        for (T entry : entries) {
-                            moveTo(listOf.applyAsInt(entry));
-                            generator.writePOJO(toJson.apply(entry));
-                        }
-                        return flush();
-                    })
+            return pages.concatMap(
+                            entries -> formatting
+                                    .compute(() -> {
+                                        for (T entry : entries) {
+                                            moveTo(listOf.applyAsInt(entry));
+                                            generator.writePOJO(toJson.apply(entry));
+                                        }
+                                        return takePage();
+                                    })
+                                    .flatMap(spool::append),
+                            1)
                     .then();
         }
 
@@ -85,7 +89,7 @@ public class ListResponses {
             flags.forEach(generator::writeBooleanProperty);
             generator.writeEndObject();
             generator.close();
-            return flush();
+            return spool.append(takePage());
         }
 
         private void moveTo(int list) {
@@ -97,10 +101,10 @@ public class ListResponses {
             }
         }
 
-        private Mono<Void> flush() {
+        private byte[] takePage() {
             byte[] bytes = page.toByteArray();
             page.reset();
-            return spool.append(bytes);
+            return bytes;
         }
     }
 }

@@ -6,7 +6,9 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.limits.OpenStreams;
+import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.protocol.Item;
+import dev.negentropy.records.SetRecord;
 import dev.negentropy.records.io.Ids;
 import dev.negentropy.records.io.RecordExport;
 import dev.negentropy.records.io.RecordJson;
@@ -34,7 +36,6 @@ import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
 
 @RestController
 @RequestMapping("/v1/sets/{set}/records")
@@ -46,6 +47,7 @@ class RecordListController {
 
     private final RecordReads reads;
     private final OpenStreams open;
+    private final AsyncSemaphore formatting = AsyncSemaphore.forProcessors();
 
     @JsonInclude(JsonInclude.Include.NON_NULL)
     record RecordPage(
@@ -102,24 +104,26 @@ class RecordListController {
             ServerWebExchange exchange) {
         boolean csv = exchange.getRequest().getHeaders().getAccept().stream()
                 .noneMatch(MediaType.APPLICATION_NDJSON::isCompatibleWith);
-        Flux<String> text = reads.export(
+        Flux<byte[]> text = reads.export(
                         context,
                         new SetName(set),
                         Parameters.window(since, until),
                         cursor(after),
                         Parameters.count("limit", limit, Long.MAX_VALUE))
-                .publishOn(Schedulers.parallel(), 1)
-                .index((page, records) -> csv
-                        ? (page == 0
-                                        ? RecordExport.csvHeader(
-                                                records.stream().anyMatch(record -> record.key() != null))
-                                        : "")
-                                + RecordExport.csv(records)
-                        : RecordExport.ndjson(records));
+                .index()
+                .concatMap(page -> formatting.compute(
+                        () -> (csv ? csv(page.getT2(), page.getT1() == 0) : RecordExport.ndjson(page.getT2()))
+                                .getBytes(UTF_8)));
         ServerHttpResponse response = exchange.getResponse();
         response.getHeaders().setContentType(csv ? new MediaType("text", "csv", UTF_8) : MediaType.APPLICATION_NDJSON);
-        return response.writeWith(open.export(text.concatMap(page -> ResponseChunks.of(page.getBytes(UTF_8))))
-                .map(response.bufferFactory()::wrap));
+        return response.writeWith(
+                open.export(text.concatMap(ResponseChunks::of)).map(response.bufferFactory()::wrap));
+    }
+
+    private static String csv(List<SetRecord> records, boolean isFirstPage) {
+        String header =
+                isFirstPage ? RecordExport.csvHeader(records.stream().anyMatch(record -> record.key() != null)) : "";
+        return header + RecordExport.csv(records);
     }
 
     private static @Nullable Item cursor(@Nullable String after) {
