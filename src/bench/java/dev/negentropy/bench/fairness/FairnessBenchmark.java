@@ -87,7 +87,8 @@ public final class FairnessBenchmark implements Callable<Integer> {
         loads.put("32 exports", heavy.exports(32));
         loads.put("64 clients of sessions", heavy.sessions(64));
         loads.put("32 sockets of cold filters", heavy.coldFilters(32));
-        loads.put("64 sockets of REQ and COUNT", heavy.queries(64));
+        loads.put("64 sockets of REQ", heavy.queries(64));
+        loads.put("64 sockets of REQ and COUNT", heavy.queriesAndCounts(64));
         loads.put("16 sockets of events", heavy.events(16, unpublished));
         loads.put(
                 "4 uploads", heavy.uploads(4, Api.ndjson(new Orders(0, records)).getBytes(UTF_8)));

@@ -24,6 +24,8 @@ final class HeavyCaller {
     /** A message of the protocol that says that the client has nothing. */
     private static final String NOTHING = "6100000200";
 
+    private static final String QUERY = "[\"REQ\",\"a\",{\"kinds\":[7],\"limit\":500}]";
+
     private final HttpClient keyed;
     private final HttpClient anonymous;
     private final AtomicLong serial = new AtomicLong();
@@ -70,12 +72,14 @@ final class HeavyCaller {
     }
 
     Flux<Boolean> queries(int sockets) {
+        return converse(sockets, 1, number -> QUERY, "[\"EOSE\"");
+    }
+
+    Flux<Boolean> queriesAndCounts(int sockets) {
         return converse(
                 sockets,
                 1,
-                number -> number % 2 == 0
-                        ? "[\"REQ\",\"a\",{\"kinds\":[7],\"limit\":500}]"
-                        : "[\"COUNT\",\"b\",{\"kinds\":[1]}]",
+                number -> number % 2 == 0 ? QUERY : "[\"COUNT\",\"b\",{\"kinds\":[1]}]",
                 "[\"EOSE\"",
                 "[\"COUNT\"");
     }
