@@ -37,7 +37,7 @@ groups:
           severity: warning
         annotations:
           summary: "Requests on {{ $labels.pod }} keep waiting for a database connection."
-          description: PostgreSQL is slow, or spring.r2dbc.pool.max-size is too small.
+          description: PostgreSQL is slow, a caller is past its share, or spring.r2dbc.pool.max-size is too small.
       - alert: NegentropyIndexesThrashing
         expr: >-
           increase(negentropy_index_evictions_total{$release}[10m]) > 10

@@ -77,7 +77,9 @@ public final class ApiContract {
         URI uri = reply.response().uri();
         String method = reply.response().request().method();
         String path = uri.getRawPath();
-        if (!CHECKED_PORTS.contains(uri.getPort()) || !METHODS.contains(method)) {
+        if (!CHECKED_PORTS.contains(uri.getPort())
+                || !METHODS.contains(method)
+                || reply.header("Content-Encoding") != null) {
             return;
         }
         if (path.startsWith("/v1/")

@@ -4,6 +4,7 @@ import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Selection;
 import dev.negentropy.access.enforcement.Policies;
 import dev.negentropy.access.limits.RelaySettings;
+import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.database.Rows;
 import dev.negentropy.nostr.EventCount;
 import dev.negentropy.nostr.Filter;
@@ -22,6 +23,9 @@ import reactor.core.publisher.Mono;
 /** Counts the stored events that a caller may see (NIP-45). */
 @Service
 public class EventCounts {
+    /** A count has no limit, so it may read every event. */
+    private final AsyncSemaphore counting = AsyncSemaphore.forProcessors();
+
     private final DatabaseClient database;
     private final Policies policies;
     private final SearchIndex search;
@@ -52,7 +56,7 @@ public class EventCounts {
                     .orElseGet(() -> sql.on(database, "SELECT count(*) FROM (" + matching + ") AS matching")
                             .map(row -> new EventCount(Rows.number(row, "count"), null))
                             .one());
-            return search.requireComplete(filters).then(count);
+            return search.requireComplete(filters).then(counting.run(count));
         });
     }
 
