@@ -52,6 +52,12 @@ final class KeyedMerge {
     /** Lists the versions that would win, and those that a mirror would delete. */
     Repair.Preview preview() throws IOException {
         try (Comparison comparison = Comparison.of(source, destination, options)) {
+            boolean keepsOthers = comparison.pairs().stream().anyMatch(pair -> !pair.isLaterInA());
+            if (direction.mirrors() && !mayDelete() && keepsOthers) {
+                throw new SyncException(
+                        SyncException.Reason.CONFLICT,
+                        "The sync would merge the source's versions and then fail, because " + cannotDrop());
+            }
             List<RecordPair> writes = comparison.pairs().stream()
                     .filter(pair -> mayDelete() || pair.isLaterInA())
                     .toList();
@@ -60,6 +66,21 @@ final class KeyedMerge {
             return new Repair.Preview(
                     writes,
                     result(new SyncResult.Changes(writes.size() - deletions, 0, deletions), comparison.doubt()));
+        }
+    }
+
+    /** Refuses a mirror that would delete too much, before anything is merged. */
+    void checkGuards(Summary ofSource, Summary ofDestination) throws IOException {
+        DeletionGuard guard = new DeletionGuard(source, options);
+        if (!mayDelete() || guard.allows(ofDestination.size(), ofSource, ofDestination)) {
+            return;
+        }
+        try (Candidates candidates = new Candidates(source, destination, options)) {
+            candidates.findByProtocol();
+            if (!guard.allows(candidates.mostOnlyInB(), ofSource, ofDestination)) {
+                // Some of those are only to be replaced. To tell which takes the records themselves.
+                new KeyedMerge(source, destination, direction, options.keepingAllDifferences()).preview();
+            }
         }
     }
 
@@ -88,8 +109,7 @@ final class KeyedMerge {
             throw new SyncException(
                     SyncException.Reason.CONFLICT,
                     direction.mirrors()
-                            ? "All of the source's versions were merged, but " + destination
-                                    + " also holds versions that the source lacks, and a keyed set cannot drop those"
+                            ? "All of the source's versions were merged, but " + cannotDrop()
                             : "All versions were merged, but the sides still differ. Does a store hold two versions of one key?");
         }
         return result(
@@ -130,6 +150,10 @@ final class KeyedMerge {
         SyncResult.Changes back = new SyncResult.Changes(toSource, 0, 0);
         return new SyncResult(
                 direction.pulls() ? forward : back, direction.pulls() ? back : forward, 0, 0, null, doubt);
+    }
+
+    private String cannotDrop() {
+        return destination + " also holds versions that the source lacks, and a keyed set cannot drop those";
     }
 
     private void transfer() throws IOException {

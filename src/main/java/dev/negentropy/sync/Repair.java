@@ -83,6 +83,7 @@ public final class Repair {
     /** Deletions are versions too, so a mirror has more to do only if its destination has versions that the source lacks. */
     private SyncResult merge(Summary ofSource, Summary ofDestination) throws IOException {
         KeyedMerge merge = new KeyedMerge(source, destination, direction, options);
+        merge.checkGuards(ofSource, ofDestination);
         merge.createKeyed(ofSource, ofDestination);
         firstFill.begin(ofSource, ofDestination);
         KeyedMerge.Outcome outcome = merge.run();

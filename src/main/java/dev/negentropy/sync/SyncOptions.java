@@ -38,6 +38,10 @@ public record SyncOptions(
         return new SyncOptions(match, null, MODEST_MEMORY, deleteLimit, followsEmptied, listener);
     }
 
+    SyncOptions keepingAllDifferences() {
+        return new SyncOptions(match, identity, Long.MAX_VALUE, deleteLimit, followsEmptied, listener);
+    }
+
     /** Returns options that take two versions of a key for one difference, if either side is keyed. */
     SyncOptions pairingKeys(Summary a, Summary b) {
         Function<SetRecord, Object> byKey = record -> requireNonNullElse(record.key(), record.id());

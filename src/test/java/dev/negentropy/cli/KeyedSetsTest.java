@@ -22,6 +22,7 @@ class KeyedSetsTest extends CliTestBase {
         assertThat(run("diff", url, edits).exits(1).out())
                 .isEqualTo("~ a 2 \"milk\" -> 3 deleted\n~ b 5 \"eggs\" -> 4 \"stale\"\n");
         assertThat(run("sync", "--dry-run", edits, url).exits(0).out()).isEqualTo("~ a 2 \"milk\" -> 3 deleted\n");
+        run("sync", "--delete", "--dry-run", edits, url).fails("would merge", "cannot drop");
         assertThat(run("sync", edits, url).exits(0).err()).startsWith("1 added");
         assertThat(run("import", edits, url).exits(0).err()).contains("1 already there", "1 superseded");
 

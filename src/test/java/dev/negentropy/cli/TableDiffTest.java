@@ -276,4 +276,17 @@ class TableDiffTest extends CliTestBase {
                                 ""))
                 .isEmpty());
     }
+
+    @Test
+    void equalBytesInTwoEncodingsAreNotEqualText() {
+        Database utf8 = Engine.POSTGRESQL.create(folder).sql("CREATE TABLE t AS SELECT 1 AS id, 'é'::text AS name");
+        utf8.sql("CREATE DATABASE latin_" + utf8.name() + " TEMPLATE template0 ENCODING 'LATIN1' LOCALE 'C'");
+        Database latin = new Database(Engine.POSTGRESQL, "latin_" + utf8.name(), utf8.port())
+                .sql("CREATE TABLE t AS SELECT 1 AS id, 'Ã©'::text AS name");
+
+        assertThat(run("diff", "--key=id", utf8.url("t"), latin.url("t"))
+                        .exits(1)
+                        .out())
+                .isEqualTo("~ id=1  name: é -> \"Ã©\"\n");
+    }
 }

@@ -15,6 +15,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -146,5 +147,23 @@ class KeyedMergeTest {
                         version -> version,
                         (one, other) -> one.item().compareTo(other.item()) > 0 ? one : other))
                 .values());
+    }
+
+    @Test
+    void aGuardRefusesAMirrorBeforeAnythingIsMerged() throws IOException {
+        Map<Id, SetRecord> before =
+                Records.byId(List.of(Records.version("a", 1, "old"), Records.version("b", 1, "kept")));
+        Map<Id, SetRecord> store = new HashMap<>(before);
+        Side source = new StoreSide("theirs", RecordStore.of(Records.byId(List.of(Records.version("a", 2, "new")))));
+        Function<String, Repair> mirror = limit -> new Repair(
+                new StoreSide("ours", RecordStore.of(store)),
+                source,
+                Direction.MIRROR,
+                SyncOptions.unattended(DeleteLimit.parse(limit), SyncListener.NONE));
+
+        assertThatThrownBy(mirror.apply("0")::run).hasMessageContaining("1 of 2");
+        assertThat(store).isEqualTo(before);
+        mirror.apply("1").run();
+        assertThat(store.values()).containsExactly(Records.version("a", 2, "new"));
     }
 }

@@ -13,7 +13,7 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
-import java.util.BitSet;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -36,7 +36,10 @@ public final class CsvTable implements AutoCloseable {
     private final CsvHeader header;
     private final CsvReader<CsvRecord> csv;
     private final Iterator<CsvRecord> rows;
-    private final BitSet quoted = new BitSet();
+
+    /** For each cell of the row last read, whether it was in quotes. */
+    private boolean[] quoted = new boolean[0];
+
     private final List<String> names;
     private final int namedColumns;
     private final boolean headerIsQuoted;
@@ -77,7 +80,8 @@ public final class CsvTable implements AutoCloseable {
         }
         this.names = first.stream().map(String::strip).toList();
         this.namedColumns = names().size();
-        this.headerIsQuoted = quoted.nextClearBit(0) >= names.size();
+        this.headerIsQuoted =
+                givenNames == null && IntStream.range(0, names.size()).allMatch(i -> quoted[i]);
         this.quotesEverything = headerIsQuoted && quotesPlainText(first);
     }
 
@@ -147,7 +151,7 @@ public final class CsvTable implements AutoCloseable {
         for (int i = 0; i < cells.size(); i++) {
             String cell = cells.get(i);
             if (!names.get(i).isEmpty()) {
-                row.add(cell.isEmpty() && (emptyIsNull || !quoted.get(i)) ? null : cell);
+                row.add(cell.isEmpty() && (emptyIsNull || !quoted[i]) ? null : cell);
             } else if (!cell.isBlank()) {
                 throw invalid("Column " + (i + 1) + " holds " + Refusal.quote(cell) + " but has no name");
             }
@@ -166,7 +170,7 @@ public final class CsvTable implements AutoCloseable {
 
     private boolean quotesPlainText(List<String> cells) {
         return IntStream.range(0, cells.size())
-                .anyMatch(i -> quoted.get(i) && PLAIN.matcher(cells.get(i)).matches());
+                .anyMatch(i -> quoted[i] && PLAIN.matcher(cells.get(i)).matches());
     }
 
     private @Nullable List<String> read() {
@@ -188,7 +192,7 @@ public final class CsvTable implements AutoCloseable {
     /** Spaces in quotes were put there on purpose. */
     private boolean isEmpty(List<String> cells) {
         for (int i = 0; i < cells.size(); i++) {
-            if (!(quoted.get(i) ? cells.get(i).isEmpty() : cells.get(i).isBlank())) {
+            if (!(quoted[i] ? cells.get(i).isEmpty() : cells.get(i).isBlank())) {
                 return false;
             }
         }
@@ -219,7 +223,10 @@ public final class CsvTable implements AutoCloseable {
     private final class QuoteRecorder implements FieldModifier {
         @Override
         public String modify(long row, int column, boolean inQuotes, String cell) {
-            quoted.set(column, inQuotes);
+            if (column >= quoted.length) {
+                quoted = Arrays.copyOf(quoted, 2 * column + 1);
+            }
+            quoted[column] = inQuotes;
             return cell;
         }
     }

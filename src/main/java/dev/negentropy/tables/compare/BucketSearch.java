@@ -54,12 +54,13 @@ final class BucketSearch {
         this.progress = progress;
     }
 
-    /** Returns a search if equal text in the two databases means equal values, as it does for columns of one type. */
+    /** Returns a search if the two would give equal rows equal hashes, and only those. */
     static Optional<BucketSearch> between(Table a, Table b, ColumnMapping mapping, TableProgress progress) {
         if (a instanceof DatabaseTable first
                 && b instanceof DatabaseTable second
                 && first.hashSql().equals(second.hashSql())
-                && mapping.pairs().stream().allMatch(pair -> pair.typeInA() == pair.typeInB())) {
+                && mapping.pairs().stream()
+                        .allMatch(pair -> pair.inA().type() == pair.inB().type())) {
             return first.hashSql().map(sql -> new BucketSearch(first, second, mapping, sql, progress));
         }
         return Optional.empty();

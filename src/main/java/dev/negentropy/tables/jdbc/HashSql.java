@@ -1,7 +1,9 @@
 package dev.negentropy.tables.jdbc;
 
 import dev.negentropy.tables.Column;
+import dev.negentropy.tables.ColumnType;
 import java.util.List;
+import java.util.UUID;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -10,16 +12,38 @@ public enum HashSql {
     POSTGRESQL {
         @Override
         String keyHash(List<String> values, List<Column> columns) {
-            return "hashtextextended("
-                    + (values.size() == 1 ? "concat(%s)" : "ROW(%s)::text").formatted(String.join(", ", values))
-                    + " COLLATE \"C\", 0)";
+            if (values.size() == 1 && columns.get(0).type() == ColumnType.INTEGER) {
+                return "coalesce(hashint8extended(" + values.get(0) + "::int8, 0), 0)";
+            }
+            return "hashtextextended(concat_ws(',', " + String.join(", ", values) + ") COLLATE \"C\", 0)";
         }
 
-        /** A row's text tells NULL from empty text. In UTF-8, equal bytes are equal characters in any two databases. */
+        /** A row's binary form is quicker to make than its text. It names each value's type, so types are made alike. */
         @Override
         String rowHash(List<String> values, List<Column> columns, String salt) {
-            return "('x' || left(md5(convert_to('%s' || ROW(%s)::text, 'UTF8')), 16))::bit(64)::bigint"
-                    .formatted(salt, String.join(", ", values));
+            String cells = IntStream.range(0, values.size())
+                    .mapToObj(i -> inCommonType(columns.get(i).type()).formatted(values.get(i)))
+                    .collect(Collectors.joining(", "));
+            return "('x' || encode(substr(sha256(record_send(ROW('%s'::bytea, %s))), 1, 8), 'hex'))::bit(64)::bigint"
+                    .formatted(salt, cells);
+        }
+
+        /** Text goes as UTF-8, since in two encodings equal bytes are different characters. */
+        private static String inCommonType(ColumnType type) {
+            return switch (type) {
+                case UNTYPED, TEXT, JSON -> "convert_to(%s::text, 'UTF8')";
+                case OTHER -> "convert_to(ROW(%s)::text, 'UTF8')";
+                case INTEGER -> "%s::int8";
+                case DECIMAL -> "%s::numeric";
+                case FLOAT -> "%s::float4";
+                case DOUBLE -> "%s::float8";
+                case BOOLEAN -> "%s::bool";
+                case DATE -> "%s::date";
+                case TIMESTAMP -> "%s::timestamptz";
+                case TIME -> "%s::time";
+                case BYTES -> "%s::bytea";
+                case UUID -> "%s::uuid";
+            };
         }
 
         @Override
