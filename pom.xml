@@ -79,6 +79,18 @@
   </properties>
 
   <dependencies>
+    <!-- The jar's libraries are searched in this order, so a command starts sooner with its own two first. -->
+    <dependency>
+      <groupId>info.picocli</groupId>
+      <artifactId>picocli</artifactId>
+      <version>${picocli.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>de.siegmar</groupId>
+      <artifactId>fastcsv</artifactId>
+      <version>${fastcsv.version}</version>
+    </dependency>
+
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-webflux</artifactId>
@@ -147,11 +159,6 @@
       <artifactId>caffeine</artifactId>
     </dependency>
     <dependency>
-      <groupId>de.siegmar</groupId>
-      <artifactId>fastcsv</artifactId>
-      <version>${fastcsv.version}</version>
-    </dependency>
-    <dependency>
       <groupId>fr.acinq.secp256k1</groupId>
       <artifactId>secp256k1-kmp-jvm</artifactId>
       <version>${secp256k1.version}</version>
@@ -161,11 +168,6 @@
       <artifactId>secp256k1-kmp-jni-jvm</artifactId>
       <version>${secp256k1.version}</version>
       <scope>runtime</scope>
-    </dependency>
-    <dependency>
-      <groupId>info.picocli</groupId>
-      <artifactId>picocli</artifactId>
-      <version>${picocli.version}</version>
     </dependency>
     <dependency>
       <groupId>org.jspecify</groupId>

@@ -36,6 +36,8 @@ public final class Cli {
 
     /** Returns the exit status. */
     public static int run(String... args) {
+        // Otherwise picocli opens every library in the jar, in search of Groovy.
+        System.setProperty("picocli.disable.closures", "true");
         return run(Terminal.ofProcess(), args);
     }
 
