@@ -165,7 +165,7 @@ public final class BacklogInitiator {
             if (next.lower().isAbove(written)) {
                 frame.skip(next.lower());
             }
-            if (!frame.trySplit(next.from(), next.to(), next.upper())) {
+            if (!frame.trySplit(next.from(), next.to(), next.upper(), Frame.BUCKETS)) {
                 break;
             }
             written = next.upper();

@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Frame {
 
-    private static final int BUCKETS = 16;
-    private static final int SMALLEST_SPLIT = 2 * BUCKETS;
+    static final int BUCKETS = 16;
+    static final int SMALLEST_SPLIT = 2 * BUCKETS;
 
     /** Room for a pending skip, an id list's header and last id, and the closing range. */
     private static final int RESERVED_BYTES = 200;
@@ -59,12 +59,13 @@ final class Frame {
     /**
      * Describes a range in more detail than one fingerprint, or closes the frame if that does not fit.
      *
+     * @param parts how many parts to split it into, unless it is small enough to list
      * @param peerHasNothing whether the peer's fingerprint for the range was that of the empty set
      */
-    void split(int from, int to, Bound upper, boolean peerHasNothing) {
+    void split(int from, int to, Bound upper, int parts, boolean peerHasNothing) {
         if (!trustsFingerprints) {
             listIds(from, to, upper);
-        } else if (!trySplit(from, to, upper)) {
+        } else if (!trySplit(from, to, upper, parts)) {
             // The closing range spans the dropped one, yet the reference fingerprints only what follows it. That forces
             // a mismatch and so another round, unless the peer has nothing here. First exception: then include our
             // items.
@@ -73,13 +74,13 @@ final class Frame {
     }
 
     /** Describes a range in more detail than one fingerprint, if that fits. If not, the frame takes no further range. */
-    boolean trySplit(int from, int to, Bound upper) {
+    boolean trySplit(int from, int to, Bound upper, int parts) {
         MessageWriter.Mark mark = writer.mark();
         writePendingSkip();
         if (to - from < SMALLEST_SPLIT) {
             writer.idList(upper, storage, from, to);
         } else {
-            writeBuckets(from, to, upper);
+            writeBuckets(from, to, upper, parts);
         }
         if (writer.length() > capacity) {
             writer.rewind(mark);
@@ -87,6 +88,19 @@ final class Frame {
         }
         covered = to;
         return true;
+    }
+
+    /** Sends one fingerprint for a range in which we have items, or closes the frame if that does not fit. */
+    void fingerprint(int from, int to, Bound upper) {
+        MessageWriter.Mark mark = writer.mark();
+        writePendingSkip();
+        writeFingerprint(upper, storage.fingerprint(from, to));
+        if (writer.length() > capacity) {
+            writer.rewind(mark);
+            close(covered);
+        } else {
+            covered = to;
+        }
     }
 
     /** Lists our ids in a range, or as many as fit before the frame must close. */
@@ -99,6 +113,15 @@ final class Frame {
         if (writer.length() > capacity) {
             close(end);
         }
+    }
+
+    boolean trustsFingerprints() {
+        return trustsFingerprints;
+    }
+
+    /** Returns the length in bytes past which the frame is full. */
+    int capacity() {
+        return capacity;
     }
 
     /** Tells whether the frame already reaches to infinity, so that it takes no more ranges. */
@@ -115,11 +138,11 @@ final class Frame {
         return writer.toBytes();
     }
 
-    private void writeBuckets(int from, int to, Bound upper) {
-        int smallBucket = (to - from) / BUCKETS;
-        int largeBuckets = (to - from) % BUCKETS;
-        int[] cuts = new int[BUCKETS + 1];
-        for (int i = 0; i <= BUCKETS; i++) {
+    private void writeBuckets(int from, int to, Bound upper, int parts) {
+        int smallBucket = (to - from) / parts;
+        int largeBuckets = (to - from) % parts;
+        int[] cuts = new int[parts + 1];
+        for (int i = 0; i <= parts; i++) {
             cuts[i] = from + i * smallBucket + Math.min(i, largeBuckets);
         }
         for (Bucket bucket : storage.buckets(cuts, upper)) {

@@ -34,6 +34,7 @@ public final class Negentropy {
 
     private final Storage storage;
     private final int frameSizeLimit;
+    private final boolean plansReplies;
 
     private @Nullable InitiatorProgress initiator;
     private volatile boolean responder;
@@ -55,8 +56,27 @@ public final class Negentropy {
      * @throws NegentropyException.FrameSizeLimitTooSmall if the limit is neither
      */
     public Negentropy(Storage storage, int frameSizeLimit) {
+        this(storage, frameSizeLimit, false);
+    }
+
+    private Negentropy(Storage storage, int frameSizeLimit, boolean plansReplies) {
         this.storage = requireNonNull(storage, "storage");
         this.frameSizeLimit = Frame.checkedLimit(frameSizeLimit);
+        this.plansReplies = plansReplies;
+        this.responder = plansReplies;
+    }
+
+    /**
+     * Creates a responder that plans its replies, so that an exchange with any V1 initiator takes less traffic. It finds
+     * the same differences as one from a constructor, which writes the reference implementation's bytes.
+     *
+     * @param storage this party's items, which must not change during the reconciliation
+     * @param frameSizeLimit the size of the longest message in bytes: at least 4,096, or 0 for no limit
+     * @return a party that can only {@link #respond}
+     * @throws NegentropyException.FrameSizeLimitTooSmall if the limit is neither
+     */
+    public static Negentropy planningResponder(Storage storage, int frameSizeLimit) {
+        return new Negentropy(storage, frameSizeLimit, true);
     }
 
     /**
@@ -64,7 +84,7 @@ public final class Negentropy {
      *
      * @return the first message to send
      * @throws NegentropyException.AlreadyInitiated if it was called before
-     * @throws NegentropyException.WrongRole if this party has responded to a message
+     * @throws NegentropyException.WrongRole if this party is a responder
      */
     public byte[] initiate() {
         if (initiator != null) {
@@ -74,7 +94,7 @@ public final class Negentropy {
             throw new NegentropyException.WrongRole("A responder cannot initiate");
         }
         Frame frame = new Frame(storage, frameSizeLimit);
-        frame.split(0, storage.size(), Bound.INFINITY, false);
+        frame.split(0, storage.size(), Bound.INFINITY, Frame.BUCKETS, false);
         initiator = new InitiatorProgress();
         return frame.toBytes();
     }
@@ -95,6 +115,10 @@ public final class Negentropy {
         MessageReader reader = new MessageReader(message);
         Frame frame = new Frame(storage, frameSizeLimit);
         if (reader.version() != MessageReader.VERSION) {
+            return frame.toBytes();
+        }
+        if (plansReplies && frame.trustsFingerprints()) {
+            new ReplyPlanner(storage, frame).answer(reader);
             return frame.toBytes();
         }
         RangeLocator locator = new RangeLocator(storage);
@@ -151,7 +175,8 @@ public final class Negentropy {
 
     private static void splitOrSkip(Range range, int from, int to, Frame frame) {
         if (range instanceof Range.Fingerprinted theirs && !frame.agreesWith(theirs.fingerprint(), from, to)) {
-            frame.split(from, to, range.upper(), theirs.fingerprint().equals(Fingerprint.EMPTY));
+            frame.split(
+                    from, to, range.upper(), Frame.BUCKETS, theirs.fingerprint().equals(Fingerprint.EMPTY));
         } else {
             frame.skip(range.upper());
         }

@@ -24,6 +24,12 @@ public record Exchange(List<byte[]> messages, List<Id> have, List<Id> need) {
         return run(client.initiate(), client::reconcile, server);
     }
 
+    static UnaryOperator<byte[]> responder(Storage storage, int frameSizeLimit, boolean planning) {
+        return (planning
+                        ? Negentropy.planningResponder(storage, frameSizeLimit)
+                        : new Negentropy(storage, frameSizeLimit))::respond;
+    }
+
     private static Exchange run(byte[] first, Function<byte[], Round> client, UnaryOperator<byte[]> server) {
         Exchange exchange = new Exchange(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
         Optional<byte[]> next = Optional.of(first);

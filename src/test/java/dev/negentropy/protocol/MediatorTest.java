@@ -9,12 +9,13 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 
 class MediatorTest {
 
-    @Property(tries = 300, seed = "31")
+    @Property(tries = 600, seed = "31")
     void findsEveryDifferenceAndWithoutFullFramesNothingElse(@ForAll long seed, @ForAll boolean smallFrames) {
         Random random = new Random(seed);
         List<List<Item>> sides = List.of(new ArrayList<>(), new ArrayList<>());
@@ -35,14 +36,14 @@ class MediatorTest {
                 }
             }
         }
-        List<Negentropy> responders = sides.stream()
-                .map(items -> new Negentropy(VectorStorage.of(items), smallFrames ? 4096 : 0))
+        List<UnaryOperator<byte[]>> responders = sides.stream()
+                .map(items -> Exchange.responder(VectorStorage.of(items), smallFrames ? 4096 : 0, random.nextBoolean()))
                 .toList();
 
         Mediator mediator = new Mediator();
         Optional<byte[]> message = Optional.of(mediator.initiate());
         for (int turn = 0; message.isPresent(); turn++) {
-            message = mediator.relay(responders.get(turn % 2).respond(message.get()));
+            message = mediator.relay(responders.get(turn % 2).apply(message.get()));
         }
 
         assertThat(mediator.suspects().containsAll(differing)).isTrue();

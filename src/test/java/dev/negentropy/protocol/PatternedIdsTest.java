@@ -29,17 +29,17 @@ class PatternedIdsTest {
         assertThat(exchange.need()).isEmpty();
     }
 
-    @Property(tries = 200, seed = "41")
+    @Property(tries = 300, seed = "41")
     void onePartyThatDetectsPatternedIdsMakesTheExchangeExact(
-            @ForAll IdShape shape, @ForAll long seed, @ForAll boolean smallFrames) {
+            @ForAll IdShape shape, @ForAll long seed, @ForAll boolean smallFrames, @ForAll boolean planning) {
         Random random = new Random(seed);
         int count = 504 + random.nextInt(2000);
         int gap = random.nextInt(count - 3);
         List<Item> client = shape.rowsWithout(count, 500, 503, gap, gap + 3);
         List<Item> server = shape.rowsWithout(count, 501, 502, gap + 1, gap + 2);
         int limit = smallFrames ? 4096 : 0;
-        UnaryOperator<byte[]> trustingServer = new Negentropy(trusting(server), limit)::respond;
-        UnaryOperator<byte[]> ourServer = new Negentropy(LiveIndex.empty().with(server), limit)::respond;
+        UnaryOperator<byte[]> trustingServer = Exchange.responder(trusting(server), limit, planning);
+        UnaryOperator<byte[]> ourServer = Exchange.responder(LiveIndex.empty().with(server), limit, planning);
 
         Exchange.between(new Negentropy(trusting(client), limit), ourServer).assertFound(client, server);
         Exchange.between(new Negentropy(VectorStorage.of(client), limit), trustingServer)

@@ -14,8 +14,8 @@ import net.jqwik.api.Property;
 
 class ReconciliationPropertiesTest {
 
-    @Property(tries = 400, seed = "77")
-    void findsExactlyTheSetDifferenceUnderAnyFrameLimits(@ForAll long seed) {
+    @Property(tries = 800, seed = "77")
+    void findsExactlyTheSetDifferenceUnderAnyFrameLimits(@ForAll long seed, @ForAll boolean planning) {
         Random random = new Random(seed);
         List<Item> all =
                 Items.random(random, random.nextInt(6000)).stream().sorted().toList();
@@ -26,7 +26,7 @@ class ReconciliationPropertiesTest {
 
         Exchange exchange = Exchange.between(
                 new Negentropy(VectorStorage.of(ours), ourLimit),
-                new Negentropy(LiveIndex.empty().with(theirs), theirLimit)::respond);
+                Exchange.responder(LiveIndex.empty().with(theirs), theirLimit, planning));
 
         exchange.assertFound(ours, theirs);
         for (int i = 0; i < exchange.messages().size(); i++) {
@@ -35,8 +35,8 @@ class ReconciliationPropertiesTest {
         }
     }
 
-    @Property(tries = 200, seed = "79")
-    void aBacklogOfAnyLengthFindsExactlyTheSetDifferenceToo(@ForAll long seed) {
+    @Property(tries = 300, seed = "79")
+    void aBacklogOfAnyLengthFindsExactlyTheSetDifferenceToo(@ForAll long seed, @ForAll boolean planning) {
         Random random = new Random(seed);
         List<Item> all =
                 Items.random(random, random.nextInt(20_000)).stream().sorted().toList();
@@ -47,7 +47,7 @@ class ReconciliationPropertiesTest {
 
         Exchange exchange = Exchange.between(
                 new BacklogInitiator(VectorStorage.of(ours), ourLimit, mostOpenRanges),
-                new Negentropy(VectorStorage.of(theirs), limit(random))::respond);
+                Exchange.responder(VectorStorage.of(theirs), limit(random), planning));
 
         exchange.assertFound(ours, theirs);
         for (int i = 0; i < exchange.messages().size(); i += 2) {
@@ -72,6 +72,8 @@ class ReconciliationPropertiesTest {
             BacklogInitiator withBacklog = new BacklogInitiator(ours, 4096);
             withBacklog.initiate();
             assertWellFormedUnlessRefused(() -> Optional.of(new Negentropy(theirs, 4096).respond(mutated)));
+            assertWellFormedUnlessRefused(
+                    () -> Optional.of(Negentropy.planningResponder(theirs, 4096).respond(mutated)));
             assertWellFormedUnlessRefused(() -> initiator.reconcile(mutated).next());
             assertWellFormedUnlessRefused(() -> withBacklog.reconcile(mutated).next());
         }

@@ -29,10 +29,20 @@ public final class ProtocolBenchmark implements Callable<Integer> {
     @Option(names = "--seconds", description = "How long to warm up each case. It is then measured for half as long.")
     private int seconds = 3;
 
+    @Option(names = "--traffic", description = "Only compare planned replies with the reference's.")
+    private boolean onlyTraffic;
+
+    @Option(names = "--sizes", split = ",", description = "The sizes at which to look for planning's worst case.")
+    private List<Integer> sizes = List.of(100, 1_000, 10_000, 100_000, 1_000_000);
+
     @Override
     public Integer call() throws IOException, InterruptedException, ReflectiveOperationException, RunnerException {
-        compareReconciling();
-        measureWriting();
+        if (!onlyTraffic) {
+            compareReconciling();
+            measureWriting();
+        }
+        TrafficComparison.printScenarios();
+        TrafficComparison.printWorstCases(sizes);
         return 0;
     }
 
