@@ -101,6 +101,10 @@ public final class Corpus {
         return SIGNERS.get(author).pubkey();
     }
 
+    static Signer signer(int author) {
+        return SIGNERS.get(author);
+    }
+
     public static List<Item> items(List<Entry> events, Predicate<Entry> wanted) {
         return events.stream().filter(wanted).map(Entry::item).toList();
     }
