@@ -4,6 +4,7 @@ import dev.negentropy.bench.evolu.EvoluBenchmark;
 import dev.negentropy.bench.fairness.FairnessBenchmark;
 import dev.negentropy.bench.protocol.ProtocolBenchmark;
 import dev.negentropy.bench.relay.RelayBenchmark;
+import dev.negentropy.bench.relay.UpkeepBenchmark;
 import dev.negentropy.bench.sets.ManySetsBenchmark;
 import dev.negentropy.bench.sets.SetsBenchmark;
 import dev.negentropy.bench.strain.GrowthBenchmark;
@@ -24,6 +25,7 @@ import picocli.CommandLine.ScopeType;
         subcommands = {
             ProtocolBenchmark.class,
             RelayBenchmark.class,
+            UpkeepBenchmark.class,
             SetsBenchmark.class,
             ManySetsBenchmark.class,
             TablesBenchmark.class,

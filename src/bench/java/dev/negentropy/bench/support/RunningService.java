@@ -28,8 +28,9 @@ public final class RunningService implements AutoCloseable {
     private static final int ERROR_LINES = 60;
 
     private final Path folder;
-    private final JarProcess process;
-    private final Api api;
+    private final String heap;
+    private JarProcess process;
+    private Api api;
 
     /** The bytes in use after a full collection. */
     public record Memory(long heap, long direct) {}
@@ -41,16 +42,16 @@ public final class RunningService implements AutoCloseable {
     }
 
     public RunningService(String heap, String... settings) throws IOException {
-        // Tests start the jar without the optimizing compiler.
-        Stream<String> options = Stream.of(
-                "-XX:TieredStopAtLevel=4",
-                "-XX:NativeMemoryTracking=summary",
-                "-XX:+ExitOnOutOfMemoryError",
-                "-Xmx" + heap);
         this.folder = Files.createTempDirectory("negentropy-bench");
-        this.process = new JarProcess(
-                folder, Stream.concat(options, Stream.of(settings)).toArray(String[]::new));
-        this.api = process.api();
+        this.heap = heap;
+        start(settings);
+    }
+
+    /** Starts it again on the same data, with other settings. */
+    public void restart(String... settings) throws IOException {
+        process.close();
+        requireNoError(process.log());
+        start(settings);
     }
 
     public Api api() {
@@ -110,6 +111,22 @@ public final class RunningService implements AutoCloseable {
         process.close();
         String log = process.log();
         FileSystemUtils.deleteRecursively(folder);
+        requireNoError(log);
+    }
+
+    private void start(String... settings) throws IOException {
+        // Tests start the jar without the optimizing compiler.
+        Stream<String> options = Stream.of(
+                "-XX:TieredStopAtLevel=4",
+                "-XX:NativeMemoryTracking=summary",
+                "-XX:+ExitOnOutOfMemoryError",
+                "-Xmx" + heap);
+        process = new JarProcess(
+                folder, Stream.concat(options, Stream.of(settings)).toArray(String[]::new));
+        api = process.api();
+    }
+
+    private static void requireNoError(String log) {
         String firstError = log.lines()
                 .dropWhile(line -> !line.contains(" ERROR ") && !line.contains("OutOfMemoryError"))
                 .limit(ERROR_LINES)
