@@ -61,6 +61,9 @@ class ArchitectureTest {
 
     private static final int MOST_FILES_IN_A_PACKAGE = 26;
 
+    /** Splitting this package would make its internal classes public, in the supported API. */
+    private static final int MOST_FILES_IN_PROTOCOL = 29;
+
     private static final JavaClasses SOURCE = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.negentropy");
@@ -110,7 +113,8 @@ class ArchitectureTest {
             files.filter(Files::isRegularFile)
                     .collect(Collectors.groupingBy(Path::getParent))
                     .forEach((folder, sources) -> assertThat(sources)
-                            .hasSizeLessThanOrEqualTo(MOST_FILES_IN_A_PACKAGE)
+                            .hasSizeLessThanOrEqualTo(
+                                    folder.endsWith("protocol") ? MOST_FILES_IN_PROTOCOL : MOST_FILES_IN_A_PACKAGE)
                             .contains(folder.resolve("package-info.java")));
         }
     }
