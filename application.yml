@@ -54,6 +54,11 @@ negentropy:
     # Socket messages and authenticated requests.
     messages: 3000000
 
+  replies:
+    # Whether protocol replies are planned to save traffic (docs/reconciling.md). If false, they are the
+    # reference implementation's. Any client finds the same differences either way.
+    planned: true
+
   # A request that exceeds a limit gets an error that names the setting.
   limits:
     # The maximum size of a protocol reply, unless the client asks for another frameSizeLimit.

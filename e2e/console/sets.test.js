@@ -229,7 +229,7 @@ describe('a reconciliation in the page', () => {
     const figures = await figuresOf(page);
     assert.deepEqual([figures.Rounds, figures['Sending every id']], ['2', '375 KiB']);
     const rounds = region(page, 'Rounds');
-    assert.deepEqual(await rounds.locator('h3').allTextContents(), ['Round 1', 'Round 23 differences found']);
+    assert.deepEqual(await rounds.locator('h3').allTextContents(), ['Round 11 difference found', 'Round 22 differences found']);
     assert.equal(await rounds.locator('.strip').first().locator('rect.fingerprint').count(), 16);
   });
 

@@ -1,11 +1,12 @@
 // Uses the module as an app would: imported from the service, by a page on another origin, over plain http.
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { describe, it } from 'node:test';
+import { after, before, describe, it } from 'node:test';
 import { appUrl, browser } from '../support/blank-app.js';
 import { PLAIN_HOST } from '../support/browser.js';
 import { eventually } from '../support/eventually.js';
 import { ADMIN_TOKEN, newKey, newKeyedSet, newName, newSet, rest, SERVICE_URL } from '../support/rest.js';
+import { startService } from '../support/service.js';
 import { idsOnlyIn, itemsOf, numbered, readVectors, sha256 } from '../support/vectors.js';
 import { startWire } from '../support/wire.js';
 
@@ -193,6 +194,12 @@ describe('reconcile', () => {
   const vectors = readVectors('transcripts').filter(({ name }) => overTheSocket.includes(name));
   assert.equal(vectors.length, overTheSocket.length);
 
+  let unplanned;
+  before(async () => {
+    unplanned = await startService({ 'negentropy.replies.planned': false });
+  });
+  after(() => unplanned?.stop());
+
   for (const vector of [...vectors, readVectors('truncated-frames')[0]]) {
     it(`is exact against the Java code: ${vector.name ?? 'a truncated frame'}`, async (t) => {
       const [ours, theirs] = [itemsOf(vector, vector.client), itemsOf(vector, vector.server)];
@@ -203,7 +210,19 @@ describe('reconcile', () => {
       assert.equal(await page.evaluate(() => typeof crypto.subtle), 'undefined');
       assert.deepEqual(result.have, idsOnlyIn(ours, theirs));
       assert.deepEqual(result.need, idsOnlyIn(theirs, ours));
-      if (!vector.sha256) return;
+    });
+  }
+
+  for (const vector of vectors) {
+    it(`exchanges the reference's bytes with a service that does not plan: ${vector.name}`, async (t) => {
+      const name = newName('set');
+      await rest('POST', `sets/${name}/records`, itemsOf(vector, vector.server), unplanned);
+      const page = await openApp(t, name, { url: unplanned.url, token: unplanned.adminToken });
+
+      const result = await reconcile(page, itemsOf(vector, vector.client), {
+        frameSizeLimit: vector.client.frameSizeLimit,
+      });
+
       assert.equal(result.hash, vector.sha256);
       assert.deepEqual([2 * result.rounds, result.bytesSent + result.bytesReceived], [vector.messages, vector.bytes]);
     });

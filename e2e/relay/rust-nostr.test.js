@@ -1,5 +1,6 @@
 // rust-nostr's sync moves events both ways by itself, in and out of its own database.
 import 'fake-indexeddb/auto';
+import { randomUUID } from 'node:crypto';
 import sdk from '@rust-nostr/nostr-sdk';
 import WebSocket from 'ws';
 import { describeSync } from '../support/sync-contract.js';
@@ -10,7 +11,7 @@ globalThis.WebSocket = WebSocket;
 sdk.loadWasmSync();
 
 describeSync('rust-nostr', async (url, events) => {
-  const database = await NostrDatabase.indexeddb('events');
+  const database = await NostrDatabase.indexeddb(randomUUID());
   for (const event of events) await database.save_event(Event.fromJson(JSON.stringify(event)));
 
   const client = Client.builder().database(database).build();

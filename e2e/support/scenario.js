@@ -7,20 +7,28 @@ const SINCE = 1_700_000_000;
 const SECONDS = 600;
 const UNTIL = SINCE + SECONDS - 1;
 
+/** How many events each side holds. A planned reply takes another form for each of these. */
+export const SHAPES = {
+  // Clients fetch what they lack with no limit, and 500 is where relays commonly cut a result short.
+  'many differences': { shared: 1500, relayOnly: 700, clientOnly: 150 },
+  'few differences': { shared: 600, relayOnly: 5, clientOnly: 4 },
+  'only newer events on the relay': { shared: 100, relayOnly: 60, clientOnly: 0, newer: true },
+};
+
 /**
  * A filter, and the events that a client and a relay hold before they sync it. Scenarios with
  * different names have no author in common, so they can share a relay.
  */
-export function scenario(name) {
+export function scenario(name, shape) {
   const owner = author(name);
   const stranger = author(`${name}/stranger`);
 
-  // Each group is spread from SINCE to UNTIL, both included, so every range of a sync differs.
-  const matching = (group, count) =>
+  // Spreads a group evenly between two times, both included.
+  const matching = (group, count, since = SINCE, until = UNTIL) =>
     Array.from({ length: count }, (_, i) =>
       owner.sign({
         kind: NOTE,
-        created_at: SINCE + Math.round((i * (SECONDS - 1)) / (count - 1)),
+        created_at: since + Math.round((i * (until - since)) / (count - 1)),
         content: `${group} ${i}`,
       }),
     );
@@ -36,10 +44,9 @@ export function scenario(name) {
   return {
     filter: { authors: [owner.pubkey], kinds: [NOTE], since: SINCE, until: UNTIL },
     authors: [owner.pubkey, stranger.pubkey],
-    shared: matching('shared', 1500),
-    // Clients fetch these with no limit, and 500 is where relays commonly cut a result short.
-    relayOnly: matching('relay', 700),
-    clientOnly: matching('client', 150),
+    shared: matching('shared', shape.shared, SINCE, shape.newer ? UNTIL - 1 : UNTIL),
+    relayOnly: matching('relay', shape.relayOnly, shape.newer ? UNTIL : SINCE),
+    clientOnly: matching('client', shape.clientOnly),
     relayOutside: nearMisses('relay'),
     clientOutside: nearMisses('client'),
   };

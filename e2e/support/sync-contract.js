@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { after, before, describe, it } from 'node:test';
 import { publishAll, storedIds } from './plain-client.js';
 import { relayUrl } from './relay-url.js';
-import { scenario } from './scenario.js';
+import { scenario, SHAPES } from './scenario.js';
 
 /**
  * Declares what must hold when a client library syncs with the relay.
@@ -15,9 +15,13 @@ import { scenario } from './scenario.js';
  *   - `close()` disconnects
  */
 export function describeSync(name, connect) {
+  for (const [title, shape] of Object.entries(SHAPES)) describeShape(`${name}, ${title}`, shape, connect);
+}
+
+function describeShape(name, shape, connect) {
   describe(name, () => {
     const url = relayUrl();
-    const { filter, authors, shared, relayOnly, clientOnly, relayOutside, clientOutside } = scenario(name);
+    const { filter, authors, shared, relayOnly, clientOnly, relayOutside, clientOutside } = scenario(name, shape);
     const union = [...shared, ...relayOnly, ...clientOnly];
     let client, first, second;
 

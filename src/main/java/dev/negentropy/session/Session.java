@@ -67,6 +67,7 @@ public final class Session {
             Tenant tenant,
             View view,
             LiveIndex index,
+            ReplySettings replies,
             int frameSizeLimit,
             Lease lease,
             Instant openedAt,
@@ -81,7 +82,7 @@ public final class Session {
         this.frameSizeLimit = frameSizeLimit;
         this.size = snapshot.size();
         this.lease = lease;
-        this.responder = new Negentropy(snapshot, frameSizeLimit);
+        this.responder = replies.responder(snapshot, frameSizeLimit);
         this.expiresAt = expiresAt;
     }
 

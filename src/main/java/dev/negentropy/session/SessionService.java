@@ -37,6 +37,7 @@ public class SessionService {
 
     private final IndexCache indexes;
     private final Limits limits;
+    private final ReplySettings replies;
     private final Clock clock;
     private final Timer responding;
     private final Counter received;
@@ -49,9 +50,10 @@ public class SessionService {
 
     private final SessionShares shares;
 
-    SessionService(IndexCache indexes, Limits limits, Clock clock, MeterRegistry meters) {
+    SessionService(IndexCache indexes, Limits limits, ReplySettings replies, Clock clock, MeterRegistry meters) {
         this.indexes = indexes;
         this.limits = limits;
+        this.replies = replies;
         this.clock = clock;
         this.slots = new Semaphore(limits.sessions());
         this.shares = new SessionShares(indexes);
@@ -78,7 +80,8 @@ public class SessionService {
                 }
             };
             return lease.index()
-                    .map(index -> new Session(owner, tenant, view, index, limit, lease, clock.instant(), nextExpiry()))
+                    .map(index -> new Session(
+                            owner, tenant, view, index, replies, limit, lease, clock.instant(), nextExpiry()))
                     .filter(session -> decided.compareAndSet(false, true))
                     .doOnNext(session -> {
                         shares.add(session);
@@ -145,7 +148,7 @@ public class SessionService {
     public Mono<byte[]> respondOnce(View view, @Nullable Long frameSizeLimit, byte[] message) {
         return Mono.fromSupplier(() -> frameSizeLimit(frameSizeLimit))
                 .flatMap(limit ->
-                        makingRoom(indexes.read(view, storage -> respond(new Negentropy(storage, limit), message))));
+                        makingRoom(indexes.read(view, storage -> respond(replies.responder(storage, limit), message))));
     }
 
     public int count() {

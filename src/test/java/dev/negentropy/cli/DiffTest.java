@@ -52,7 +52,7 @@ class DiffTest extends CliTestBase {
                         "No differences; 1,000 records in A, 1,000 in B; 0 rounds, 0 B sent and \\d{3} B received; the file is about 3.9 kB gzipped\n");
         assertThat(run("diff", file("b.csv", orders(0, 999)), set).err())
                 .matches(
-                        "1 added, 0 removed, 0 changed; 999 records in A, 1,000 in B; 2 rounds, \\d{3} B sent and .* received; the file is about 3.9 kB gzipped\n");
+                        "1 added, 0 removed, 0 changed; 999 records in A, 1,000 in B; 1 round, \\d{3} B sent and .* received; the file is about 3.9 kB gzipped\n");
     }
 
     @Test

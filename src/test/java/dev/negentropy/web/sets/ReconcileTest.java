@@ -56,6 +56,17 @@ class ReconcileTest {
 
     @ParameterizedTest
     @EnumSource
+    void aClientThatLacksOnlyTheNewestNeedsOneRound(Transport transport) {
+        List<Item> older = THEIRS.subList(0, THEIRS.size() - 100);
+
+        Exchange exchange = Exchange.between(older, connect(transport, SET, Map.of()));
+
+        exchange.assertFound(older, THEIRS);
+        assertThat(exchange.messages()).hasSize(2);
+    }
+
+    @ParameterizedTest
+    @EnumSource
     void keepsRepliesWithinTheLimitAskedFor(Transport transport) {
         List<Integer> sizes = new ArrayList<>();
         UnaryOperator<byte[]> server = connect(transport, SET, Map.of("frameSizeLimit", 4096));
