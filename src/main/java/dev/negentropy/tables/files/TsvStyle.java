@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 public enum TsvStyle {
     /** Quotes as in CSV, and an empty cell for NULL. */
     SPREADSHEET,
-    /** PostgreSQL's COPY and MariaDB's OUTFILE: backslash escapes, and {@code \N} for NULL. */
+    /** PostgreSQL's COPY: backslash escapes, and {@code \N} for NULL. */
     POSTGRES,
     /** The {@code mariadb} and {@code mysql} clients: backslash escapes, and the word NULL. */
     MARIADB,

@@ -35,7 +35,7 @@ public final class TableHashes {
         this.sql = sql;
         this.columns = columns;
         this.key = columns.subList(0, keySize);
-        this.keyHash = sql.keyHash(values.subList(0, keySize), key);
+        this.keyHash = sql.keyHash(values.subList(0, keySize), key, table.primaryKey().equals(key.stream().map(Column::normalName).toList()));
         this.rowHash = sql.rowHash(values, columns, salt);
     }
 
@@ -72,7 +72,7 @@ public final class TableHashes {
     }
 
     private String bucket(int count) {
-        return "(" + keyHash + " & " + (count - 1) + ")";
+        return "(" + sql.spread(keyHash) + " & " + (count - 1) + ")";
     }
 
     private String isIn(String expression, long[] numbers) {

@@ -34,17 +34,14 @@ class SpillTest {
     @Test
     void hashesComeBackFromDiskAndFromMemory() {
         try (RowHashes hashes = new RowHashes()) {
-            LongStream.range(0, 2000).forEach(key -> hashes.add(key, -key, 2 * key, 3 * key));
+            LongStream.range(0, 2000).forEach(key -> hashes.add(key % 3, -key, 2 * key, 3 * key));
             List<List<Long>> read = new ArrayList<>();
 
             IntStream.range(0, RowHashes.PARTITIONS)
                     .forEach(partition -> hashes.forEachIn(
                             partition, (key, high, low, reference) -> read.add(List.of(key, high, low, reference))));
 
-            assertThat(read)
-                    .isEqualTo(LongStream.range(0, 2000)
-                            .mapToObj(key -> List.of(key, -key, 2 * key, 3 * key))
-                            .toList());
+            assertThat(read).containsExactlyInAnyOrderElementsOf(LongStream.range(0, 2000).mapToObj(key -> List.of(key % 3, -key, 2 * key, 3 * key)).toList());
         }
     }
 
