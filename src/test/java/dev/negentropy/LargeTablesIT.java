@@ -1,5 +1,15 @@
 package dev.negentropy;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
 /** Runs the jar's {@code diff} on tables that are larger than its heap. */
 class LargeTablesIT {
 
@@ -19,7 +29,10 @@ class LargeTablesIT {
         Process diff = diff("a.csv", "b.csv");
 
         assertThat(diff.waitFor()).isEqualTo(1);
-        assertThat(folder.resolve("output")).content().startsWith("~ id=0  note: x").contains("200,000 changed");
+        assertThat(folder.resolve("output"))
+                .content()
+                .startsWith("~ id=0  note: x")
+                .contains("200,000 changed");
         assertThat(temporary).isEmptyDirectory();
     }
 
@@ -34,12 +47,29 @@ class LargeTablesIT {
     }
 
     private void write(String name, String letter) throws IOException {
-        try (Writer out = Files.newBufferedWriter(folder.resolve(name))) { out.write("id,note\n"); for (int id = 0; id < ROWS; id++) { out.write(id + "," + letter.repeat(500) + "\n"); } }
+        try (Writer out = Files.newBufferedWriter(folder.resolve(name))) {
+            out.write("id,note\n");
+            for (int id = 0; id < ROWS; id++) {
+                out.write(id + "," + letter.repeat(500) + "\n");
+            }
+        }
     }
 
     private Process diff(String first, String second) throws IOException {
-        return new ProcessBuilder(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-Xmx96m", "-Djava.io.tmpdir=" + temporary,
-                        "-jar", Path.of("target/negentropy.jar").toAbsolutePath().toString(), "diff", "--key=id", "--limit=1", first, second)
-                .directory(folder.toFile()).redirectErrorStream(true).redirectOutput(folder.resolve("output").toFile()).start();
+        return new ProcessBuilder(
+                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                        "-Xmx96m",
+                        "-Djava.io.tmpdir=" + temporary,
+                        "-jar",
+                        Path.of("target/negentropy.jar").toAbsolutePath().toString(),
+                        "diff",
+                        "--key=id",
+                        "--limit=1",
+                        first,
+                        second)
+                .directory(folder.toFile())
+                .redirectErrorStream(true)
+                .redirectOutput(folder.resolve("output").toFile())
+                .start();
     }
 }

@@ -4,6 +4,7 @@ import dev.negentropy.cli.terminal.CommandFailure;
 import dev.negentropy.cli.terminal.Terminal;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -24,14 +25,19 @@ public final class Cli {
     static final int DIFFERENT = 1;
     static final int TROUBLE = 2;
 
-    private static final Set<String> OWN_WORDS =
-            Set.of("diff", "sync", "import", "export", "inspect", "peers", "backup", "-h", "--help", "-V", "--version");
+    private static final Set<String> OWN_OPTIONS = Set.of("-h", "--help", "-V", "--version");
+
+    /** In the order of the help. A command's class is loaded only when it is needed. */
+    private static final List<String> COMMANDS =
+            List.of("diff", "sync", "import", "export", "inspect", "peers", "backup");
 
     private Cli() {}
 
     /** Tells a command from the service's settings. A mistyped command is one too, and must not start a service. */
     public static boolean isCommand(String... args) {
-        return args.length > 0 && (!args[0].startsWith("-") || Stream.of(args).anyMatch(OWN_WORDS::contains));
+        return args.length > 0
+                && (!args[0].startsWith("-")
+                        || Stream.of(args).anyMatch(word -> COMMANDS.contains(word) || OWN_OPTIONS.contains(word)));
     }
 
     /** Returns the exit status. */
@@ -42,15 +48,11 @@ public final class Cli {
     }
 
     static int run(Terminal terminal, String... args) {
-        CommandLine commands = new CommandLine(new Cli())
-                .addSubcommand(new DiffCommand(terminal))
-                .addSubcommand(new SyncCommand(terminal))
-                .addSubcommand(new ImportCommand(terminal))
-                .addSubcommand(new ExportCommand(terminal))
-                .addSubcommand(new InspectCommand(terminal))
-                .addSubcommand(new PeersCommand(terminal))
-                .addSubcommand(new BackupCommand(terminal))
-                .addSubcommand(new CommandLine.HelpCommand())
+        CommandLine commands = new CommandLine(new Cli());
+        for (String name : args.length > 0 && COMMANDS.contains(args[0]) ? List.of(args[0]) : COMMANDS) {
+            commands.addSubcommand(command(name, terminal));
+        }
+        commands.addSubcommand(new CommandLine.HelpCommand())
                 .setOut(terminal.out())
                 .setErr(terminal.err())
                 .setExpandAtFiles(false)
@@ -67,6 +69,19 @@ public final class Cli {
             // Left to the JVM, this would exit with 1, which means that the sides differ.
             return fail(terminal, "Out of memory. Give Java more, as in java -Xmx8g -jar ...");
         }
+    }
+
+    private static Callable<Integer> command(String name, Terminal terminal) {
+        return switch (name) {
+            case "diff" -> new DiffCommand(terminal);
+            case "sync" -> new SyncCommand(terminal);
+            case "import" -> new ImportCommand(terminal);
+            case "export" -> new ExportCommand(terminal);
+            case "inspect" -> new InspectCommand(terminal);
+            case "peers" -> new PeersCommand(terminal);
+            case "backup" -> new BackupCommand(terminal);
+            default -> throw new IllegalArgumentException(name);
+        };
     }
 
     /** Repeats no value that has no place, since it may be a token after a mistyped option. */

@@ -46,7 +46,8 @@ final class EventExport {
         List<Id> ids = listIds();
         long count = 0;
         try (ProgressBar progress = new ProgressBar(terminal, "Downloading", ids.size())) {
-            for (List<Id> batch : Batches.cut(ids, IDS_PER_QUERY)) {
+            for (int from = 0; from < ids.size(); from += IDS_PER_QUERY) {
+                List<Id> batch = ids.subList(from, Math.min(ids.size(), from + IDS_PER_QUERY));
                 for (Event event : fetch(batch)) {
                     out.append(new String(event.toJson(), UTF_8)).append('\n');
                     count++;

@@ -10,6 +10,7 @@ import dev.negentropy.nostr.BoundedJson;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.EventJson;
 import dev.negentropy.nostr.InvalidInput;
+import dev.negentropy.sync.Batch;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.CharBuffer;
@@ -36,7 +37,7 @@ final class EventImport {
 
     private final ServiceClient service;
     private final Terminal terminal;
-    private final Batches<Line> batches = new Batches<>(this::send);
+    private final Batch<Line> waiting = new Batch<>();
     private long added;
     private long duplicates;
     private long refused;
@@ -55,7 +56,7 @@ final class EventImport {
         } else {
             readLines(text);
         }
-        batches.flush();
+        send(waiting.take());
         return new ImportCommand.Result(added, duplicates, refused, 0);
     }
 
@@ -124,13 +125,18 @@ final class EventImport {
         try {
             Event event = EventJson.read(verb.equals("EVENT") ? value.get(value.size() - 1) : value);
             String json = new String(event.toJson(), UTF_8);
-            batches.add(new Line(line, json), json.length());
+            if (waiting.add(new Line(line, json), json.length())) {
+                send(waiting.take());
+            }
         } catch (InvalidInput invalid) {
             refuse(line, "invalid: " + invalid.reason());
         }
     }
 
     private void send(List<Line> batch) {
+        if (batch.isEmpty()) {
+            return;
+        }
         String array = batch.stream().map(Line::event).collect(joining(",", "[", "]"));
         JsonNode results = service.postJson(ServiceUrl.EVENTS, array).required("results");
         for (int i = 0; i < batch.size(); i++) {

@@ -12,15 +12,19 @@ public enum HashSql {
     POSTGRESQL {
         @Override
         String keyHash(List<String> values, List<Column> columns, boolean isPrimaryKey) {
-// An integer stands for itself, so that its index can find the rows that differ.
-if (values.size() == 1 && columns.get(0).type() == ColumnType.INTEGER) { return (isPrimaryKey ? "%s::int8" : "coalesce(%s::int8, 0)").formatted(values.get(0)); }
-return "hashtextextended(concat_ws(',', " + String.join(", ", values) + ") COLLATE \"C\", 0)";
+            // An integer stands for itself, so that its index can find the rows that differ.
+            if (values.size() == 1 && columns.get(0).type() == ColumnType.INTEGER) {
+                return (isPrimaryKey ? "%s::int8" : "coalesce(%s::int8, 0)").formatted(values.get(0));
+            }
+            return "hashtextextended(concat_ws(',', " + String.join(", ", values) + ") COLLATE \"C\", 0)";
         }
 
         @Override
-String spread(String keyHash) { return "hashint8(" + keyHash + ")"; }
+        String spread(String keyHash) {
+            return "hashint8(" + keyHash + ")";
+        }
 
-/** A row's binary form is quicker to make than its text. It names each value's type, so types are made alike. */
+        /** A row's binary form is quicker to make than its text. It names each value's type, so types are made alike. */
         @Override
         String rowHash(List<String> values, List<Column> columns, String salt) {
             String cells = IntStream.range(0, values.size())
@@ -56,7 +60,8 @@ String spread(String keyHash) { return "hashint8(" + keyHash + ")"; }
 
     MARIADB {
         @Override
-        String keyHash(List<String> values, List<Column> columns, boolean isPrimaryKey) { return rowHash(values, columns, "");
+        String keyHash(List<String> values, List<Column> columns, boolean isPrimaryKey) {
+            return rowHash(values, columns, "");
         }
 
         /** Long values are hashed alone first, since a concatenation that exceeds max_allowed_packet is NULL. */
@@ -82,8 +87,10 @@ String spread(String keyHash) { return "hashint8(" + keyHash + ")"; }
     /** Takes the expressions that select the columns. This hash only groups rows, so it may be weak. */
     abstract String keyHash(List<String> values, List<Column> columns, boolean isPrimaryKey);
 
-/** Returns an expression of a key's hash whose low bits are evenly distributed. */
-String spread(String keyHash) { return keyHash; }
+    /** Returns an expression of a key's hash whose low bits are evenly distributed. */
+    String spread(String keyHash) {
+        return keyHash;
+    }
 
     abstract String rowHash(List<String> values, List<Column> columns, String salt);
 

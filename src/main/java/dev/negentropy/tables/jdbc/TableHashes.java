@@ -35,7 +35,10 @@ public final class TableHashes {
         this.sql = sql;
         this.columns = columns;
         this.key = columns.subList(0, keySize);
-        this.keyHash = sql.keyHash(values.subList(0, keySize), key, table.primaryKey().equals(key.stream().map(Column::normalName).toList()));
+        this.keyHash = sql.keyHash(
+                values.subList(0, keySize),
+                key,
+                table.primaryKey().equals(key.stream().map(Column::normalName).toList()));
         this.rowHash = sql.rowHash(values, columns, salt);
     }
 

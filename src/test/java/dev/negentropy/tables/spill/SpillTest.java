@@ -41,7 +41,10 @@ class SpillTest {
                     .forEach(partition -> hashes.forEachIn(
                             partition, (key, high, low, reference) -> read.add(List.of(key, high, low, reference))));
 
-            assertThat(read).containsExactlyInAnyOrderElementsOf(LongStream.range(0, 2000).mapToObj(key -> List.of(key % 3, -key, 2 * key, 3 * key)).toList());
+            assertThat(read)
+                    .containsExactlyInAnyOrderElementsOf(LongStream.range(0, 2000)
+                            .mapToObj(key -> List.of(key % 3, -key, 2 * key, 3 * key))
+                            .toList());
         }
     }
 
