@@ -33,13 +33,15 @@ final class FanOut {
      *
      * @param size how many items we have in the range
      * @param differing how many of the initiator's 16 ranges around it differ, itself included
+     * @param nearPeerSize whether the initiator seems to have about as many items in it, as with a single difference
      * @param frameCapacity how many bytes the reply may take
      */
-    static int of(int size, int differing, int frameCapacity) {
-        if (size < LISTED_BY_PEER) {
+    static int of(int size, int differing, boolean nearPeerSize, int frameCapacity) {
+        // Just below the threshold, the initiator splits some of 16 parts, which is cheaper than a list.
+        if (size <= LISTED_BY_PEER - 2 * Frame.BUCKETS) {
             // This minimizes the bytes of the fingerprints plus those of the one list that a single difference causes.
             int forOneDifference = (int) Math.round(Math.sqrt(ID_TO_FINGERPRINT_BYTES * size));
-            return differing > Frame.BUCKETS * 3 / 4 ? Math.max(Frame.BUCKETS, forOneDifference) : forOneDifference;
+            return nearPeerSize && differing <= Frame.BUCKETS * 3 / 4 ? forOneDifference : Frame.BUCKETS;
         }
         if (differing < Frame.BUCKETS || size >= LISTED_BY_PEER_LATER) {
             return Frame.BUCKETS;

@@ -101,11 +101,12 @@ final class ReplyPlanner {
             if (lacking.isPresent()) {
                 list(lacking.get(), part.from(), part.to(), upper);
             } else {
+                boolean nearPeerSize = part.size() + 1 >= agreeing.getMin() && part.size() - 1 <= agreeing.getMax();
                 frame.split(
                         part.from(),
                         part.to(),
                         upper,
-                        FanOut.of(part.size(), differing, frame.capacity()),
+                        FanOut.of(part.size(), differing, nearPeerSize, frame.capacity()),
                         part.theirs().fingerprint().equals(Fingerprint.EMPTY));
             }
         }
