@@ -19,7 +19,7 @@ export const SHAPES = {
  * A filter, and the events that a client and a relay hold before they sync it. Scenarios with
  * different names have no author in common, so they can share a relay.
  */
-export function scenario(name, shape) {
+export function scenario(name, shape = SHAPES['many differences']) {
   const owner = author(name);
   const stranger = author(`${name}/stranger`);
 
