@@ -6,6 +6,7 @@ import dev.negentropy.tables.Column;
 import dev.negentropy.tables.ColumnType;
 import java.net.URLEncoder;
 import java.sql.Connection;
+import java.sql.DriverManager;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -66,13 +67,9 @@ final class PostgresDialect implements Dialect {
                 Optional.ofNullable(environment.get(variable)).ifPresent(value -> defaults.put(property, value)));
         String host = url.host().isEmpty() ? environment.getOrDefault("PGHOST", "localhost") : url.host();
         String port = host.matches(".*:\\d+") ? "" : ":" + environment.getOrDefault("PGPORT", "5432");
-        Connection connection = new org.postgresql.Driver()
-                .connect(
-                        "jdbc:postgresql://" + host + port + "/" + URLEncoder.encode(url.database(), UTF_8),
-                        url.properties(defaults));
-        if (connection == null) {
-            throw new SQLException("The host or the port is not valid");
-        }
+        Connection connection = DriverManager.getConnection(
+                "jdbc:postgresql://" + host + port + "/" + URLEncoder.encode(url.database(), UTF_8),
+                url.properties(defaults));
         // Only then does the driver stream a result.
         connection.setAutoCommit(false);
         return connection;

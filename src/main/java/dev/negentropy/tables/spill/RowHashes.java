@@ -33,7 +33,7 @@ public final class RowHashes implements AutoCloseable {
 
     public void add(long keyHash, long rowHashHigh, long rowHashLow, long reference) {
         // A key's hash may be a small integer, so its bits are mixed first.
-        Partition partition = partitions.get((int) (keyHash * 0x9e3779b97f4a7c15L >>> 48) % PARTITIONS);
+        Partition partition = partitions.get((int) ((keyHash * 0x9e3779b97f4a7c15L) >>> 48) % PARTITIONS);
         ByteBuffer block = partition
                 .lastBlock
                 .putLong(keyHash)
