@@ -19,9 +19,10 @@ public enum HashSql {
             return "hashtextextended(concat_ws(',', " + String.join(", ", values) + ") COLLATE \"C\", 0)";
         }
 
+        /** It is a bigint too, since a list of another type would be searched from start to end for each row. */
         @Override
         String spread(String keyHash) {
-            return "hashint8(" + keyHash + ")";
+            return "hashint8extended(" + keyHash + ", 0)";
         }
 
         /** A row's binary form is quicker to make than its text. It names each value's type, so types are made alike. */
