@@ -62,7 +62,7 @@ class ArchitectureTest {
     private static final int MOST_FILES_IN_A_PACKAGE = 26;
 
     /** Splitting this package would make its internal classes public, in the supported API. */
-    private static final int MOST_FILES_IN_PROTOCOL = 29;
+    private static final int MOST_FILES_IN_PROTOCOL = 30;
 
     private static final JavaClasses SOURCE = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())

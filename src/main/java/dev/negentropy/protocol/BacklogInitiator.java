@@ -14,7 +14,7 @@ import java.util.Optional;
  * ranges differ, and the responder must find them again in each round. This class queues them, and asks for them later.
  *
  * <pre>{@code
- * BacklogInitiator initiator = new BacklogInitiator(storage, 60_000);
+ * BacklogInitiator initiator = BacklogInitiator.planning(storage, 60_000);
  * Optional<byte[]> message = Optional.of(initiator.initiate());
  * while (message.isPresent()) {
  *     Round round = initiator.reconcile(responder.respond(message.get()));
@@ -31,27 +31,16 @@ public final class BacklogInitiator {
     private final Storage storage;
     private final int frameSizeLimit;
     private final int maxOpenRanges;
+    private final boolean plans;
     private final InitiatorProgress progress = new InitiatorProgress();
 
     /** The ranges of the last message, in order. */
-    private final Deque<OpenRange> asked = new ArrayDeque<>();
+    private Deque<OpenRange> asked = new ArrayDeque<>();
 
     /** The ranges that are still to be asked for, in order. All lie above those in {@link #asked}. */
     private Deque<OpenRange> backlog = new ArrayDeque<>();
 
     private boolean initiated;
-
-    /** A range in which the two sides may differ, with the indexes of our items in it. */
-    private record OpenRange(Bound lower, Bound upper, int from, int to) {
-
-        OpenRange startingNoEarlierThan(Bound bound, int index) {
-            return bound.isAbove(lower) ? new OpenRange(bound, upper, index, to) : this;
-        }
-
-        OpenRange through(OpenRange later) {
-            return new OpenRange(lower, later.upper, from, later.to);
-        }
-    }
 
     /**
      * Creates an initiator that sends no message longer than a limit.
@@ -61,14 +50,28 @@ public final class BacklogInitiator {
      * @throws NegentropyException.FrameSizeLimitTooSmall if the limit is neither
      */
     public BacklogInitiator(Storage storage, int frameSizeLimit) {
-        this(storage, frameSizeLimit, MAX_OPEN_RANGES);
+        this(storage, frameSizeLimit, MAX_OPEN_RANGES, false);
     }
 
     /** With room for fewer than two ranges, the first would never get narrower. */
-    BacklogInitiator(Storage storage, int frameSizeLimit, int maxOpenRanges) {
+    BacklogInitiator(Storage storage, int frameSizeLimit, int maxOpenRanges, boolean plans) {
         this.storage = storage;
         this.frameSizeLimit = Frame.checkedLimit(frameSizeLimit);
         this.maxOpenRanges = maxOpenRanges;
+        this.plans = plans;
+    }
+
+    /**
+     * Creates an initiator that also plans its messages, so that an exchange with any V1 responder takes less traffic,
+     * and one round if we lack only the newest items. It finds the same differences as one from the constructor.
+     *
+     * @param storage this party's items, which must not change during the reconciliation
+     * @param frameSizeLimit the size of the longest message in bytes: at least 4,096, or 0 for no limit
+     * @return an initiator that has not started
+     * @throws NegentropyException.FrameSizeLimitTooSmall if the limit is neither
+     */
+    public static BacklogInitiator planning(Storage storage, int frameSizeLimit) {
+        return new BacklogInitiator(storage, frameSizeLimit, MAX_OPEN_RANGES, true);
     }
 
     /**
@@ -81,13 +84,15 @@ public final class BacklogInitiator {
         if (initiated) {
             throw new NegentropyException.AlreadyInitiated();
         }
+        Frame frame = new Frame(storage, frameSizeLimit);
+        byte[] message = ask(firstRanges(frame), frame);
         initiated = true;
-        backlog.add(new OpenRange(Bound.ZERO, Bound.INFINITY, 0, storage.size()));
-        return ask(new Frame(storage, frameSizeLimit));
+        return message;
     }
 
     /**
-     * Reads the responder's reply to the last message. A malformed reply leaves this instance unchanged.
+     * Reads the responder's reply to the last message. If the reply is malformed or the storage throws, this
+     * instance is unchanged, and the call can be repeated.
      *
      * @param reply the responder's message
      * @return the differences that are new in this round, and the next message if there is one
@@ -103,47 +108,78 @@ public final class BacklogInitiator {
         Frame next = new Frame(storage, frameSizeLimit);
         Deque<OpenRange> open = read(MessageReader.ofOurVersion(reply), next, differences);
         backlog.forEach(range -> append(open, range));
-        backlog = open;
-        asked.clear();
 
-        OpenRange first = backlog.peek();
+        OpenRange first = open.peek();
+        int settled = first == null ? storage.size() : first.from();
+        byte[] message = ask(open, next);
         return first == null
-                ? progress.advance(differences, Bound.INFINITY, storage.size(), Optional.empty())
-                : progress.advance(differences, first.lower(), first.from(), Optional.of(ask(next)));
+                ? progress.advance(differences, Bound.INFINITY, settled, Optional.empty())
+                : progress.advance(differences, first.lower(), settled, Optional.of(message));
+    }
+
+    /** A plan ends with an empty list for all that follows our last item, so any responder lists its newer ids at once. */
+    private Deque<OpenRange> firstRanges(Frame frame) {
+        int size = storage.size();
+        Bound end = plansFor(frame) && size >= Frame.SMALLEST_SPLIT
+                ? Bound.after(storage.itemAt(size - 1))
+                : Bound.INFINITY;
+        Deque<OpenRange> open = new ArrayDeque<>();
+        open.add(OpenRange.unplanned(Bound.ZERO, end, 0, size));
+        if (Bound.INFINITY.isAbove(end)) {
+            open.add(OpenRange.unplanned(end, Bound.INFINITY, size, size));
+        }
+        return open;
+    }
+
+    private boolean plansFor(Frame frame) {
+        return plans && frame.trustsFingerprints();
     }
 
     /** Collects what the reply's id lists show, and returns the ranges that it leaves open. */
     private Deque<OpenRange> read(MessageReader reply, Frame next, List<IdListDifference> differences) {
         Deque<OpenRange> open = new ArrayDeque<>();
+        Planner planner = new Planner(Planner.Role.INITIATOR, storage, next, range -> append(open, range));
         RangeLocator locator = new RangeLocator(storage);
         Bound lower = Bound.ZERO;
         int from = 0;
         while (reply.hasNext()) {
             Range range = reply.next();
-            if (closesFullFrame(range)) {
+            if (closesFullFrame(lower, range)) {
+                planner.flush();
                 askAgain(lower, from, open);
-                break;
+                return open;
             }
             int to = locator.endOf(range, from);
             if (range instanceof Range.IdList list) {
                 differences.add(IdListDifference.of(storage, from, to, list));
+            }
+            if (plansFor(next)) {
+                planner.add(lower, range, from, to);
             } else if (range instanceof Range.Fingerprinted theirs
                     && !next.agreesWith(theirs.fingerprint(), from, to)) {
-                append(open, new OpenRange(lower, range.upper(), from, to));
+                append(open, OpenRange.unplanned(lower, range.upper(), from, to));
             }
             lower = range.upper();
             from = to;
         }
+        planner.flush();
         return open;
     }
 
     /**
-     * The range that closes a full frame reaches to infinity. If our message did too, the range is treated as an
-     * ordinary answer, which is slower but still correct.
+     * The range that closes a full frame reaches to infinity, over ranges that are settled. Comparing those again would
+     * waste traffic, and could report only one side of an id that has two timestamps.
      */
-    private boolean closesFullFrame(Range range) {
-        return !(range instanceof Range.Skip)
-                && range.upper().isAbove(asked.getLast().upper());
+    private boolean closesFullFrame(Bound lower, Range range) {
+        if (range instanceof Range.Skip) {
+            return false;
+        }
+        OpenRange last = asked.getLast();
+        // A reply may also merge all our ranges into one, and asking again would then never end.
+        boolean spansTheRest = lower.isAbove(asked.getFirst().lower())
+                && last.lower().isAbove(lower)
+                && !Bound.INFINITY.isAbove(range.upper());
+        return spansTheRest || range.upper().isAbove(last.upper());
     }
 
     private void askAgain(Bound answeredUpTo, int from, Deque<OpenRange> open) {
@@ -158,19 +194,17 @@ public final class BacklogInitiator {
         open.add(open.size() < maxOpenRanges ? range : open.removeLast().through(range));
     }
 
-    /** Moves as many ranges as fit from the backlog into a message. One always does. */
-    private byte[] ask(Frame frame) {
-        Bound written = Bound.ZERO;
-        for (OpenRange next = backlog.peek(); next != null; next = backlog.peek()) {
-            if (next.lower().isAbove(written)) {
-                frame.skip(next.lower());
-            }
-            if (!frame.trySplit(next.from(), next.to(), next.upper(), Frame.BUCKETS)) {
-                break;
-            }
-            written = next.upper();
-            asked.add(backlog.remove());
+    /**
+     * Moves as many open ranges as fit into a message, of which one always does, and keeps the rest as the backlog. No
+     * field changes until the storage has been read.
+     */
+    private byte[] ask(Deque<OpenRange> open, Frame frame) {
+        Deque<OpenRange> asking = new ArrayDeque<>();
+        while (!open.isEmpty() && frame.tryDescribe(open.element())) {
+            asking.add(open.remove());
         }
+        asked = asking;
+        backlog = open;
         return frame.toBytes();
     }
 }

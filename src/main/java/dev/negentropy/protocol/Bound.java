@@ -67,6 +67,14 @@ public record Bound(long timestamp, Id prefix, int prefixLength) {
         return new Bound(upper.timestamp(), upper.id(), lower.id().sharedBytes(upper.id()) + 1);
     }
 
+    /** Returns a short bound that has an item below it, and almost no greater one. */
+    static Bound after(Item item) {
+        long nextPrefix = (item.id().word0() | -1L >>> Short.SIZE) + 1;
+        return nextPrefix == 0
+                ? at(item.timestamp() + 1)
+                : new Bound(item.timestamp(), new Id(nextPrefix, 0, 0, 0), Short.BYTES);
+    }
+
     /**
      * Compares this bound with an item.
      *

@@ -57,15 +57,14 @@ final class Frame {
     }
 
     /**
-     * Describes a range in more detail than one fingerprint, or closes the frame if that does not fit.
+     * Describes a range as the reference does, or closes the frame if that does not fit.
      *
-     * @param parts how many parts to split it into, unless it is small enough to list
      * @param peerHasNothing whether the peer's fingerprint for the range was that of the empty set
      */
-    void split(int from, int to, Bound upper, int parts, boolean peerHasNothing) {
+    void split(int from, int to, Bound upper, boolean peerHasNothing) {
         if (!trustsFingerprints) {
             listIds(from, to, upper);
-        } else if (!trySplit(from, to, upper, parts)) {
+        } else if (!tryDescribe(from, to, upper, FanOut.ofReference(to - from))) {
             // The closing range spans the dropped one, yet the reference fingerprints only what follows it. That forces
             // a mismatch and so another round, unless the peer has nothing here. First exception: then include our
             // items.
@@ -73,34 +72,23 @@ final class Frame {
         }
     }
 
-    /** Describes a range in more detail than one fingerprint, if that fits. If not, the frame takes no further range. */
-    boolean trySplit(int from, int to, Bound upper, int parts) {
-        MessageWriter.Mark mark = writer.mark();
-        writePendingSkip();
-        if (to - from < SMALLEST_SPLIT) {
-            writer.idList(upper, storage, from, to);
-        } else {
-            writeBuckets(from, to, upper, parts);
+    /** Describes a responder's next range as planned, or closes the frame if that does not fit. */
+    void describe(OpenRange range) {
+        if (closed) {
+            return;
         }
-        if (writer.length() > capacity) {
-            writer.rewind(mark);
-            return false;
+        skipTo(range.lower());
+        if (range.parts() == OpenRange.LISTED) {
+            listIds(range.from(), range.to(), range.upper());
+        } else if (!tryDescribe(range)) {
+            close(covered);
         }
-        covered = to;
-        return true;
     }
 
-    /** Sends one fingerprint for a range in which we have items, or closes the frame if that does not fit. */
-    void fingerprint(int from, int to, Bound upper) {
-        MessageWriter.Mark mark = writer.mark();
-        writePendingSkip();
-        writeFingerprint(upper, storage.fingerprint(from, to));
-        if (writer.length() > capacity) {
-            writer.rewind(mark);
-            close(covered);
-        } else {
-            covered = to;
-        }
+    /** Skips to a range and describes it, if that fits. If not, the frame takes no further range. */
+    boolean tryDescribe(OpenRange range) {
+        skipTo(range.lower());
+        return tryDescribe(range.from(), range.to(), range.upper(), range.parts());
     }
 
     /** Lists our ids in a range, or as many as fit before the frame must close. */
@@ -136,6 +124,28 @@ final class Frame {
 
     byte[] toBytes() {
         return writer.toBytes();
+    }
+
+    private void skipTo(Bound lower) {
+        if (lower.isAbove(writer.lastBound())) {
+            skip(lower);
+        }
+    }
+
+    private boolean tryDescribe(int from, int to, Bound upper, int parts) {
+        MessageWriter.Mark mark = writer.mark();
+        writePendingSkip();
+        switch (parts) {
+            case OpenRange.LISTED -> writer.idList(upper, storage, from, to);
+            case 1 -> writeFingerprint(upper, storage.fingerprint(from, to));
+            default -> writeBuckets(from, to, upper, parts);
+        }
+        if (writer.length() > capacity) {
+            writer.rewind(mark);
+            return false;
+        }
+        covered = to;
+        return true;
     }
 
     private void writeBuckets(int from, int to, Bound upper, int parts) {

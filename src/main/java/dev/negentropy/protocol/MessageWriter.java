@@ -10,9 +10,9 @@ final class MessageWriter {
 
     private byte[] buffer = new byte[512];
     private int length;
-    private long previousTimestamp;
+    private Bound lastBound = Bound.ZERO;
 
-    record Mark(int length, long previousTimestamp) {}
+    record Mark(int length, Bound lastBound) {}
 
     MessageWriter() {
         buffer[length++] = MessageReader.VERSION_BASE + MessageReader.VERSION;
@@ -46,17 +46,22 @@ final class MessageWriter {
         return length;
     }
 
+    /** Returns where the next range starts. */
+    Bound lastBound() {
+        return lastBound;
+    }
+
     boolean hasRanges() {
         return length > 1;
     }
 
     Mark mark() {
-        return new Mark(length, previousTimestamp);
+        return new Mark(length, lastBound);
     }
 
     void rewind(Mark mark) {
         length = mark.length();
-        previousTimestamp = mark.previousTimestamp();
+        lastBound = mark.lastBound();
     }
 
     byte[] toBytes() {
@@ -66,8 +71,8 @@ final class MessageWriter {
     private void header(Bound upper, int mode) {
         makeRoom(MAX_RANGE_HEADER);
         long timestamp = upper.timestamp();
-        long encoded = timestamp == Bound.INFINITE_TIMESTAMP ? 0 : timestamp - previousTimestamp + 1;
-        previousTimestamp = timestamp;
+        long encoded = timestamp == Bound.INFINITE_TIMESTAMP ? 0 : timestamp - lastBound.timestamp() + 1;
+        lastBound = upper;
         length = Varint.write(encoded, buffer, length);
         buffer[length++] = (byte) upper.prefixLength();
         upper.prefix().write(buffer, length);

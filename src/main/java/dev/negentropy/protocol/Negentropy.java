@@ -94,7 +94,7 @@ public final class Negentropy {
             throw new NegentropyException.WrongRole("A responder cannot initiate");
         }
         Frame frame = new Frame(storage, frameSizeLimit);
-        frame.split(0, storage.size(), Bound.INFINITY, Frame.BUCKETS, false);
+        frame.split(0, storage.size(), Bound.INFINITY, false);
         initiator = new InitiatorProgress();
         return frame.toBytes();
     }
@@ -118,7 +118,7 @@ public final class Negentropy {
             return frame.toBytes();
         }
         if (plansReplies && frame.trustsFingerprints()) {
-            new ReplyPlanner(storage, frame).answer(reader);
+            answerAsPlanned(reader, frame);
             return frame.toBytes();
         }
         RangeLocator locator = new RangeLocator(storage);
@@ -137,7 +137,8 @@ public final class Negentropy {
     }
 
     /**
-     * Reads the responder's reply to the last message. A malformed reply leaves this instance unchanged.
+     * Reads the responder's reply to the last message. If the reply is malformed or the storage throws, this
+     * instance is unchanged, and the call can be repeated.
      *
      * @param reply the responder's message
      * @return the differences that are new in this round, and the next message if there is one
@@ -173,10 +174,24 @@ public final class Negentropy {
         return initiator.advance(differences, frontier, settled, next);
     }
 
+    private void answerAsPlanned(MessageReader reader, Frame frame) {
+        Planner planner = new Planner(Planner.Role.RESPONDER, storage, frame, frame::describe);
+        RangeLocator locator = new RangeLocator(storage);
+        Bound lower = Bound.ZERO;
+        int from = 0;
+        while (reader.hasNext() && !frame.isClosed()) {
+            Range range = reader.next();
+            int to = locator.endOf(range, from);
+            planner.add(lower, range, from, to);
+            lower = range.upper();
+            from = to;
+        }
+        planner.flush();
+    }
+
     private static void splitOrSkip(Range range, int from, int to, Frame frame) {
         if (range instanceof Range.Fingerprinted theirs && !frame.agreesWith(theirs.fingerprint(), from, to)) {
-            frame.split(
-                    from, to, range.upper(), Frame.BUCKETS, theirs.fingerprint().equals(Fingerprint.EMPTY));
+            frame.split(from, to, range.upper(), theirs.fingerprint().equals(Fingerprint.EMPTY));
         } else {
             frame.skip(range.upper());
         }

@@ -33,6 +33,17 @@ class BacklogInitiatorTest {
     }
 
     @Test
+    void acceptsOneListAsTheAnswerToAllItsRanges() {
+        List<Item> ours = Items.numbered(0, 100);
+        List<Item> theirs = Items.numbered(1, 102);
+        byte[] everything = new Negentropy(VectorStorage.of(theirs))
+                .respond(new Negentropy(VectorStorage.of(List.of())).initiate());
+
+        Exchange.between(BacklogInitiator.planning(VectorStorage.of(ours), 0), message -> everything)
+                .assertFound(ours, theirs);
+    }
+
+    @Test
     void aMalformedReplyLosesNoDifference() {
         BacklogInitiator initiator = new BacklogInitiator(THREE, 0);
         initiator.initiate();

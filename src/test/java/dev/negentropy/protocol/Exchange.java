@@ -30,7 +30,7 @@ public record Exchange(List<byte[]> messages, List<Id> have, List<Id> need) {
                         : new Negentropy(storage, frameSizeLimit))::respond;
     }
 
-    private static Exchange run(byte[] first, Function<byte[], Round> client, UnaryOperator<byte[]> server) {
+    static Exchange run(byte[] first, Function<byte[], Round> client, UnaryOperator<byte[]> server) {
         Exchange exchange = new Exchange(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
         Optional<byte[]> next = Optional.of(first);
         while (next.isPresent()) {

@@ -48,7 +48,9 @@ class PatternedIdsTest {
                 .assertFound(client, server);
         Exchange.between(new BacklogInitiator(VectorStorage.of(client), limit), trustingServer)
                 .assertFound(client, server);
-        Exchange.between(new BacklogInitiator(VectorStorage.of(client), limit), ourServer)
+        Exchange.between(BacklogInitiator.planning(VectorStorage.of(client), limit), trustingServer)
+                .assertFound(client, server);
+        Exchange.between(BacklogInitiator.planning(trusting(client), limit), ourServer)
                 .assertFound(client, server);
     }
 

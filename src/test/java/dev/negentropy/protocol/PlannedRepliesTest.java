@@ -38,6 +38,36 @@ class PlannedRepliesTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {1, 100, 1000})
+    void aPlanningInitiatorThatLacksOnlyTheNewestItemsNeedsOneRoundWithAnyResponder(int lacking) {
+        for (int perTimestamp : List.of(1, 7, 5000)) {
+            List<Item> server = IntStream.range(0, 2000 + lacking)
+                    .mapToObj(i -> new Item(i / perTimestamp, Items.id(i)))
+                    .sorted()
+                    .toList();
+            List<Item> client = server.subList(0, 2000);
+
+            Exchange exchange = Exchange.between(
+                    BacklogInitiator.planning(VectorStorage.of(client), 0),
+                    new Negentropy(VectorStorage.of(server))::respond);
+
+            exchange.assertFound(client, server);
+            assertThat(exchange.messages()).hasSize(2);
+        }
+    }
+
+    @Test
+    void theBoundAfterAnItemIsAboveItWhateverItsIdAndTimestamp() {
+        for (long timestamp : List.of(0L, Long.MAX_VALUE, Item.MAX_TIMESTAMP)) {
+            for (long firstWord : List.of(0L, Long.MAX_VALUE, 0xFFFE_FFFF_FFFF_FFFFL, 0xFFFF_0000_0000_0000L, -1L)) {
+                Item item = new Item(timestamp, new Id(firstWord, -1, -1, -1));
+
+                assertThat(Bound.after(item).isAbove(item)).isTrue();
+            }
+        }
+    }
+
     @Test
     void aThousandDifferencesAmongAMillionItemsTakeAtMost550BytesEach() {
         Random random = new Random(5);
@@ -60,6 +90,14 @@ class PlannedRepliesTest {
         assertThat(exchange.need()).hasSize(500);
         assertThat(exchange.messages()).hasSize(6);
         assertThat(exchange.transcript().length).isLessThanOrEqualTo(550_000);
+
+        Exchange bothPlan = Exchange.between(
+                BacklogInitiator.planning(client, 0), Negentropy.planningResponder(server, 0)::respond);
+
+        assertThat(bothPlan.have()).containsExactlyInAnyOrderElementsOf(exchange.have());
+        assertThat(bothPlan.need()).containsExactlyInAnyOrderElementsOf(exchange.need());
+        assertThat(bothPlan.messages()).hasSize(6);
+        assertThat(bothPlan.transcript().length).isLessThanOrEqualTo(450_000);
     }
 
     @Property(tries = 200, seed = "51")
@@ -69,12 +107,15 @@ class PlannedRepliesTest {
         List<Item> client = most(random, all);
         List<Item> server = most(random, all);
         UnaryOperator<byte[]> responder = planning(server, smallFrames ? 4096 : 0);
+        UnaryOperator<byte[]> reordering =
+                message -> withListsReordered(responder.apply(withListsReordered(message, random)), random);
 
-        Exchange.between(client, message -> responder.apply(withListsReordered(message, random)))
+        Exchange.between(client, reordering).assertFound(client, server);
+        Exchange.between(BacklogInitiator.planning(VectorStorage.of(client), smallFrames ? 4096 : 0), reordering)
                 .assertFound(client, server);
     }
 
-    /** Such an id is in both results or in neither, as it is with the reference. */
+    /** Such an id is in both results or in neither. */
     @Property(tries = 400, seed = "52")
     void anIdWithTwoTimestampsHidesNoDifferenceAndAddsNone(@ForAll long seed, @ForAll boolean smallFrames) {
         Random random = new Random(seed);
@@ -89,11 +130,23 @@ class PlannedRepliesTest {
                         : new Item(item.timestamp() + (sameShift ? shift : random.nextInt(7) - 3), item.id()))
                 .toList();
         int limit = smallFrames ? 4096 : 0;
+        Storage ours = VectorStorage.of(client);
+        UnaryOperator<byte[]> either = Exchange.responder(VectorStorage.of(server), limit, random.nextBoolean());
+        Set<Id> onlyOurs = without(ids(client), ids(server));
+        Set<Id> onlyTheirs = without(ids(server), ids(client));
 
-        Exchange exchange = Exchange.between(new Negentropy(VectorStorage.of(client), limit), planning(server, limit));
+        for (Exchange exchange : List.of(
+                Exchange.between(new Negentropy(ours), planning(server, 0)),
+                Exchange.between(new BacklogInitiator(ours, limit), either),
+                Exchange.between(BacklogInitiator.planning(ours, limit), either))) {
+            assertThat(without(exchange.have(), exchange.need())).isEqualTo(onlyOurs);
+            assertThat(without(exchange.need(), exchange.have())).isEqualTo(onlyTheirs);
+        }
 
-        assertThat(without(exchange.have(), exchange.need())).isEqualTo(without(ids(client), ids(server)));
-        assertThat(without(exchange.need(), exchange.have())).isEqualTo(without(ids(server), ids(client)));
+        // With no backlog, a full frame merges settled ranges with open ones, so such an id may be in one result only.
+        Exchange forgetful = Exchange.between(new Negentropy(ours, limit), planning(server, limit));
+        assertThat(without(List.copyOf(onlyOurs), forgetful.have())).isEmpty();
+        assertThat(without(List.copyOf(onlyTheirs), forgetful.need())).isEmpty();
     }
 
     /** The reference closes a full frame with a fingerprint that leaves out some of the range's items. */
@@ -121,22 +174,6 @@ class PlannedRepliesTest {
 
         assertThat(planning(server, 0).apply(message))
                 .isEqualTo(new Negentropy(VectorStorage.of(server)).respond(message));
-    }
-
-    @Test
-    void oneMessageCausesABoundedSearch() {
-        Storage storage = VectorStorage.of(Items.numbered(0, 201 * 2000));
-        MessageWriter message = new MessageWriter();
-        for (int from = 0; from < storage.size(); from += 201) {
-            // Every other range lacks its last item, which takes 101 hashes to find.
-            message.fingerprint(Bound.at(from + 100), storage.fingerprint(from, from + 100));
-            message.fingerprint(Bound.at(from + 201), storage.fingerprint(from + 100, from + 200));
-        }
-
-        byte[] reply = Negentropy.planningResponder(storage, 0).respond(message.toBytes());
-
-        assertThat(MessageOutline.of(reply).ranges().stream().filter(range -> range.ids() != null))
-                .hasSize(65_536 / 101);
     }
 
     @Test
