@@ -28,24 +28,26 @@ record ExternalPeer(Path program) {
     /** The time of an exchange, and the memory of the server's storage. */
     record Result(Times times, double bytesPerItem) {}
 
-    Result measure(Scenario scenario, Duration duration) throws IOException, InterruptedException {
+    /** Runs the program several times, each for the duration, and pools their samples. */
+    Result measure(Scenario scenario, Duration duration, int runs) throws IOException, InterruptedException {
         Sides sides = Sides.differingBy(scenario.differences);
         Path directory = Files.createTempDirectory("negentropy-bench");
         try {
             // The output goes to a file, so that reading it does not compete with what is being timed.
             Path output = directory.resolve("output");
-            int status = new ProcessBuilder(
+            ProcessBuilder command = new ProcessBuilder(
                             program.toAbsolutePath().toString(),
                             write(sides.client(), directory.resolve("client")).toString(),
                             write(sides.server(), directory.resolve("server")).toString(),
                             Integer.toString(scenario.frameSizeLimit),
                             Long.toString(duration.toMillis()))
-                    .redirectOutput(output.toFile())
-                    .redirectError(ProcessBuilder.Redirect.INHERIT)
-                    .start()
-                    .waitFor();
-            if (status != 0) {
-                throw new IOException(program + " exited with status " + status);
+                    .redirectOutput(ProcessBuilder.Redirect.appendTo(output.toFile()))
+                    .redirectError(ProcessBuilder.Redirect.INHERIT);
+            for (int run = 0; run < runs; run++) {
+                int status = command.start().waitFor();
+                if (status != 0) {
+                    throw new IOException(program + " exited with status " + status);
+                }
             }
             return check(Files.readAllLines(output), sides);
         } finally {

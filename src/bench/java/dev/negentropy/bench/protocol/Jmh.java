@@ -12,8 +12,8 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
-/** Runs one benchmark in a JVM of its own, so that none inherits the compiled code of another. */
-record Jmh(Duration warmUp) {
+/** Runs one benchmark in JVMs of its own, so that none inherits the compiled code of another, and pools their samples. */
+record Jmh(Duration warmUp, int forks) {
 
     private static final int ITERATIONS = 3;
 
@@ -22,7 +22,7 @@ record Jmh(Duration warmUp) {
                 .include(Pattern.quote(benchmark.getName() + "." + method) + "$")
                 .mode(Mode.SampleTime)
                 .timeUnit(TimeUnit.NANOSECONDS)
-                .forks(1)
+                .forks(forks)
                 // A heap that is still growing would charge its page faults to the benchmark.
                 .jvmArgsAppend("-Xms2g", "-Xmx2g", "-XX:+AlwaysPreTouch")
                 .warmupIterations(1)

@@ -20,29 +20,46 @@ import picocli.CommandLine.Option;
 @Command(name = "protocol", description = "Reconciles 1,000,000 items in one process, beside the peers given.")
 public final class ProtocolBenchmark implements Callable<Integer> {
 
-    @Option(names = "--kmp", description = "A jar of negentropy-kmp 1.2.0 that includes Kotlin's standard library.")
+    @Option(names = "--kmp", description = "A jar of negentropy-kmp that includes Kotlin's standard library.")
     private @Nullable Path kmpJar;
 
     @Option(names = "--cpp", description = "A program that times the C++ BTreeMem, as ExternalPeer describes.")
     private @Nullable Path cppProgram;
 
-    @Option(names = "--seconds", description = "How long to warm up each case. It is then measured for half as long.")
-    private int seconds = 3;
+    @Option(names = "--seconds", description = "How long to warm up each JVM. It is then measured for half as long.")
+    private double seconds = 3;
 
-    @Option(names = "--traffic", description = "Only compare planned replies with the reference's.")
-    private boolean onlyTraffic;
+    @Option(names = "--forks", description = "How many processes measure each case of reconciling.")
+    private int forks = 3;
+
+    @Option(names = "--parts", split = ",", description = "What to measure: ${COMPLETION-CANDIDATES}.")
+    private List<Part> parts = List.of(Part.values());
 
     @Option(names = "--sizes", split = ",", description = "The sizes at which to look for planning's worst case.")
-    private List<Integer> sizes = List.of(100, 1_000, 10_000, 100_000, 1_000_000);
+    private List<Integer> sizes = List.of(100, 300, 1_000, 3_000, 10_000, 30_000, 100_000, 1_000_000);
+
+    @Option(names = "--frame-size-limit", description = "Both parties' limit in that search, or 0 for none.")
+    private int frameSizeLimit;
+
+    private enum Part {
+        RECONCILING,
+        WRITING,
+        TRAFFIC,
+        REPLYING,
+        WORST
+    }
 
     @Override
     public Integer call() throws IOException, InterruptedException, ReflectiveOperationException, RunnerException {
-        if (!onlyTraffic) {
-            compareReconciling();
-            measureWriting();
+        for (Part part : parts) {
+            switch (part) {
+                case RECONCILING -> compareReconciling();
+                case WRITING -> measureWriting();
+                case TRAFFIC -> TrafficComparison.printScenarios();
+                case REPLYING -> TrafficComparison.printTimes();
+                case WORST -> TrafficComparison.printWorstCases(sizes, frameSizeLimit);
+            }
         }
-        TrafficComparison.printScenarios();
-        TrafficComparison.printWorstCases(sizes);
         return 0;
     }
 
@@ -57,7 +74,9 @@ public final class ProtocolBenchmark implements Callable<Integer> {
             Times kmp = kmpJar == null ? null : reconciling(scenario, Contender.KMP);
             Times vector = reconciling(scenario, Contender.VECTOR);
             Times loaded = reconciling(scenario, Contender.LOADED_INDEX);
-            cpp = cppProgram == null ? null : new ExternalPeer(cppProgram).measure(scenario, duration());
+            cpp = cppProgram == null
+                    ? null
+                    : new ExternalPeer(cppProgram).measure(scenario, duration().dividedBy(2), forks);
             Times grown = reconciling(scenario, Contender.GROWN_INDEX);
             Comparison comparison =
                     new Comparison(scenario, kmp, cpp == null ? null : cpp.times(), vector, loaded, grown);
@@ -89,13 +108,14 @@ public final class ProtocolBenchmark implements Callable<Integer> {
     private Times reconciling(Scenario scenario, Contender contender) throws RunnerException {
         Map<String, String> parameters =
                 Map.of("scenario", scenario.name(), "contender", contender.name(), "kmpJar", kmpJarName());
-        return new Jmh(duration()).measure(ReconcileBenchmark.class, "reconcile", parameters);
+        return new Jmh(duration(), forks).measure(ReconcileBenchmark.class, "reconcile", parameters);
     }
 
     private String writing(String method) throws RunnerException {
-        return Table.number(new Jmh(duration().dividedBy(2))
+        return Table.number(new Jmh(duration().dividedBy(2), 1)
                         .measure(WriteBenchmark.class, method, Map.of())
-                        .median()) + " ns";
+                        .median())
+                + " ns";
     }
 
     private Map<Contender, String> bytesPerItem() throws IOException, ReflectiveOperationException {
@@ -119,6 +139,6 @@ public final class ProtocolBenchmark implements Callable<Integer> {
     }
 
     private Duration duration() {
-        return Duration.ofSeconds(seconds);
+        return Duration.ofMillis(Math.round(seconds * 1000));
     }
 }

@@ -1,171 +1,119 @@
 package dev.negentropy.bench.protocol;
 
+import dev.negentropy.bench.protocol.TrafficCase.Cost;
+import dev.negentropy.bench.protocol.TrafficCase.Layout;
 import dev.negentropy.bench.support.Table;
-import dev.negentropy.index.VectorStorage;
-import dev.negentropy.protocol.Id;
-import dev.negentropy.protocol.Item;
-import dev.negentropy.protocol.Negentropy;
-import dev.negentropy.protocol.Round;
-import dev.negentropy.protocol.Storage;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
-import java.util.SplittableRandom;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
-/** Counts the bytes and rounds of an unchanged initiator with the reference's replies, and with planned ones. */
+/** Prints the bytes and rounds of exchanges in which either party, both or neither plans its messages. */
 final class TrafficComparison {
 
-    private static final int TIMED_RUNS = 41;
+    private static final int FEWEST_TIMED_RUNS = 10;
 
     private TrafficComparison() {}
 
-    /** Where the differing items lie, and which side holds them. */
-    private enum Layout {
-        SCATTERED,
-        SCATTERED_ON_CLIENT,
-        SCATTERED_ON_SERVER,
-        CLUSTERED,
-        CLUSTERED_ON_CLIENT,
-        CLUSTERED_ON_SERVER,
-        NEWEST_ON_SERVER;
-
-        boolean differs(int place, int size, int left, SplittableRandom random) {
-            return switch (this) {
-                case SCATTERED, SCATTERED_ON_CLIENT, SCATTERED_ON_SERVER -> random.nextInt(size - place) < left;
-                case CLUSTERED, CLUSTERED_ON_CLIENT, CLUSTERED_ON_SERVER ->
-                    left > 0 && place >= Math.min(size / 3, size - left);
-                case NEWEST_ON_SERVER -> size - place <= left;
-            };
-        }
-
-        boolean isOnClient(SplittableRandom random) {
-            return switch (this) {
-                case SCATTERED, CLUSTERED -> random.nextBoolean();
-                case SCATTERED_ON_CLIENT, CLUSTERED_ON_CLIENT -> true;
-                case SCATTERED_ON_SERVER, CLUSTERED_ON_SERVER, NEWEST_ON_SERVER -> false;
-            };
-        }
-    }
-
-    private record Case(String title, Storage client, Storage server, Findings difference) {
-
-        static Case of(int size, int differences, Layout layout) {
-            SplittableRandom random = new SplittableRandom(77);
-            VectorStorage client = new VectorStorage();
-            VectorStorage server = new VectorStorage();
-            List<Id> have = new ArrayList<>();
-            List<Id> need = new ArrayList<>();
-            for (int place = 0; place < size; place++) {
-                Id id = new Id(random.nextLong(), random.nextLong(), random.nextLong(), random.nextLong());
-                Item item = new Item(1_700_000_000L + place, id);
-                if (!layout.differs(place, size, differences - have.size() - need.size(), random)) {
-                    client.insert(item);
-                    server.insert(item);
-                } else if (layout.isOnClient(random)) {
-                    client.insert(item);
-                    have.add(id);
-                } else {
-                    server.insert(item);
-                    need.add(id);
-                }
-            }
-            client.seal();
-            server.seal();
-            String where = layout.name().toLowerCase(Locale.ROOT).replace('_', ' ');
-            String title = String.format(Locale.ROOT, "%,d of %,d, %s", differences, size, where);
-            return new Case(title, client, server, new Findings(have, need));
-        }
-
-        static Case of(Scenario scenario) {
-            Sides sides = Sides.differingBy(scenario.differences);
-            return new Case(
-                    scenario.title(),
-                    Contender.load(sides.client()),
-                    Contender.load(sides.server()),
-                    sides.difference());
-        }
-
-        Cost withReference(int frameSizeLimit) {
-            return exchange(new Negentropy(server, frameSizeLimit), frameSizeLimit);
-        }
-
-        Cost withPlanning(int frameSizeLimit) {
-            return exchange(Negentropy.planningResponder(server, frameSizeLimit), frameSizeLimit);
-        }
-
-        private Cost exchange(Negentropy responder, int frameSizeLimit) {
-            Negentropy initiator = new Negentropy(client, frameSizeLimit);
-            List<Id> have = new ArrayList<>();
-            List<Id> need = new ArrayList<>();
-            long bytes = 0;
-            long nanos = 0;
-            int rounds = 0;
-            for (Optional<byte[]> message = Optional.of(initiator.initiate()); message.isPresent(); rounds++) {
-                long start = System.nanoTime();
-                byte[] reply = responder.respond(message.get());
-                nanos += System.nanoTime() - start;
-                bytes += message.get().length + reply.length;
-                Round round = initiator.reconcile(reply);
-                have.addAll(round.have());
-                need.addAll(round.need());
-                message = round.next();
-            }
-            new Findings(have, need).requireEqualTo(difference);
-            return new Cost(bytes, rounds, nanos);
-        }
-    }
-
-    private record Cost(long bytes, int rounds, long respondingNanos) {}
-
-    /** Prints the scenarios of the other tables, with the time that the responder takes. */
+    /** Prints the scenarios of the other tables, and a client that lacks only the newest items. */
     static void printScenarios() {
-        Table table = new Table("Reference / planned replies", "Bytes a difference", "Rounds", "Responder's median ms");
+        Table table = new Table(cells("Bytes a difference, rounds", planning -> planning.title));
         for (Scenario scenario : Scenario.values()) {
-            Case sides = Case.of(scenario);
-            // About a second's work for each responder, the first half of which warms it up.
-            int runs = Math.max(TIMED_RUNS / 4, TIMED_RUNS * 10_000 / (1000 + scenario.differences));
-            Cost[] reference = new Cost[runs];
-            Cost[] planned = new Cost[runs];
+            printCosts(table, TrafficCase.of(scenario), scenario.differences, scenario.frameSizeLimit);
+        }
+        for (int lacking : List.of(1, 10, 100, 1000)) {
+            printCosts(table, TrafficCase.of(Sides.SHARED, lacking, Layout.NEWEST_ON_SERVER), lacking, 0);
+        }
+    }
+
+    /** Prints the time that the responder takes with an initiator that does not plan. */
+    static void printTimes() {
+        Table table = new Table("Responder's median time", "The reference's replies", "Planned replies", "Ratio");
+        for (Scenario scenario : Scenario.values()) {
+            TrafficCase sides = TrafficCase.of(scenario);
+            // A few seconds' work, the first half of which warms it up.
+            int runs = Math.max(FEWEST_TIMED_RUNS, 400_000 / (100 + scenario.differences));
+            long[] reference = new long[runs];
+            long[] planned = new long[runs];
             for (int run = 0; run < runs; run++) {
-                reference[run] = sides.withReference(scenario.frameSizeLimit);
-                planned[run] = sides.withPlanning(scenario.frameSizeLimit);
+                reference[run] =
+                        sides.cost(Planning.NEITHER, scenario.frameSizeLimit).respondingNanos();
+                planned[run] =
+                        sides.cost(Planning.RESPONDER, scenario.frameSizeLimit).respondingNanos();
             }
             table.row(
                     sides.title(),
-                    pair(
-                            (double) reference[0].bytes() / scenario.differences,
-                            (double) planned[0].bytes() / scenario.differences),
-                    reference[0].rounds() + " / " + planned[0].rounds(),
-                    pair(medianMillis(reference), medianMillis(planned)));
+                    Table.time(warmMedian(reference)),
+                    Table.time(warmMedian(planned)),
+                    Table.ratio(warmMedian(planned), warmMedian(reference)));
         }
     }
 
     /** Prints, for each size, the case in which planning does worst, out of all layouts and numbers of differences. */
-    static void printWorstCases(List<Integer> sizes) {
-        Table table = new Table("Planning's worst case", "Bytes, of the reference's", "Cases", "With more rounds");
+    static void printWorstCases(List<Integer> sizes, int frameSizeLimit) {
+        Table table = new Table(
+                frameSizeLimit == 0 ? "No frame limit" : String.format(Locale.ROOT, "%,d-byte frames", frameSizeLimit),
+                "Worst case",
+                "Its bytes, of the reference's",
+                "Cases",
+                "With more rounds");
         for (int size : sizes) {
-            String worst = "";
-            double worstRatio = 0;
-            int cases = 0;
-            int longer = 0;
+            List<WorstCase> worstCases = Stream.of(Planning.RESPONDER, Planning.INITIATOR, Planning.BOTH)
+                    .map(WorstCase::new)
+                    .toList();
             for (int differences : differenceCounts(size)) {
                 for (Layout layout : Layout.values()) {
-                    Case sides = Case.of(size, differences, layout);
-                    Cost reference = sides.withReference(0);
-                    Cost planned = sides.withPlanning(0);
-                    double ratio = (double) planned.bytes() / reference.bytes();
-                    if (ratio > worstRatio) {
-                        worstRatio = ratio;
-                        worst = sides.title();
-                    }
-                    cases++;
-                    longer += planned.rounds() > reference.rounds() ? 1 : 0;
+                    TrafficCase sides = TrafficCase.of(size, differences, layout);
+                    Cost reference = sides.cost(Planning.NEITHER, frameSizeLimit);
+                    worstCases.forEach(
+                            worst -> worst.add(sides.title(), sides.cost(worst.planning, frameSizeLimit), reference));
                 }
             }
-            table.row(worst, String.format(Locale.ROOT, "%.1f%%", 100 * worstRatio), "" + cases, "" + longer);
+            worstCases.forEach(worst -> table.row(worst.cells()));
         }
+    }
+
+    /** The case with the most bytes for each of the reference's, among those added. */
+    private static final class WorstCase {
+        final Planning planning;
+        private String title = "";
+        private double ratio;
+        private int cases;
+        private int withMoreRounds;
+
+        WorstCase(Planning planning) {
+            this.planning = planning;
+        }
+
+        void add(String caseTitle, Cost planned, Cost reference) {
+            double caseRatio = (double) planned.bytes() / reference.bytes();
+            if (caseRatio > ratio) {
+                ratio = caseRatio;
+                title = caseTitle;
+            }
+            cases++;
+            withMoreRounds += planned.rounds() > reference.rounds() ? 1 : 0;
+        }
+
+        String[] cells() {
+            String percent = String.format(Locale.ROOT, "%.1f%%", 100 * ratio);
+            return new String[] {planning.title, title, percent, "" + cases, "" + withMoreRounds};
+        }
+    }
+
+    private static void printCosts(Table table, TrafficCase sides, int differences, int frameSizeLimit) {
+        table.row(cells(sides.title(), planning -> {
+            Cost cost = sides.cost(planning, frameSizeLimit);
+            return Table.number((double) cost.bytes() / differences) + " B, " + cost.rounds();
+        }));
+    }
+
+    private static String[] cells(String first, Function<Planning, String> cell) {
+        return Stream.concat(Stream.of(first), Stream.of(Planning.values()).map(cell))
+                .toArray(String[]::new);
     }
 
     /** Returns 0, the powers of four below a size, and the size. */
@@ -177,15 +125,9 @@ final class TrafficComparison {
         return counts;
     }
 
-    private static double medianMillis(Cost[] runs) {
-        long[] warm = Arrays.stream(runs, runs.length / 2, runs.length)
-                .mapToLong(Cost::respondingNanos)
-                .sorted()
-                .toArray();
-        return warm[warm.length / 2] / 1e6;
-    }
-
-    private static String pair(double reference, double planned) {
-        return Table.number(reference) + " / " + Table.number(planned);
+    private static Duration warmMedian(long[] nanos) {
+        long[] warm =
+                Arrays.stream(nanos, nanos.length / 2, nanos.length).sorted().toArray();
+        return Duration.ofNanos(warm[warm.length / 2]);
     }
 }
