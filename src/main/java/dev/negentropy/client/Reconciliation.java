@@ -1,7 +1,7 @@
 package dev.negentropy.client;
 
+import dev.negentropy.protocol.BacklogInitiator;
 import dev.negentropy.protocol.Id;
-import dev.negentropy.protocol.Negentropy;
 import dev.negentropy.protocol.NegentropyException;
 import dev.negentropy.protocol.Round;
 import dev.negentropy.protocol.Storage;
@@ -18,7 +18,7 @@ final class Reconciliation {
 
     private static final int FRAME_SIZE_LIMIT = 500_000;
 
-    private final Negentropy initiator;
+    private final BacklogInitiator initiator;
     private final Set<Id> have = new LinkedHashSet<>();
     private final Set<Id> need = new LinkedHashSet<>();
     private final CompletableFuture<Difference> result = new CompletableFuture<>();
@@ -27,7 +27,7 @@ final class Reconciliation {
     private long bytesReceived;
 
     Reconciliation(Storage local) {
-        this.initiator = new Negentropy(local, FRAME_SIZE_LIMIT);
+        this.initiator = BacklogInitiator.planning(local, FRAME_SIZE_LIMIT);
     }
 
     /** Closes the socket when the result is complete, or cancelled. */

@@ -144,7 +144,7 @@ final class Candidates implements Closeable {
     }
 
     private static void reconcile(Storage items, Responder responder, IdSpool have, IdSpool need) throws IOException {
-        BacklogInitiator initiator = new BacklogInitiator(items, FRAME_SIZE_LIMIT);
+        BacklogInitiator initiator = BacklogInitiator.planning(items, FRAME_SIZE_LIMIT);
         for (Optional<byte[]> message = Optional.of(initiator.initiate()); message.isPresent(); ) {
             Round round = initiator.reconcile(responder.respond(message.get()));
             have.addAll(round.have());

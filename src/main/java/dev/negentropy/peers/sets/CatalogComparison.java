@@ -79,7 +79,7 @@ final class CatalogComparison {
         // In this order, the peer reads its catalog while we read ours.
         try (Party.Remote theirs = remote.openParty();
                 IndexCache.Pinned ours = local.pinIndex(run.peer(), pattern)) {
-            BacklogInitiator initiator = new BacklogInitiator(ours.storage(), FRAME_SIZE_LIMIT);
+            BacklogInitiator initiator = BacklogInitiator.planning(ours.storage(), FRAME_SIZE_LIMIT);
             for (Optional<byte[]> message = Optional.of(initiator.initiate()); message.isPresent(); ) {
                 Round round = initiator.reconcile(theirs.respond(message.get()));
                 Stream.concat(round.have().stream(), round.need().stream())
