@@ -1,8 +1,8 @@
 // One side lacks rows 500 and 503 and the other 501 and 502, so the sums of ids that are not hashes agree.
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
-import { nip77 } from 'nostr-tools';
 import { Negentropy } from '../../src/main/resources/static/client/negentropy.js';
+import { findDifferences, INITIATORS } from '../support/initiators.js';
 import { ADMIN_TOKEN, newSet, SERVICE_URL } from '../support/rest.js';
 import { sha256 } from '../support/vectors.js';
 
@@ -14,18 +14,7 @@ const SHAPES = {
 
 /** Runs nostr-tools' own initiator, which believes every fingerprint. */
 async function stockClientFinds(items, respond) {
-  const storage = new nip77.NegentropyStorageVector();
-  for (const { timestamp, id } of items) storage.insert(Number(timestamp), id);
-  storage.seal();
-  const client = new nip77.Negentropy(storage);
-  const found = { have: [], need: [] };
-  for (let message = client.initiate(); message; ) {
-    message = client.reconcile(
-      await respond(message),
-      (id) => found.have.push(id),
-      (id) => found.need.push(id),
-    );
-  }
+  const found = await findDifferences(INITIATORS['nostr-tools'](items, 60_000), respond);
   return { have: [...new Set(found.have)].sort(), need: [...new Set(found.need)].sort() };
 }
 
@@ -46,7 +35,7 @@ for (const [shape, idOf] of Object.entries(SHAPES)) {
     });
 
     it('are reconciled exactly by a stock client with the module', async () => {
-      const responder = new Negentropy(theirs, { frameSizeLimit: 4096 });
+      const responder = new Negentropy(theirs, { frameSizeLimit: 4096, planned: true });
       const respond = (hex) => Buffer.from(responder.respond(Buffer.from(hex, 'hex'))).toString('hex');
 
       assert.deepEqual(await stockClientFinds(ours, respond), expected);

@@ -34,8 +34,8 @@ function runVector(vector) {
   return found.messages;
 }
 
-function initiator(items = numbered(0, 100)) {
-  const party = new Negentropy(items);
+function initiator(items = numbered(0, 100), options = {}) {
+  const party = new Negentropy(items, options);
   party.initiate();
   return party;
 }
@@ -66,6 +66,8 @@ describe('a full frame', () => {
   for (const vector of readVectors('truncated-frames')) {
     it(`finds all ${vector.have} differences where the reference finds ${vector.referenceFindsOnly}`, () => {
       runVector(vector);
+      runVector({ ...vector, client: { ...vector.client, planned: true } });
+      runVector({ ...vector, server: { ...vector.server, planned: true } });
     });
   }
 
@@ -91,6 +93,7 @@ describe('an initiator', () => {
       const small = { frameSizeLimit: 4096 };
       const lackingEvery = (n) => all.filter((_, i) => i % n);
       exchange(lackingEvery(7), lackingEvery(11), small, small);
+      exchange(lackingEvery(7), lackingEvery(11), { ...small, planned: true }, { ...small, planned: true });
     }
   });
 
@@ -111,11 +114,13 @@ describe('an initiator', () => {
     'invents ids in one range': (round) => `61 020002 01${sha256(`new ${round}`)} 000001${WRONG}`,
   })) {
     it(`stops against a peer that ${peer}`, () => {
-      const party = initiator();
-      const converse = () => {
-        for (let round = 0; round < 100; round++) party.reconcile(bytes(reply(round)));
-      };
-      assert.throws(converse, { name: 'NegentropyError', code: 'not_converging' });
+      for (const planned of [false, true]) {
+        const party = initiator(numbered(0, 100), { planned });
+        const converse = () => {
+          for (let round = 0; round < 100; round++) party.reconcile(bytes(reply(round)));
+        };
+        assert.throws(converse, { name: 'NegentropyError', code: 'not_converging' });
+      }
     });
   }
 

@@ -221,6 +221,7 @@ describe('reconcile', () => {
 
       const result = await reconcile(page, itemsOf(vector, vector.client), {
         frameSizeLimit: vector.client.frameSizeLimit,
+        planned: false,
       });
 
       assert.equal(result.hash, vector.sha256);

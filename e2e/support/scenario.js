@@ -6,12 +6,14 @@ const SINCE = 1_700_000_000;
 // Fewer seconds than events, so that range bounds need id prefixes to break ties.
 const SECONDS = 600;
 const UNTIL = SINCE + SECONDS - 1;
+const MIDDLE = SINCE + SECONDS / 2;
 
 /** How many events each side holds. A planned reply takes another form for each of these. */
 export const SHAPES = {
   // Clients fetch what they lack with no limit, and 500 is where relays commonly cut a result short.
   'many differences': { shared: 1500, relayOnly: 700, clientOnly: 150 },
   'few differences': { shared: 600, relayOnly: 5, clientOnly: 4 },
+  'differences within one second': { shared: 200, relayOnly: 45, clientOnly: 35, clustered: true },
   'only newer events on the relay': { shared: 100, relayOnly: 60, clientOnly: 0, newer: true },
 };
 
@@ -41,12 +43,14 @@ export function scenario(name, shape = SHAPES['many differences']) {
     owner.sign({ kind: NOTE, created_at: UNTIL + 1, content }),
   ];
 
+  const [from, to] = shape.clustered ? [MIDDLE, MIDDLE] : [shape.newer ? UNTIL : SINCE, UNTIL];
+
   return {
     filter: { authors: [owner.pubkey], kinds: [NOTE], since: SINCE, until: UNTIL },
     authors: [owner.pubkey, stranger.pubkey],
     shared: matching('shared', shape.shared, SINCE, shape.newer ? UNTIL - 1 : UNTIL),
-    relayOnly: matching('relay', shape.relayOnly, shape.newer ? UNTIL : SINCE),
-    clientOnly: matching('client', shape.clientOnly),
+    relayOnly: matching('relay', shape.relayOnly, from, to),
+    clientOnly: matching('client', shape.clientOnly, from, to),
     relayOutside: nearMisses('relay'),
     clientOutside: nearMisses('client'),
   };

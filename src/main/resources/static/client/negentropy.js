@@ -59,6 +59,9 @@ const EMPTY_FINGERPRINT = '7f9c9e31ac8256ca2f258583df262dbc';
 const UNMATCHABLE_FINGERPRINT = '00'.repeat(FINGERPRINT_BYTES);
 
 const BUCKETS = 16;
+const SMALLEST_SPLIT = 2 * BUCKETS;
+/** In place of a number of parts: send our ids. */
+const LISTED = 0;
 const SMALLEST_FRAME = 4096;
 /** Room for a pending skip, an id list's header and last id, and the closing range. */
 const FRAME_RESERVE = 200;
@@ -133,15 +136,18 @@ export class RemoteSet {
    *   since?: bigint,
    *   until?: bigint,
    *   frameSizeLimit?: number,
+   *   planned?: boolean,
    *   onRound?: (round: Difference & { sent: Uint8Array, received: Uint8Array }) => void,
-   * }} [options] `since` and `until` are inclusive, and narrow both sides
+   * }} [options] `since` and `until` are inclusive, and narrow both sides. `planned` is as for
+   *   {@link Negentropy}, and on by default
    * @returns {Promise<Difference & { rounds: number, bytesSent: number, bytesReceived: number }>}
    */
-  async reconcile(items, { since = 0n, until = END_OF_TIME - 1n, frameSizeLimit, onRound, signal } = {}) {
+  async reconcile(items, options = {}) {
+    const { since = 0n, until = END_OF_TIME - 1n, frameSizeLimit, planned = true, onRound, signal } = options;
     const query = new URLSearchParams({ since: `${checkTimestamp(since)}`, until: `${checkTimestamp(until)}` });
     if (frameSizeLimit !== undefined) query.set('frameSizeLimit', `${frameSizeLimit}`);
     const within = [...items].filter((item) => checkTimestamp(item.timestamp) >= since && item.timestamp <= until);
-    const initiator = new Negentropy(within, { frameSizeLimit: frameSizeLimit ?? SOCKET_FRAME });
+    const initiator = new Negentropy(within, { frameSizeLimit: frameSizeLimit ?? SOCKET_FRAME, planned });
 
     /** @type {Difference[]} */
     const found = [];
@@ -318,19 +324,26 @@ export class RemoteSet {
 export class Negentropy {
   #items;
   #frameSizeLimit;
+  #planned;
   /** @type {Progress | undefined} */
   #progress;
+  /** @type {Backlog | undefined} */
+  #backlog;
 
   /**
    * @param {Iterable<Item>} items in any order. They are copied
-   * @param {{ frameSizeLimit?: number }} [options] the longest message to send: at least 4,096 bytes, or 0 for any
+   * @param {object} [options]
+   * @param {number} [options.frameSizeLimit] the longest message to send: at least 4,096 bytes, or 0 for any
+   * @param {boolean} [options.planned] find the same differences with less traffic, with any V1 peer. By default the
+   *   messages are the reference implementation's
    */
-  constructor(items, { frameSizeLimit = 0 } = {}) {
+  constructor(items, { frameSizeLimit = 0, planned = false } = {}) {
     if (frameSizeLimit !== 0 && !(Number.isInteger(frameSizeLimit) && frameSizeLimit >= SMALLEST_FRAME)) {
       throw new RangeError(`frameSizeLimit must be 0 or a whole number from ${SMALLEST_FRAME}, not ${frameSizeLimit}`);
     }
     this.#items = new SortedItems(items);
     this.#frameSizeLimit = frameSizeLimit || Infinity;
+    this.#planned = planned && !this.#items.hasPatternedIds;
   }
 
   /** Returns the first message. */
@@ -338,7 +351,8 @@ export class Negentropy {
     if (this.#progress) throw new TypeError('This party has already initiated');
     this.#progress = new Progress();
     const frame = new Frame(this.#items, this.#frameSizeLimit);
-    frame.split(0, this.#items.size, INFINITY, false);
+    if (this.#planned) this.#backlog = new Backlog(this.#items, frame);
+    else frame.split(0, this.#items.size, INFINITY, false);
     return frame.toBytes();
   }
 
@@ -352,13 +366,9 @@ export class Negentropy {
     const progress = this.#progress;
     if (!progress) throw new TypeError('Only an initiator reads replies: call initiate first');
     const frame = new Frame(this.#items, this.#frameSizeLimit);
-    const differences = [];
-    let frontier = ZERO;
-    for (const { range, from, to } of this.#locate(decode(reply), frame)) {
-      if (range.mode === 'ids') differences.push(this.#items.compare(from, to, range.ids));
-      this.#splitOrSkip(range, from, to, frame);
-      if (frame.isEmpty) frontier = range.upper;
-    }
+    const ranges = this.#locate(decode(reply), frame);
+    const { lists, frontier } = this.#backlog?.advance(ranges, frame) ?? this.#readReply(ranges, frame);
+    const differences = lists.map(({ from, to, ids }) => this.#items.compare(from, to, ids));
     const news = progress.advance(differences, frontier, this.#items.countBelow(frontier));
     if (frame.isEmpty) return { ...news, next: null };
     progress.requireConvergence();
@@ -373,11 +383,37 @@ export class Negentropy {
   respond(message) {
     if (this.#progress) throw new TypeError('An initiator cannot respond: pass the reply to reconcile');
     const frame = new Frame(this.#items, this.#frameSizeLimit);
-    for (const { range, from, to } of this.#locate(versionOf(message) === VERSION ? decode(message) : [], frame)) {
-      if (range.mode === 'ids') frame.listIds(from, to, range.upper);
-      else this.#splitOrSkip(range, from, to, frame);
+    const ranges = this.#locate(versionOf(message) === VERSION ? decode(message) : [], frame);
+    if (this.#planned) {
+      for (const open of new Planner('responder', this.#items, frame.capacity).plan(ranges)) {
+        frame.describe(open);
+        if (frame.isClosed) break;
+      }
+    } else {
+      for (const range of ranges) {
+        if (range.mode === 'ids') frame.listIds(range.from, range.to, range.upper);
+        else this.#splitOrSkip(range, frame);
+      }
     }
     return frame.toBytes();
+  }
+
+  /**
+   * Answers a reply as the reference does.
+   *
+   * @param {Iterable<LocatedRange>} ranges
+   * @param {Frame} frame
+   * @returns {Reading}
+   */
+  #readReply(ranges, frame) {
+    const lists = [];
+    let frontier = ZERO;
+    for (const range of ranges) {
+      if (range.mode === 'ids') lists.push(range);
+      this.#splitOrSkip(range, frame);
+      if (frame.isEmpty) frontier = range.upper;
+    }
+    return { lists, frontier };
   }
 
   /**
@@ -385,26 +421,27 @@ export class Negentropy {
    *
    * @param {Range[]} ranges
    * @param {Frame} frame
+   * @returns {Generator<LocatedRange>}
    */
   *#locate(ranges, frame) {
+    let lower = ZERO;
     let from = 0;
     for (const range of ranges) {
       if (frame.isClosed) return;
       const to = this.#items.countBelow(range.upper);
-      yield { range, from, to };
+      yield { ...range, lower, from, to };
+      lower = range.upper;
       from = to;
     }
   }
 
   /**
-   * @param {Range} range
-   * @param {number} from
-   * @param {number} to
+   * @param {LocatedRange} range
    * @param {Frame} frame
    */
-  #splitOrSkip(range, from, to, frame) {
-    if (range.mode === 'fingerprint' && !this.#items.agreesWith(range.fingerprint, from, to)) {
-      frame.split(from, to, range.upper, range.fingerprint === EMPTY_FINGERPRINT);
+  #splitOrSkip(range, frame) {
+    if (range.mode === 'fingerprint' && !this.#items.agreesWith(range.fingerprint, range.from, range.to)) {
+      frame.split(range.from, range.to, range.upper, range.fingerprint === EMPTY_FINGERPRINT);
     } else {
       frame.skip(range.upper);
     }
@@ -461,6 +498,20 @@ export function versionId({ key, timestamp, payload, deleted = false }) {
 
 // The protocol's parts
 
+/**
+ * The bounds of a range, and the indexes of our items in it.
+ * @typedef {{ lower: Bound, upper: Bound, from: number, to: number }} Span
+ */
+/** @typedef {Range & Span} LocatedRange */
+/**
+ * A range in which the sides may differ, and how many fingerprints to send for it, or `LISTED`.
+ * @typedef {Span & { parts: number }} OpenRange
+ */
+/**
+ * A reply's id lists, and the start of the first range that it leaves in question.
+ * @typedef {{ lists: (Span & { ids: string[] })[], frontier: Bound }} Reading
+ */
+
 /** Items in order, with running sums of their ids, so that any range's fingerprint costs one hash. */
 class SortedItems {
   #items;
@@ -509,18 +560,18 @@ class SortedItems {
   }
 
   /** @param {number} index */
+  at(index) {
+    return this.#items[index];
+  }
+
+  /** @param {number} index */
   boundAt(index) {
     return { timestamp: this.#items[index].timestamp, prefix: this.#items[index].id };
   }
 
   /** @param {number} index */
   shortestBoundBefore(index) {
-    const before = this.#items[index - 1];
-    const { timestamp, id } = this.#items[index];
-    if (before.timestamp !== timestamp) return { timestamp, prefix: '' };
-    let digits = 2;
-    while (before.id.startsWith(id.slice(0, digits))) digits += 2;
-    return { timestamp, prefix: id.slice(0, digits) };
+    return boundBetween(this.#items[index - 1], this.#items[index]);
   }
 
   /**
@@ -534,15 +585,18 @@ class SortedItems {
   /**
    * @param {number} from
    * @param {number} to
+   * @param {number} [omitted] the index of one item to leave out
    */
-  fingerprint(from, to) {
+  fingerprint(from, to, omitted) {
     if (this.hasPatternedIds) return UNMATCHABLE_FINGERPRINT;
-    const input = fromHex('00'.repeat(ID_BYTES) + varint(to - from));
+    const [gapFrom, gapTo] = omitted === undefined ? [to, to] : [omitted, omitted + 1];
+    const input = fromHex('00'.repeat(ID_BYTES) + varint(gapFrom - from + to - gapTo));
     const sum = new DataView(input.buffer);
-    for (let i = 0, borrow = 0; i < 8; i++) {
-      const word = this.#sums[8 * to + i] - this.#sums[8 * from + i] - borrow;
+    const sums = this.#sums;
+    for (let i = 0, carry = 0; i < 8; i++) {
+      const word = sums[8 * gapFrom + i] - sums[8 * from + i] + sums[8 * to + i] - sums[8 * gapTo + i] + carry;
       sum.setUint32(4 * i, word, true);
-      borrow = word < 0 ? 1 : 0;
+      carry = Math.floor(word / 2 ** 32);
     }
     return toHex(sha256(input).subarray(0, FINGERPRINT_BYTES));
   }
@@ -643,10 +697,9 @@ class Progress {
 class Frame {
   isClosed = false;
   #items;
-  #capacity;
   /** Kept as hex, which ids already are, and in which taking back a range is one assignment. */
   #hex = VERSION.toString(16);
-  #previousTimestamp = 0n;
+  #lastBound = ZERO;
   /** @type {Bound | undefined} */
   #pendingSkip;
   /** How many of our items lie below the last bound written. */
@@ -658,7 +711,8 @@ class Frame {
    */
   constructor(items, sizeLimit) {
     this.#items = items;
-    this.#capacity = sizeLimit - FRAME_RESERVE;
+    /** The length in bytes past which the frame is full. */
+    this.capacity = sizeLimit - FRAME_RESERVE;
   }
 
   get isEmpty() {
@@ -695,18 +749,34 @@ class Frame {
       this.listIds(from, to, upper);
       return;
     }
-    const before = this.#hex;
-    this.#writePendingSkip();
-    if (to - from < 2 * BUCKETS) this.#writeIds(from, to, upper);
-    else this.#writeBuckets(from, to, upper);
-    if (this.#length <= this.#capacity) {
-      this.#covered = to;
-      return;
-    }
-    this.#hex = before;
+    if (this.#tryWrite(from, to, upper, referenceFanOut(to - from))) return;
     // The closing range spans the dropped one, yet the reference fingerprints only what follows it. That forces a
     // mismatch and so another round, unless the peer has nothing here. First rule: then include our items.
     this.#close(peerHasNothing ? from : to);
+  }
+
+  /**
+   * Describes a responder's next range as planned, or closes the frame if that does not fit.
+   *
+   * @param {OpenRange} range
+   */
+  describe(range) {
+    if (range.parts === LISTED) {
+      this.#skipTo(range.lower);
+      this.listIds(range.from, range.to, range.upper);
+    } else if (!this.tryDescribe(range)) {
+      this.#close(this.#covered);
+    }
+  }
+
+  /**
+   * Skips to a range and describes it, if that fits. If not, the frame takes no further range.
+   *
+   * @param {OpenRange} range
+   */
+  tryDescribe({ lower, upper, from, to, parts }) {
+    this.#skipTo(lower);
+    return this.#tryWrite(from, to, upper, parts);
   }
 
   /**
@@ -717,12 +787,34 @@ class Frame {
    * @param {Bound} upper
    */
   listIds(from, to, upper) {
-    const fitting = Math.floor((this.#capacity - this.#length) / ID_BYTES) + 1;
+    const fitting = Math.floor((this.capacity - this.#length) / ID_BYTES) + 1;
     const end = Math.min(to, from + fitting);
     this.#writePendingSkip();
     this.#writeIds(from, end, end === to ? upper : this.#items.boundAt(end));
     this.#covered = end;
-    if (this.#length > this.#capacity) this.#close(end);
+    if (this.#length > this.capacity) this.#close(end);
+  }
+
+  /** @param {Bound} lower */
+  #skipTo(lower) {
+    if (isAbove(lower, this.#lastBound)) this.skip(lower);
+  }
+
+  /**
+   * @param {number} from
+   * @param {number} to
+   * @param {Bound} upper
+   * @param {number} parts
+   */
+  #tryWrite(from, to, upper, parts) {
+    const [hex, lastBound] = [this.#hex, this.#lastBound];
+    this.#writePendingSkip();
+    if (parts === LISTED) this.#writeIds(from, to, upper);
+    else this.#writeBuckets(from, to, upper, parts);
+    const fits = this.#length <= this.capacity;
+    if (fits) this.#covered = to;
+    else [this.#hex, this.#lastBound] = [hex, lastBound];
+    return fits;
   }
 
   /** @param {number} from */
@@ -738,11 +830,12 @@ class Frame {
    * @param {number} from
    * @param {number} to
    * @param {Bound} upper
+   * @param {number} parts
    */
-  #writeBuckets(from, to, upper) {
-    const smallBucket = Math.floor((to - from) / BUCKETS);
-    const largeBuckets = (to - from) % BUCKETS;
-    for (let bucket = 0, start = from; bucket < BUCKETS; bucket++) {
+  #writeBuckets(from, to, upper, parts) {
+    const smallBucket = Math.floor((to - from) / parts);
+    const largeBuckets = (to - from) % parts;
+    for (let bucket = 0, start = from; bucket < parts; bucket++) {
       const end = start + smallBucket + (bucket < largeBuckets ? 1 : 0);
       const bound = end === to ? upper : this.#items.shortestBoundBefore(end);
       this.#write(bound, MODE.fingerprint, this.#items.fingerprint(start, end));
@@ -770,8 +863,8 @@ class Frame {
    * @param {string} body
    */
   #write({ timestamp, prefix }, mode, body) {
-    const delta = timestamp === END_OF_TIME ? 0n : timestamp - this.#previousTimestamp + 1n;
-    this.#previousTimestamp = timestamp;
+    const delta = timestamp === END_OF_TIME ? 0n : timestamp - this.#lastBound.timestamp + 1n;
+    this.#lastBound = { timestamp, prefix };
     this.#hex += varint(delta) + varint(prefix.length / 2) + prefix + varint(mode) + body;
   }
 }
@@ -862,6 +955,368 @@ function isAbove(bound, other) {
   if (other.timestamp === END_OF_TIME) return false;
   if (bound.timestamp !== other.timestamp) return bound.timestamp > other.timestamp;
   return bound.prefix > other.prefix.padEnd(2 * ID_BYTES, '0');
+}
+
+/**
+ * Returns the shortest bound that has one item below it, and not a greater one.
+ *
+ * @param {Item} lower
+ * @param {Item} upper
+ * @returns {Bound}
+ */
+function boundBetween(lower, { timestamp, id }) {
+  if (lower.timestamp !== timestamp) return { timestamp, prefix: '' };
+  let digits = 2;
+  while (lower.id.startsWith(id.slice(0, digits))) digits += 2;
+  return { timestamp, prefix: id.slice(0, digits) };
+}
+
+/**
+ * Returns a short bound that has an item below it, and almost no greater one.
+ *
+ * @param {Item} item
+ * @returns {Bound}
+ */
+function boundAfter({ timestamp, id }) {
+  const next = parseInt(id.slice(0, 4), 16) + 1;
+  if (next > 0xffff) return { timestamp: timestamp + 1n, prefix: '' };
+  return { timestamp, prefix: next.toString(16).padStart(4, '0') };
+}
+
+// Planning. It makes the same choices as the Java library's Planner, FanOut and BacklogInitiator.
+
+/** The most items among which to look for a single one that the peer lacks. Each takes one hash. */
+const LONGEST_SEARCH = 128;
+/** The most hashes that such searches may take for one message. */
+const SEARCH_BUDGET = 2 ** 16;
+/** The most items of ours to compare with a list. A wrong guess costs a round, and may settle only one of them. */
+const LONGEST_COMPARISON = 40;
+/** Further ranges are merged into the last, so that a responder cannot make the backlog grow without limit. */
+const MOST_OPEN_RANGES = 100_000;
+/** Even with the longest bounds, this many fit in the smallest frame. */
+const MOST_PARTS = 64;
+/** Below these sizes of a range: the peer lists its parts; it splits them and we list; it lists a round later. */
+const LISTED_BY_PEER = SMALLEST_SPLIT * BUCKETS;
+const LISTED_BY_US = LISTED_BY_PEER * BUCKETS;
+const LISTED_BY_PEER_LATER = LISTED_BY_US * BUCKETS;
+
+/** @typedef {Span & { fingerprint: string }} Part */
+/**
+ * What the parts of one split show: how many differ, and the smallest and largest of those that agree. The peer's
+ * parts are of equal size, give or take one, so that is about how many items it has in each.
+ * @typedef {{ differing: number, anyAgrees: boolean, smallest: number, largest: number }} Split
+ */
+
+/**
+ * Plans the answer to one message, so that the whole exchange takes less traffic. Its guesses affect only the cost: it
+ * skips a range only if the peer has the same ids in it, and covers every other with true lists and fingerprints.
+ */
+class Planner {
+  #role;
+  #items;
+  #capacity;
+  #searchBudget = SEARCH_BUDGET;
+
+  /**
+   * @param {'initiator' | 'responder'} role
+   * @param {SortedItems} items
+   * @param {number} capacity how many bytes the answer may take
+   */
+  constructor(role, items, capacity) {
+    this.#role = role;
+    this.#items = items;
+    this.#capacity = capacity;
+  }
+
+  /**
+   * Yields the ranges to describe, in order.
+   *
+   * @param {Iterable<LocatedRange>} ranges
+   * @returns {Generator<OpenRange>}
+   */
+  *plan(ranges) {
+    /** @type {Part[]} */
+    const parts = [];
+    for (const range of ranges) {
+      if (range.mode === 'fingerprint' && parts.push(range) < BUCKETS) continue;
+      yield* this.#answerSplit(parts.splice(0));
+      if (range.mode === 'ids' && this.#role === 'responder') yield* this.#answerList(range, range.ids);
+    }
+    yield* this.#answerSplit(parts);
+  }
+
+  /** @param {Part[]} parts adjacent ranges, which are usually those of one split */
+  *#answerSplit(parts) {
+    const differing = parts.filter(({ fingerprint, from, to }) => !this.#items.agreesWith(fingerprint, from, to));
+    const sizes = parts.filter((part) => !differing.includes(part)).map(({ from, to }) => to - from);
+    const split = {
+      differing: differing.length,
+      anyAgrees: sizes.length > 0,
+      smallest: Math.min(...sizes),
+      largest: Math.max(...sizes),
+    };
+    const fanOut = this.#role === 'initiator' ? initiatorFanOut : plannedFanOut;
+    for (const part of differing) {
+      const lacking = split.anyAgrees && (this.#newestLacking(part, split) ?? this.#oneLacking(part, split));
+      if (lacking) yield* this.#singleOut(lacking, part);
+      else yield { ...part, parts: fanOut(part.to - part.from, split, this.#capacity) };
+    }
+  }
+
+  /**
+   * Leaves out the ids that both lists start or end with. That is a guess, since a list has no timestamps and need not
+   * be in order.
+   *
+   * @param {Span} range
+   * @param {string[]} theirs
+   */
+  *#answerList(range, theirs) {
+    if (theirs.length === 0 || range.to - range.from > LONGEST_COMPARISON) {
+      yield { ...range, parts: LISTED };
+      return;
+    }
+    const ours = this.#items.ids(range.from, range.to);
+    const shorter = Math.min(ours.length, theirs.length);
+    let [head, tail] = [0, 0];
+    while (head < shorter && ours[head] === theirs[head]) head++;
+    if (head === ours.length && head === theirs.length) return;
+    while (head + tail < shorter && ours.at(-1 - tail) === theirs.at(-1 - tail)) tail++;
+    // Each side of the stretch must hold fewer of our items than the range, or a wrong guess could repeat for ever.
+    const most = Math.max(0, ours.length - 1);
+    [head, tail] = [Math.min(head, most), Math.min(tail, most)];
+
+    const stretch = this.#stretchOf(range, range.from + head, range.to - tail);
+    const onlyTheirs = theirs.slice(head, theirs.length - tail);
+    yield* this.#singleOut(onlyTheirs.length > 0 ? this.#widened(stretch, range, onlyTheirs) : stretch, range);
+  }
+
+  /**
+   * Tests whether the peer's part is ours without our newest items.
+   *
+   * @param {Part} part
+   * @param {Split} split
+   */
+  #newestLacking(part, { smallest }) {
+    if (part.to < this.#items.size) return undefined;
+    const end = [part.from + smallest - 1, part.from + smallest].find(
+      (index) => index > part.from && index < part.to && this.#items.agreesWith(part.fingerprint, part.from, index),
+    );
+    return end === undefined ? undefined : this.#stretchOf(part, end, part.to);
+  }
+
+  /**
+   * Tests whether the peer's part is ours without one item, if their sizes suggest it.
+   *
+   * @param {Part} part
+   * @param {Split} split
+   */
+  #oneLacking(part, { smallest, largest }) {
+    const size = part.to - part.from;
+    if (size <= smallest || size - 1 > largest || size > Math.min(LONGEST_SEARCH, this.#searchBudget)) return undefined;
+    for (let index = part.from; index < part.to; index++) {
+      this.#searchBudget--;
+      if (this.#items.fingerprint(part.from, part.to, index) === part.fingerprint) {
+        return this.#stretchOf(part, index, index + 1);
+      }
+    }
+    return undefined;
+  }
+
+  /**
+   * Returns the part of a range that holds some of our items. It reaches the range's bound if we have no item between
+   * them, so the rest never has the empty set's fingerprint, which can make the reference miss differences.
+   *
+   * @param {Span} range
+   * @param {number} from
+   * @param {number} to
+   * @returns {Span}
+   */
+  #stretchOf(range, from, to) {
+    const lower = from === range.from ? range.lower : this.#items.shortestBoundBefore(from);
+    const upper = to === range.to ? range.upper : this.#items.shortestBoundBefore(to);
+    return { lower, upper, from, to };
+  }
+
+  /**
+   * Moves a stretch's bounds outward, past none of our items, to include the peer's ids at any timestamp.
+   *
+   * @param {Span} stretch
+   * @param {Span} range
+   * @param {string[]} ids
+   * @returns {Span}
+   */
+  #widened({ lower, upper, from, to }, range, ids) {
+    const [first, last] = [ids[0], ids[ids.length - 1]];
+    if (from > range.from) {
+      const previous = this.#items.at(from - 1);
+      const earliest =
+        first > previous.id
+          ? boundBetween(previous, { ...previous, id: first })
+          : { timestamp: previous.timestamp + 1n, prefix: '' };
+      if (isAbove(lower, earliest)) lower = earliest;
+    }
+    if (to < range.to) {
+      const next = this.#items.at(to);
+      const latest =
+        last < next.id ? boundBetween({ ...next, id: last }, next) : { timestamp: next.timestamp, prefix: '' };
+      if (isAbove(latest, upper)) upper = latest;
+    }
+    return { lower, upper, from, to };
+  }
+
+  /**
+   * Describes a stretch of a range on its own, and fingerprints our items before and after it.
+   *
+   * @param {Span} stretch
+   * @param {Span} range
+   * @returns {Generator<OpenRange>}
+   */
+  *#singleOut(stretch, { lower, upper, from, to }) {
+    if (stretch.from > from) yield { lower, upper: stretch.lower, from, to: stretch.from, parts: 1 };
+    // An initiator's stretch is one in which the responder has nothing, so a fingerprint gets that empty list.
+    yield { ...stretch, parts: this.#role === 'responder' ? LISTED : 1 };
+    if (stretch.to < to) yield { lower: stretch.upper, upper, from: stretch.to, to, parts: 1 };
+  }
+}
+
+/** @param {number} size */
+function referenceFanOut(size) {
+  return size < SMALLEST_SPLIT ? LISTED : BUCKETS;
+}
+
+/**
+ * Chooses a number of parts that keeps the round in which a range is listed as it is with 16, and shortens the lists.
+ *
+ * @param {number} size how many items we have in the range
+ * @param {Split} split
+ * @param {number} capacity
+ */
+function plannedFanOut(size, { differing, smallest, largest }, capacity) {
+  if (size < SMALLEST_SPLIT) return LISTED;
+  // Just below the threshold, the peer splits some of 16 parts, which is cheaper than a list.
+  if (size <= LISTED_BY_PEER - 2 * BUCKETS) {
+    const nearPeerSize = size + 1 >= smallest && size - 1 <= largest;
+    return nearPeerSize && differing <= (BUCKETS * 3) / 4 ? fanOutForOneDifference(size) : BUCKETS;
+  }
+  if (differing < BUCKETS || size >= LISTED_BY_PEER_LATER) return BUCKETS;
+  // Every range differs, so each probably has many differences, which share the cost of more parts. The peer splits
+  // these parts into ranges of 8 items, which we list, or of 60, which we search or split once more.
+  const partSize = BUCKETS * (size < LISTED_BY_US ? 8 : 60);
+  // A frame should hold the parts of 16 ranges, at up to 32 bytes a part.
+  const affordable = capacity / (BUCKETS * 32);
+  return Math.max(BUCKETS, Math.floor(Math.min(size / partSize, affordable, MOST_PARTS)));
+}
+
+/**
+ * Avoids a list. A responder answers a list with its own, and a fingerprint in the same way if it has few items there.
+ *
+ * @param {number} size
+ * @param {Split} split
+ * @param {number} capacity
+ */
+function initiatorFanOut(size, split, capacity) {
+  const peerWillList = split.anyAgrees && split.largest + 1 < SMALLEST_SPLIT;
+  if (size === 0 || size >= SMALLEST_SPLIT || !peerWillList) return plannedFanOut(size, split, capacity);
+  const mostlyShared = Math.abs(size - split.smallest) <= size / 4;
+  // With under 6 items, the fingerprints of several parts take more bytes than they save.
+  return mostlyShared && size >= 6 ? fanOutForOneDifference(size) : 1;
+}
+
+/**
+ * Minimizes the bytes of the fingerprints, about 20 each, plus those of one list, 32 an id.
+ *
+ * @param {number} size
+ */
+function fanOutForOneDifference(size) {
+  return Math.round(Math.sqrt((32 / 20) * size));
+}
+
+/** The ranges that a planning initiator has yet to settle. Those that do not fit in a frame wait for a later one. */
+class Backlog {
+  #items;
+  /** @type {OpenRange[]} */
+  #asked = [];
+  /** @type {OpenRange[]} */
+  #waiting = [];
+
+  /**
+   * Writes the first message. It ends with an empty list, so that any responder lists its newer ids at once.
+   *
+   * @param {SortedItems} items
+   * @param {Frame} frame
+   */
+  constructor(items, frame) {
+    this.#items = items;
+    const { size } = items;
+    const end = size < SMALLEST_SPLIT ? INFINITY : boundAfter(items.at(size - 1));
+    const open = [unplanned({ lower: ZERO, upper: end, from: 0, to: size })];
+    if (isAbove(INFINITY, end)) open.push(unplanned({ lower: end, upper: INFINITY, from: size, to: size }));
+    this.#ask(open, frame);
+  }
+
+  /**
+   * Reads a reply, and writes the next message.
+   *
+   * @param {Iterable<LocatedRange>} reply
+   * @param {Frame} frame
+   * @returns {Reading}
+   */
+  advance(reply, frame) {
+    if (this.#asked.length === 0) throw new TypeError('The reconciliation has ended');
+    const ranges = [...reply];
+    const closing = ranges.find((range) => this.#closesFullFrame(range));
+    const answers = closing ? ranges.slice(0, ranges.indexOf(closing)) : ranges;
+    const open = [
+      ...new Planner('initiator', this.#items, frame.capacity).plan(answers),
+      ...(closing ? this.#unanswered(closing) : []),
+      ...this.#waiting,
+    ];
+    if (open.length > MOST_OPEN_RANGES) {
+      const rest = open.splice(MOST_OPEN_RANGES - 1);
+      open.push(unplanned({ ...rest[rest.length - 1], lower: rest[0].lower, from: rest[0].from }));
+    }
+    this.#ask(open, frame);
+    return { lists: answers.filter((range) => range.mode === 'ids'), frontier: open[0]?.lower ?? INFINITY };
+  }
+
+  /**
+   * The range that closes a full frame reaches to infinity, over ranges that are settled. Comparing those again would
+   * waste traffic, and could report only one side of an id that has two timestamps.
+   *
+   * @param {LocatedRange} range
+   */
+  #closesFullFrame({ mode, lower, upper }) {
+    const [first, last] = [this.#asked[0], this.#asked[this.#asked.length - 1]];
+    // A reply may also merge all our ranges into one, and asking again would then never end.
+    const spansTheRest = isAbove(lower, first.lower) && isAbove(last.lower, lower) && !isAbove(INFINITY, upper);
+    return mode !== 'skip' && (spansTheRest || isAbove(upper, last.upper));
+  }
+
+  /** @param {Span} closing */
+  #unanswered({ lower, from }) {
+    return this.#asked
+      .filter((range) => isAbove(range.upper, lower))
+      .map((range) => (isAbove(lower, range.lower) ? unplanned({ ...range, lower, from }) : range));
+  }
+
+  /**
+   * @param {OpenRange[]} open
+   * @param {Frame} frame which always has room for the first
+   */
+  #ask(open, frame) {
+    let count = 0;
+    while (count < open.length && frame.tryDescribe(open[count])) count++;
+    this.#asked = open.slice(0, count);
+    this.#waiting = open.slice(count);
+  }
+}
+
+/**
+ * @param {Span} span
+ * @returns {OpenRange}
+ */
+function unplanned(span) {
+  return { ...span, parts: referenceFanOut(span.to - span.from) };
 }
 
 // The client's parts
