@@ -25,7 +25,7 @@ class ArchitectureTest {
             "web.. cli..",
             "peers.. evolu",
             "sets.. relay.. tables..",
-            "session records.io",
+            "session.. records.io",
             "access..",
             "database.. nostr client..",
             "sync..",
@@ -56,6 +56,7 @@ class ArchitectureTest {
                     "access"),
             List.of("database.embedded database.pool", "database"),
             List.of("sets sets.catalog", "sets.store"),
+            List.of("session", "session.segments"),
             List.of("sync", "sync.side"),
             List.of("client", "client.http"));
 

@@ -3,6 +3,7 @@ package dev.negentropy.evolu;
 import dev.negentropy.database.Transactions;
 import dev.negentropy.protocol.IdSum;
 import dev.negentropy.protocol.Item;
+import dev.negentropy.session.Index;
 import dev.negentropy.session.IndexSource;
 import dev.negentropy.session.MemoryClaim;
 import dev.negentropy.session.VersionedIndex;
@@ -25,8 +26,6 @@ import reactor.core.scheduler.Schedulers;
  */
 @Component
 class OwnerIndexing {
-
-    private static final int LOG_PAGE_ENTRIES = 64;
 
     private final DatabaseClient database;
     private final Transactions transactions;
@@ -62,17 +61,15 @@ class OwnerIndexing {
     private Mono<VersionedIndex> catchUp(SetName name, VersionedIndex known, MemoryClaim memory) {
         return owners.find(name)
                 .flatMap(owner -> {
-                    memory.forEdits(known.index(), Math.max(0, owner.set().version() - known.version()));
-                    return changes.read(owner.set(), known.position(), LOG_PAGE_ENTRIES)
+                    memory.forEdits(known.items(), Math.max(0, owner.set().version() - known.version()));
+                    return changes.read(owner.set(), known.position(), SetLog.INDEX_PAGE_ENTRIES)
                             .publishOn(Schedulers.parallel(), 1)
                             .map(OwnerIndexing::addedItems)
-                            .collect(() -> new Extension(owner, new ChangeIndex(known.index())), Extension::add);
+                            .collect(() -> new Extension(owner, new ChangeIndex(known.items())), Extension::add);
                 })
                 .filter(added -> added.totalsBefore() == known.log())
                 .map(Extension::result)
-                .onErrorComplete(error -> error instanceof NeedsReload
-                        || error instanceof SetLog.Trimmed
-                        || error instanceof SetLog.Rewound);
+                .onErrorComplete(error -> error instanceof NeedsReload || SetLog.isBroken(error));
     }
 
     private static List<Item> addedItems(List<SetLog.Entry> entries) {
@@ -116,7 +113,8 @@ class OwnerIndexing {
 
         VersionedIndex result() {
             SetRow set = owner.set();
-            return new VersionedIndex(index.items(), totals(set.id(), set.sumOfIds(), set.size()), set.position());
+            return new VersionedIndex(
+                    new Index.InMemory(index.items()), totals(set.id(), set.sumOfIds(), set.size()), set.position());
         }
     }
 

@@ -1,7 +1,9 @@
 package dev.negentropy.protocol;
 
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
+import java.util.NoSuchElementException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,5 +49,31 @@ public record MessageOutline(List<Entry> ranges) {
                     range instanceof Range.IdList list ? list.ids().toList() : null));
         }
         return new MessageOutline(List.copyOf(ranges));
+    }
+
+    /**
+     * Decodes where a message's ranges end, one at a time, for a storage that fetches its items ahead of a round.
+     *
+     * @param message a message from either party
+     * @return the upper bound of each range, or none if the message is of another version. Its {@code next} throws
+     *     {@link NegentropyException.BadMessage} at a malformed range
+     * @throws NegentropyException.BadMessage if the message does not start with a version
+     */
+    public static Iterator<Bound> bounds(byte[] message) {
+        MessageReader reader = new MessageReader(message);
+        return new Iterator<>() {
+            @Override
+            public boolean hasNext() {
+                return reader.version() == MessageReader.VERSION && reader.hasNext();
+            }
+
+            @Override
+            public Bound next() {
+                if (!hasNext()) {
+                    throw new NoSuchElementException();
+                }
+                return reader.next().upper();
+            }
+        };
     }
 }

@@ -14,7 +14,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -39,8 +38,7 @@ public class IndexCache {
 
     private final AsyncSemaphore loading = AsyncSemaphore.withShares(CONCURRENT_LOADS);
 
-    private final AsyncSemaphore computing = AsyncSemaphore.forProcessors();
-
+    private final IndexWork work = new IndexWork();
     private final CacheShares shares = new CacheShares();
     private final MemoryBudget budget;
     private final Counter loads;
@@ -64,16 +62,17 @@ public class IndexCache {
 
     /** Computes something from a current snapshot, off the event loop. */
     public <T> Mono<T> read(View view, Function<Storage, T> reader) {
-        return Mono.deferContextual(context -> Mono.using(
-                () -> lease(view.source(), Tenant.of(context)),
-                lease -> lease.index()
-                        .flatMap(index ->
-                                compute(() -> reader.apply(view.narrowing().apply(index))))));
+        return readWhole(view.source(), view.narrowing().andThen(reader));
     }
 
-    /** Runs a computation on a snapshot in the tenant's turn, off the event loop. */
-    <T> Mono<T> compute(Callable<T> work) {
-        return computing.compute(work);
+    <T> Mono<T> readWhole(IndexSource source, Function<Storage, T> reader) {
+        return Mono.deferContextual(context -> Mono.using(
+                () -> lease(source, Tenant.of(context)),
+                lease -> lease.index().flatMap(index -> work.run(index, reader))));
+    }
+
+    IndexWork work() {
+        return work;
     }
 
     /** Estimates the memory that leases on one source keep in use. */
@@ -107,12 +106,13 @@ public class IndexCache {
         }
     }
 
-    /** Pins a current snapshot, for a caller that acts as the protocol's initiator. */
+    /** Pins a current snapshot, for a caller that acts as the protocol's initiator. Reading an {@link Index.InDatabase} blocks. */
     public Mono<Pinned> pin(View view) {
         return Mono.deferContextual(context -> {
             Lease lease = lease(view.source(), Tenant.of(context));
             return lease.index()
-                    .map(index -> new Pinned(view.narrowing().apply(index), lease))
+                    .flatMap(index -> work.narrow(index, view))
+                    .map(items -> new Pinned(items, lease))
                     .doOnError(error -> lease.close())
                     .doOnCancel(lease::close);
         });

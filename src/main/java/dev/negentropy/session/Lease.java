@@ -2,7 +2,6 @@ package dev.negentropy.session;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.negentropy.index.LiveIndex;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
@@ -13,7 +12,7 @@ final class Lease implements AutoCloseable {
     private final Object cacheLock;
 
     // Both are dropped on closing, so that a lease that is still referred to keeps no index alive.
-    private Sinks.@Nullable One<LiveIndex> result = Sinks.one();
+    private Sinks.@Nullable One<Index> result = Sinks.one();
     private @Nullable Snapshot snapshot;
 
     Lease(Object cacheLock) {
@@ -21,7 +20,7 @@ final class Lease implements AutoCloseable {
     }
 
     /** Emits the snapshot once it holds every write that was committed before the lease was taken. */
-    Mono<LiveIndex> index() {
+    Mono<Index> index() {
         synchronized (cacheLock) {
             return requireNonNull(result, "The lease is closed").asMono();
         }
@@ -29,7 +28,7 @@ final class Lease implements AutoCloseable {
 
     /** Call this under the cache's lock, and run what it returns outside it. */
     Runnable grant(Snapshot granted) {
-        Sinks.One<LiveIndex> waiting = result;
+        Sinks.One<Index> waiting = result;
         if (waiting == null) {
             return () -> {};
         }
@@ -40,7 +39,7 @@ final class Lease implements AutoCloseable {
 
     /** Call this under the cache's lock, and run what it returns outside it. */
     Runnable refuse(Throwable error) {
-        Sinks.One<LiveIndex> waiting = result;
+        Sinks.One<Index> waiting = result;
         return waiting == null ? () -> {} : () -> waiting.emitError(error, Sinks.EmitFailureHandler.FAIL_FAST);
     }
 

@@ -8,10 +8,7 @@ import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.enforcement.Authorization;
 import dev.negentropy.database.Tenant;
-import dev.negentropy.index.LiveIndex;
 import dev.negentropy.protocol.Id;
-import dev.negentropy.protocol.Negentropy;
-import dev.negentropy.protocol.Storage;
 import io.swagger.v3.oas.annotations.media.Schema;
 import java.time.Duration;
 import java.time.Instant;
@@ -23,22 +20,20 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
-/** One client's reconciliation: a responder with its frame size limit, over a snapshot that writes do not change. */
+/** One client's reconciliation: a frame size limit, and a snapshot that writes do not change. */
 public final class Session {
 
     private final String id = UUID.randomUUID().toString();
     private final RequestContext owner;
     private final Tenant tenant;
-    private final IndexSource source;
-    private final String subject;
-    private final Authorization authorization;
+    private final View view;
     private final int frameSizeLimit;
     private final int size;
     private final Lease lease;
     private final Instant openedAt;
     private final Sinks.One<Refusal> ending = Sinks.one();
 
-    private @Nullable Negentropy responder;
+    private @Nullable Index snapshot;
     private Instant expiresAt;
     private long rounds;
     private long bytesIn;
@@ -66,23 +61,20 @@ public final class Session {
             RequestContext owner,
             Tenant tenant,
             View view,
-            LiveIndex index,
-            ReplySettings replies,
+            Index snapshot,
+            int size,
             int frameSizeLimit,
             Lease lease,
             Instant openedAt,
             Instant expiresAt) {
         this.openedAt = openedAt;
-        Storage snapshot = view.narrowing().apply(index);
-        this.subject = view.subject();
-        this.authorization = view.authorization();
+        this.view = view;
         this.owner = owner;
         this.tenant = tenant;
-        this.source = view.source();
         this.frameSizeLimit = frameSizeLimit;
-        this.size = snapshot.size();
+        this.size = size;
         this.lease = lease;
-        this.responder = replies.responder(snapshot, frameSizeLimit);
+        this.snapshot = snapshot;
         this.expiresAt = expiresAt;
     }
 
@@ -103,8 +95,16 @@ public final class Session {
         return tenant;
     }
 
+    View view() {
+        return view;
+    }
+
     IndexSource source() {
-        return source;
+        return view.source();
+    }
+
+    int frameSizeLimit() {
+        return frameSizeLimit;
     }
 
     Lease lease() {
@@ -113,7 +113,7 @@ public final class Session {
 
     Overview overview() {
         return new Overview(
-                subject, owner.describeCaller(), owner.caller().name().toLowerCase(Locale.ROOT), status());
+                view.subject(), owner.describeCaller(), owner.caller().name().toLowerCase(Locale.ROOT), status());
     }
 
     /** Returns a line for the log. */
@@ -124,7 +124,7 @@ public final class Session {
     }
 
     Authorization authorization() {
-        return authorization;
+        return view.authorization();
     }
 
     boolean belongsTo(RequestContext caller) {
@@ -135,10 +135,10 @@ public final class Session {
         return now.isAfter(expiresAt);
     }
 
-    /** Extends the expiry and returns the responder, or nothing if the session has ended. */
-    synchronized Optional<Negentropy> use(Instant nextExpiry) {
+    /** Extends the expiry and returns the snapshot, or nothing if the session has ended. */
+    synchronized Optional<Index> use(Instant nextExpiry) {
         expiresAt = nextExpiry;
-        return Optional.ofNullable(responder);
+        return Optional.ofNullable(snapshot);
     }
 
     synchronized void countRound(int received, int sent) {
@@ -150,7 +150,7 @@ public final class Session {
     /** Called once. */
     void end(@Nullable Refusal reason) {
         synchronized (this) {
-            responder = null;
+            snapshot = null;
         }
         lease.close();
         ending.emitValue(reason, Sinks.EmitFailureHandler.FAIL_FAST);

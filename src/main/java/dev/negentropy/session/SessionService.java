@@ -4,9 +4,11 @@ import dev.negentropy.access.Refusal;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.limits.Limit;
 import dev.negentropy.access.limits.Limits;
+import dev.negentropy.database.Rows;
 import dev.negentropy.database.Tenant;
 import dev.negentropy.protocol.Negentropy;
 import dev.negentropy.protocol.NegentropyException;
+import dev.negentropy.protocol.Storage;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
@@ -80,8 +82,18 @@ public class SessionService {
                 }
             };
             return lease.index()
-                    .map(index -> new Session(
-                            owner, tenant, view, index, replies, limit, lease, clock.instant(), nextExpiry()))
+                    .flatMap(index -> indexes.work()
+                            .narrow(index, view)
+                            .map(items -> new Session(
+                                    owner,
+                                    tenant,
+                                    view,
+                                    index,
+                                    items.size(),
+                                    limit,
+                                    lease,
+                                    clock.instant(),
+                                    nextExpiry())))
                     .filter(session -> decided.compareAndSet(false, true))
                     .doOnNext(session -> {
                         shares.add(session);
@@ -122,19 +134,24 @@ public class SessionService {
 
     /** Answers a message on the session's snapshot. A malformed one is refused, and leaves the session as it was. */
     public Mono<byte[]> respond(Session session, byte[] message) {
-        return indexes.compute(() -> {
-            session.authorization().verify();
-            Negentropy responder = session.use(nextExpiry()).orElseThrow(() -> notFound(session.id()));
-            byte[] reply = respond(responder, message);
+        return Rows.onDemand(Mono.defer(() -> indexes.work().run(use(session), items -> {
+            // The session may have ended while this waited for its turn.
+            use(session);
+            byte[] reply = answer(items, session.view(), session.frameSizeLimit(), message);
             session.countRound(message.length, reply.length);
             return reply;
-        });
+        })));
     }
 
-    private byte[] respond(Negentropy responder, byte[] message) {
+    private Index use(Session session) {
+        session.authorization().verify();
+        return session.use(nextExpiry()).orElseThrow(() -> notFound(session.id()));
+    }
+
+    private byte[] answer(Storage all, View view, int frameSizeLimit, byte[] message) {
         long start = System.nanoTime();
         try {
-            byte[] reply = responder.respond(message);
+            byte[] reply = replies.answer(all, view, frameSizeLimit, message);
             responding.record(System.nanoTime() - start, TimeUnit.NANOSECONDS);
             received.increment(message.length);
             sent.increment(reply.length);
@@ -148,7 +165,7 @@ public class SessionService {
     public Mono<byte[]> respondOnce(View view, @Nullable Long frameSizeLimit, byte[] message) {
         return Mono.fromSupplier(() -> frameSizeLimit(frameSizeLimit))
                 .flatMap(limit ->
-                        makingRoom(indexes.read(view, storage -> respond(replies.responder(storage, limit), message))));
+                        makingRoom(indexes.readWhole(view.source(), items -> answer(items, view, limit, message))));
     }
 
     public int count() {

@@ -1,6 +1,5 @@
 package dev.negentropy.session;
 
-import dev.negentropy.index.LiveIndex;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -77,7 +76,7 @@ final class Snapshot {
     }
 
     private void updateCharge() {
-        LiveIndex index = versioned.index();
+        Index index = versioned.index();
         budget.release(charged);
         charged = OVERHEAD_BYTES
                 + (newer == null ? sourceBytes + index.bytes() : index.bytesNotSharedWith(newer.versioned.index()));

@@ -8,14 +8,19 @@ import dev.negentropy.index.LiveIndex;
  *
  * @param log which log {@code position} is in, for a source whose log can be replaced by another
  */
-public record VersionedIndex(LiveIndex index, long log, LogPosition position) {
+public record VersionedIndex(Index index, long log, LogPosition position) {
 
     /** For a source that has only ever one log. */
-    public VersionedIndex(LiveIndex index, LogPosition position) {
+    public VersionedIndex(Index index, LogPosition position) {
         this(index, 0, position);
     }
 
     public long version() {
         return position.version();
+    }
+
+    /** Returns the items of a source whose index is always in memory. */
+    public LiveIndex items() {
+        return ((Index.InMemory) index).items();
     }
 }

@@ -18,6 +18,7 @@ import dev.negentropy.sets.store.SetName;
 import dev.negentropy.sets.store.SetRow;
 import dev.negentropy.sets.store.SetTable;
 import dev.negentropy.sets.store.SetWrite;
+import dev.negentropy.sets.store.StoredSums;
 import dev.negentropy.sets.store.VersionStatements;
 import dev.negentropy.sets.store.WriteCounts;
 import io.micrometer.core.instrument.Counter;
@@ -41,6 +42,7 @@ public class RecordWrites {
     private final SetLog log;
     private final RecordStatements statements;
     private final VersionStatements versions;
+    private final StoredSums sums;
     private final Policies policies;
     private final Counter addedRecords;
     private final Counter deletedRecords;
@@ -74,6 +76,7 @@ public class RecordWrites {
             SetLog log,
             RecordStatements statements,
             VersionStatements versions,
+            StoredSums sums,
             Policies policies,
             MeterRegistry meters) {
         this.sets = sets;
@@ -81,6 +84,7 @@ public class RecordWrites {
         this.log = log;
         this.statements = statements;
         this.versions = versions;
+        this.sums = sums;
         this.policies = policies;
         this.addedRecords = meters.counter("negentropy.records.added");
         this.deletedRecords = meters.counter("negentropy.records.deleted");
@@ -153,7 +157,8 @@ public class RecordWrites {
         return statements
                 .deleteAll(write, delete)
                 .then(set.keyed() ? versions.mergeAll(write, add) : statements.addAll(write, add))
-                .then(write.finish(sets));
+                .then(write.finish(sets))
+                .delayUntil(counts -> sums.follow(write));
     }
 
     private void count(WriteCounts committed) {

@@ -3,17 +3,22 @@ package dev.negentropy.sets;
 import dev.negentropy.database.Transactions;
 import dev.negentropy.index.LiveIndex;
 import dev.negentropy.protocol.Item;
+import dev.negentropy.session.Index;
 import dev.negentropy.session.IndexSource;
 import dev.negentropy.session.MemoryClaim;
 import dev.negentropy.session.VersionedIndex;
+import dev.negentropy.session.segments.SegmentIndex;
 import dev.negentropy.sets.store.PatternedIds;
+import dev.negentropy.sets.store.RecordItems;
 import dev.negentropy.sets.store.RecordRows;
 import dev.negentropy.sets.store.SetLog;
 import dev.negentropy.sets.store.SetName;
 import dev.negentropy.sets.store.SetRow;
 import dev.negentropy.sets.store.SetTable;
+import dev.negentropy.sets.store.StoredSums;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.r2dbc.core.DatabaseClient;
@@ -21,18 +26,17 @@ import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
-/** Builds a set's index from its records, and keeps it current from its log. */
+/** Builds a set's index, in memory if it fits and otherwise of segments, and keeps it current from the set's log. */
 @Component
 class SetIndexing {
 
     private static final Logger log = LoggerFactory.getLogger(SetIndexing.class);
 
-    private static final int LOG_PAGE_ENTRIES = 64;
-
     private final DatabaseClient database;
     private final Transactions transactions;
     private final SetTable sets;
     private final SetLog changes;
+    private final StoredSums sums;
     private final PatternedIds patternedIds;
 
     SetIndexing(
@@ -40,11 +44,13 @@ class SetIndexing {
             Transactions transactions,
             SetTable sets,
             SetLog changes,
+            StoredSums sums,
             PatternedIds patternedIds) {
         this.database = database;
         this.transactions = transactions;
         this.sets = sets;
         this.changes = changes;
+        this.sums = sums;
         this.patternedIds = patternedIds;
     }
 
@@ -54,22 +60,32 @@ class SetIndexing {
 
     private Mono<VersionedIndex> load(SetName name, MemoryClaim memory) {
         return transactions
-                .snapshot(sets.require(name).zipWhen(set -> read(set, memory)))
+                .snapshot(sets.require(name)
+                        .zipWhen(set -> (memory.isPossible(set.size())
+                                        ? readItems(set, memory)
+                                        : readSegments(set, memory))
+                                .switchIfEmpty(Mono.error(set::inconsistent))))
                 .flatMap(loaded -> versioned(loaded.getT2(), loaded.getT1()));
     }
 
-    private Mono<LiveIndex> read(SetRow set, MemoryClaim memory) {
+    private Mono<Index> readItems(SetRow set, MemoryClaim memory) {
         memory.forItems(set.size());
         return RecordRows.allItems(database, set.id())
                 .publishOn(Schedulers.parallel(), 1)
                 .collect(LiveIndex::loader, (loader, items) -> items.forEach(loader::append))
-                .map(LiveIndex.Loader::build)
-                .filter(index -> matches(index, set))
-                .switchIfEmpty(Mono.error(set::inconsistent));
+                .mapNotNull(loader -> checked(new Index.InMemory(loader.build()), set));
+    }
+
+    private Mono<Index> readSegments(SetRow set, MemoryClaim memory) {
+        memory.forSegmentsOf(set.size());
+        return sums.load(set)
+                .mapNotNull(segments -> checked(inDatabase(segments, set), set))
+                .switchIfEmpty(
+                        SegmentIndex.scan(items(set)).mapNotNull(segments -> checked(inDatabase(segments, set), set)));
     }
 
     /** Examining a large index for the first time takes a while, so that is kept off the event loop. */
-    private Mono<VersionedIndex> versioned(LiveIndex index, SetRow set) {
+    private Mono<VersionedIndex> versioned(Index index, SetRow set) {
         return Mono.fromSupplier(index::hasPatternedIds)
                 .subscribeOn(Schedulers.parallel())
                 .flatMap(found -> patternedIds.save(set, found))
@@ -77,27 +93,48 @@ class SetIndexing {
     }
 
     private Mono<VersionedIndex> catchUp(SetName name, VersionedIndex known, MemoryClaim memory) {
-        return sets.find(name.text())
-                .filter(set -> set.id() == known.log())
-                .flatMap(set -> replay(known, set, memory)
-                        .filter(index -> matches(index, set))
-                        .flatMap(index ->
-                                set.position().equals(known.position()) ? Mono.just(known) : versioned(index, set)))
+        return find(name, known)
+                .flatMap(set -> {
+                    if (set.position().equals(known.position())) {
+                        return Mono.justOrEmpty(checked(known.index(), set)).map(same -> known);
+                    }
+                    if (!memory.suits(known.index(), set.size())) {
+                        return Mono.empty();
+                    }
+                    return known.index() instanceof Index.InDatabase index
+                            ? replaySegments(name, known, index.segments(), memory)
+                            : replayItems(known, set, memory);
+                })
                 .doOnError(
                         SetLog.Rewound.class,
                         rewound -> log.warn(
                                 "The database has lost changes to the set {}. Its index is discarded", name.text()))
-                .onErrorComplete(error -> error instanceof SetLog.Trimmed || error instanceof SetLog.Rewound);
+                .onErrorComplete(SetLog::isBroken);
     }
 
-    private Mono<LiveIndex> replay(VersionedIndex known, SetRow set, MemoryClaim memory) {
-        if (set.position().equals(known.position())) {
-            return Mono.just(known.index());
-        }
-        memory.forEdits(known.index(), Math.max(0, set.version() - known.version()));
-        return changes.read(set, known.position(), LOG_PAGE_ENTRIES)
+    private Mono<SetRow> find(SetName name, VersionedIndex known) {
+        return sets.find(name.text()).filter(set -> set.id() == known.log());
+    }
+
+    private Mono<VersionedIndex> replayItems(VersionedIndex known, SetRow set, MemoryClaim memory) {
+        memory.forEdits(known.items(), Math.max(0, set.version() - known.version()));
+        return changes.read(set, known.position(), SetLog.INDEX_PAGE_ENTRIES)
                 .publishOn(Schedulers.parallel(), 1)
-                .reduce(known.index(), SetIndexing::apply);
+                .reduce(known.items(), SetIndexing::apply)
+                .mapNotNull(items -> checked(new Index.InMemory(items), set))
+                .flatMap(index -> versioned(index, set));
+    }
+
+    /** Segments that have grown are read again, so the records must be of the same moment as the set's row. */
+    private Mono<VersionedIndex> replaySegments(
+            SetName name, VersionedIndex known, SegmentIndex segments, MemoryClaim memory) {
+        return transactions
+                .snapshot(find(name, known).zipWhen(set -> {
+                    memory.forEdits(segments, Math.max(0, set.version() - known.version()));
+                    return segments.after(changes.changes(set, known.position()), items(set))
+                            .mapNotNull(edited -> checked(inDatabase(edited, set), set));
+                }))
+                .flatMap(replayed -> versioned(replayed.getT2(), replayed.getT1()));
     }
 
     /** Neighbouring entries of one kind make one edit, so that each node is copied once for all of them. */
@@ -115,13 +152,21 @@ class SetIndexing {
         return index;
     }
 
+    private Index inDatabase(SegmentIndex segments, SetRow set) {
+        return new Index.InDatabase(segments, items(set), set.version());
+    }
+
+    private RecordItems items(SetRow set) {
+        return new RecordItems(database, set.id());
+    }
+
     /** A wrong index would report success while missing something, so none is used without this check. */
-    private static boolean matches(LiveIndex index, SetRow set) {
-        boolean matches = index.fingerprint(0, index.size()).equals(set.fingerprint());
-        if (!matches) {
-            log.warn("An index of the set {} does not match the database, and is discarded", set.name());
+    private static @Nullable Index checked(Index index, SetRow set) {
+        if (index.fingerprint().equals(set.fingerprint())) {
+            return index;
         }
-        return matches;
+        log.warn("An index of the set {} does not match the database, and is discarded", set.name());
+        return null;
     }
 
     private record Source(SetIndexing indexing, SetName name) implements IndexSource {

@@ -38,9 +38,11 @@ class IndexCacheTest {
 
         gate.tryEmitEmpty().orThrow();
 
-        assertThat(early.index().block().size()).isEqualTo(10);
+        assertThat(early.index().block().open(Tenant.SERVICE).size()).isEqualTo(10);
         assertThat(late)
-                .allSatisfy(lease -> assertThat(lease.index().block().size()).isEqualTo(11));
+                .allSatisfy(lease -> assertThat(
+                                lease.index().block().open(Tenant.SERVICE).size())
+                        .isEqualTo(11));
         assertThat(source.calls).containsExactly("load", "catchUp");
     }
 
@@ -151,7 +153,7 @@ class IndexCacheTest {
 
     private int size(Source source) {
         try (Lease lease = lease(source)) {
-            return lease.index().block().size();
+            return lease.index().block().open(Tenant.SERVICE).size();
         }
     }
 
@@ -191,15 +193,17 @@ class IndexCacheTest {
         public Mono<VersionedIndex> load(MemoryClaim memory) {
             calls.add("load");
             memory.forItems(log.size());
-            return gate.thenReturn(new VersionedIndex(LiveIndex.empty().with(log), new LogPosition(log.size(), 0)));
+            return gate.thenReturn(new VersionedIndex(
+                    new Index.InMemory(LiveIndex.empty().with(log)), new LogPosition(log.size(), 0)));
         }
 
         @Override
         public Mono<VersionedIndex> catchUp(VersionedIndex known, MemoryClaim memory) {
             calls.add("catchUp");
             List<Item> news = log.subList((int) known.version(), log.size());
-            memory.forEdits(known.index(), news.size());
-            return gate.thenReturn(new VersionedIndex(known.index().with(news), new LogPosition(log.size(), 0)));
+            memory.forEdits(known.items(), news.size());
+            return gate.thenReturn(
+                    new VersionedIndex(new Index.InMemory(known.items().with(news)), new LogPosition(log.size(), 0)));
         }
     }
 

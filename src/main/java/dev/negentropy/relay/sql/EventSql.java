@@ -47,6 +47,10 @@ public final class EventSql {
 
     private final SqlBuilder sql;
     private final String visible;
+    private final @Nullable Period period;
+
+    /** Expressions for a first and a last second, which narrow those of every filter. */
+    private record Period(String since, String until) {}
 
     /** A query of rows, and the indexed column of it that must equal one of an array of values. */
     private record Lookup(String rows, String column, String values) {
@@ -59,6 +63,7 @@ public final class EventSql {
     /** Leaves out what has expired by {@code now}, unless that is null. */
     public EventSql(SqlBuilder sql, Visibility visibility, @Nullable Instant now) {
         this.sql = sql;
+        this.period = null;
         List<String> conditions = new ArrayList<>();
         for (Visibility.Restriction restriction : visibility.restrictions()) {
             conditions.add(
@@ -70,14 +75,15 @@ public final class EventSql {
         this.visible = allOf(conditions);
     }
 
-    private EventSql(SqlBuilder sql, String visible) {
+    private EventSql(SqlBuilder sql, String visible, @Nullable Period period) {
         this.sql = sql;
+        this.period = period;
         this.visible = visible;
     }
 
     /** Finds all stored events, hidden and expired ones too, whose row {@code e} meets a condition. */
     public static EventSql where(SqlBuilder sql, String condition) {
-        return new EventSql(sql, "(" + condition + ")");
+        return new EventSql(sql, "(" + condition + ")", null);
     }
 
     /** Returns a query of {@code (seq, created_at, id, pubkey, json)}, in no order. An event may be in it twice. */
@@ -92,6 +98,14 @@ public final class EventSql {
     public String selectDistinct(Collection<Filter> filters) {
         boolean mayRepeat = filters.size() > 1 || filters.stream().anyMatch(EventSql::mayRepeat);
         return mayRepeat ? "SELECT DISTINCT ON (seq) * FROM (" + select(filters) + ") AS repeating" : select(filters);
+    }
+
+    /** Like {@link #selectDistinct}, for filters without a limit, and only from one second to another. */
+    public String selectDistinctBetween(Collection<Filter> filters, String since, String until) {
+        // The terms' index has no order, so all its matches would be read however short the time.
+        return filters.stream().anyMatch(filter -> filter.search() != null)
+                ? from("e.created_at BETWEEN " + since + " AND " + until + " AND " + condition(filters))
+                : new EventSql(sql, visible, new Period(since, until)).selectDistinct(filters);
     }
 
     /** If the filter has a limit, the query has each event once, and the newest first. */
@@ -159,7 +173,11 @@ public final class EventSql {
     }
 
     private String between(Filter filter) {
-        return " BETWEEN " + sql.bind(filter.since()) + " AND " + sql.bind(filter.until());
+        String since = sql.bind(filter.since());
+        String until = sql.bind(filter.until());
+        return period == null
+                ? " BETWEEN " + since + " AND " + until
+                : " BETWEEN greatest(%s, %s) AND least(%s, %s)".formatted(since, period.since(), until, period.until());
     }
 
     /** An event has one id, author and kind, but may have several of a tag's values. */

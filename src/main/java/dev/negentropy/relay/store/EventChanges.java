@@ -61,7 +61,7 @@ public final class EventChanges {
     private static final String REMOVE = """
             WITH changed AS (
                 DELETE FROM events WHERE seq = ANY (ARRAY(%s))
-                RETURNING seq, created_at, id, tags, address, pubkey, -octet_length(json) AS bytes),
+                RETURNING seq, created_at, id, kind, tags, address, pubkey, -octet_length(json) AS bytes),
             untagged AS (
                 DELETE FROM event_tags WHERE ctid = ANY (ARRAY(
                     SELECT (SELECT ctid FROM event_tags t
@@ -73,7 +73,8 @@ public final class EventChanges {
                 SELECT address, created_at, id FROM changed WHERE address IS NOT NULL AND %s
                 ON CONFLICT (address) DO UPDATE SET created_at = excluded.created_at, id = excluded.id),
             tracked AS (%s)
-            INSERT INTO event_removals (version, created_at, id) SELECT %s, created_at, id FROM changed""";
+            INSERT INTO event_removals (version, created_at, id, seq, kind, pubkey, tags)
+            SELECT %s, created_at, id, seq, kind, pubkey, tags FROM changed""";
 
     private final DatabaseClient database;
     private final List<AuthorLimit> limits;

@@ -9,9 +9,12 @@ import dev.negentropy.protocol.Item;
 import dev.negentropy.relay.search.SearchIndex;
 import dev.negentropy.relay.sql.EventSql;
 import dev.negentropy.relay.sql.SqlBuilder;
+import dev.negentropy.session.Index;
 import dev.negentropy.session.IndexSource;
 import dev.negentropy.session.MemoryClaim;
 import dev.negentropy.session.VersionedIndex;
+import dev.negentropy.session.segments.Change;
+import dev.negentropy.session.segments.SegmentIndex;
 import java.util.List;
 import java.util.Set;
 import java.util.function.BiFunction;
@@ -21,7 +24,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
-/** Builds the index of any filters from the table, and keeps it current from the log. */
+/** Builds the index of any filters, in memory if it fits and otherwise of segments, and keeps it current from the log. */
 @Component
 class EventIndexing {
 
@@ -48,34 +51,46 @@ class EventIndexing {
     }
 
     private Mono<VersionedIndex> load(Source source, MemoryClaim memory) {
-        return expiry.headAfterPurge().then(transactions.snapshot(log.head().flatMap(head -> {
-            SqlBuilder sql = new SqlBuilder();
-            String matching =
-                    "(" + new EventSql(sql, source.visibility(), null).selectDistinct(source.filters()) + ") AS found";
-            // Counting first keeps an index that can never fit from evicting all the others while it loads.
-            Mono<Void> possible = memory.isPossible(head.size())
-                    ? Mono.empty()
-                    : sql.on(database, "SELECT count(*) FROM " + matching)
-                            .map(row -> Rows.number(row, "count"))
-                            .one()
-                            .filter(count -> !memory.isPossible(count))
-                            .doOnNext(memory::forItems)
-                            .then();
-            Flux<Item> items = sql.on(database, "SELECT created_at, id FROM " + matching)
-                    .map(EventLog::item)
-                    .all();
-            return edit(
-                            LiveIndex.emptyOfHashes(),
-                            search.requireComplete(source.filters())
-                                    .then(possible)
-                                    .thenMany(items),
-                            (index, batch) -> {
-                                LiveIndex grown = index.with(batch);
-                                memory.forItems(grown.size() - index.size());
-                                return grown;
-                            })
-                    .map(index -> new VersionedIndex(index, head.position()));
-        })));
+        return expiry.headAfterPurge()
+                .then(transactions.snapshot(log.head()
+                        .flatMap(head -> search.requireComplete(source.filters())
+                                // Counting first keeps an index that can never fit from evicting all the others while
+                                // it loads.
+                                .then(memory.isPossible(head.size()) ? Mono.just(head.size()) : count(source))
+                                .flatMap(most -> read(source, most, head, memory))
+                                .map(index -> new VersionedIndex(index, head.position())))));
+    }
+
+    private Mono<Index> read(Source source, long mostItems, EventLog.Head head, MemoryClaim memory) {
+        if (memory.isPossible(mostItems)) {
+            return readItems(source, memory);
+        }
+        if (source.isLimited()) {
+            // Segments cannot be read one by one under a limit, so this claim is made, and refused.
+            memory.forItems(mostItems);
+        }
+        memory.forSegmentsOf(mostItems);
+        return SegmentIndex.scan(items(source)).map(segments -> inDatabase(segments, source, head));
+    }
+
+    private Mono<Long> count(Source source) {
+        SqlBuilder sql = new SqlBuilder();
+        return sql.on(database, "SELECT count(*) FROM " + matching(source, sql))
+                .map(row -> Rows.number(row, "count"))
+                .one();
+    }
+
+    private Mono<Index> readItems(Source source, MemoryClaim memory) {
+        SqlBuilder sql = new SqlBuilder();
+        Flux<Item> items = sql.on(database, "SELECT created_at, id FROM " + matching(source, sql))
+                .map(EventLog::item)
+                .all();
+        return edit(LiveIndex.emptyOfHashes(), items, (index, batch) -> {
+                    LiveIndex grown = index.with(batch);
+                    memory.forItems(grown.size() - index.size());
+                    return grown;
+                })
+                .map(Index.InMemory::new);
     }
 
     private Mono<VersionedIndex> catchUp(Source source, VersionedIndex known, MemoryClaim memory) {
@@ -83,9 +98,7 @@ class EventIndexing {
             if (head.position().equals(known.position())) {
                 return Mono.just(known);
             }
-            // With a limit, a removal adds an older event to the result, and the log has no entry for that.
-            boolean limited = source.filters().stream().anyMatch(filter -> filter.limit() != Filter.NO_LIMIT);
-            return limited
+            return source.isLimited()
                     ? Mono.empty()
                     : transactions.snapshot(
                             log.headAfter(known.position()).flatMap(now -> replay(source, known, now, memory)));
@@ -106,11 +119,44 @@ class EventIndexing {
                                 + new EventSql(sql, source.visibility(), null).condition(source.filters()))
                 .map(EventLog::item)
                 .all();
-        // Removals go first: an event that was removed and then stored again is among the added.
+        Flux<Item> removed = log.removedAfter(known.version());
+        Mono<Index> replayed = known.index() instanceof Index.InDatabase index
+                ? replaySegments(index.segments(), removed, added, source, memory)
+                        .map(segments -> inDatabase(segments, source, head))
+                : replayItems(known.items(), removed, added, memory);
         return search.requireComplete(source.filters())
-                .then(edit(known.index(), log.removedAfter(known.version()), claiming(memory, LiveIndex::without)))
-                .flatMap(index -> edit(index, added, claiming(memory, LiveIndex::with)))
+                .then(replayed)
+                .filter(index -> memory.suits(index, index.size()))
                 .map(index -> new VersionedIndex(index, head.position()));
+    }
+
+    /** Removals go first: an event that was removed and then stored again is among the added. */
+    private static Mono<Index> replayItems(LiveIndex known, Flux<Item> removed, Flux<Item> added, MemoryClaim memory) {
+        return edit(known, removed, claiming(memory, LiveIndex::without))
+                .flatMap(index -> edit(index, added, claiming(memory, LiveIndex::with)))
+                .map(Index.InMemory::new);
+    }
+
+    private Mono<SegmentIndex> replaySegments(
+            SegmentIndex known, Flux<Item> removed, Flux<Item> added, Source source, MemoryClaim memory) {
+        Flux<List<Change>> changes = removed.map(item -> new Change(item, Change.Kind.POSSIBLY_REMOVED))
+                .concatWith(added.map(item -> new Change(item, Change.Kind.ADDED)))
+                .buffer(BATCH_ITEMS)
+                .publishOn(Schedulers.parallel(), 1)
+                .doOnNext(batch -> memory.forEdits(known, batch.size()));
+        return known.after(changes, items(source));
+    }
+
+    private Index inDatabase(SegmentIndex segments, Source source, EventLog.Head head) {
+        return new Index.InDatabase(segments, items(source), head.position().version());
+    }
+
+    private EventItems items(Source source) {
+        return new EventItems(database, source.filters(), source.visibility());
+    }
+
+    private static String matching(Source source, SqlBuilder sql) {
+        return "(" + new EventSql(sql, source.visibility(), null).selectDistinct(source.filters()) + ") AS found";
     }
 
     private static BiFunction<LiveIndex, List<Item>, LiveIndex> claiming(
@@ -127,6 +173,11 @@ class EventIndexing {
     }
 
     private record Source(EventIndexing indexing, Set<Filter> filters, Visibility visibility) implements IndexSource {
+
+        /** With a limit, a removal adds an older event to the result, and the log has no entry for that. */
+        boolean isLimited() {
+            return filters.stream().anyMatch(filter -> filter.limit() != Filter.NO_LIMIT);
+        }
 
         @Override
         public Mono<VersionedIndex> load(MemoryClaim memory) {

@@ -8,6 +8,7 @@ import dev.negentropy.database.LogPosition;
 import dev.negentropy.index.LiveIndex;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.records.CatalogEntry;
+import dev.negentropy.session.Index;
 import dev.negentropy.session.IndexSource;
 import dev.negentropy.session.MemoryClaim;
 import dev.negentropy.session.VersionedIndex;
@@ -93,7 +94,8 @@ public class Catalog {
                     .doOnNext(page -> memory.forItems((long) LOAD_MEMORY_FACTOR * page.size()))
                     .<List<Item>>collect(
                             ArrayList::new, (items, page) -> page.forEach(entry -> items.add(entry.item())))
-                    .map(items -> new VersionedIndex(LiveIndex.emptyOfHashes().with(items), new LogPosition(0, 0)));
+                    .map(items -> new VersionedIndex(
+                            new Index.InMemory(LiveIndex.emptyOfHashes().with(items)), new LogPosition(0, 0)));
         }
 
         @Override

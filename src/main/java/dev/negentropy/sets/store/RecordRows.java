@@ -22,7 +22,7 @@ public final class RecordRows {
     /** A page ends with the record that takes its payloads past this, so that large ones cannot fill the heap. */
     public static final int PAGE_BYTES = 1 << 20;
 
-    private static final int PAGE_ITEMS = 50_000;
+    static final int PAGE_ITEMS = 50_000;
 
     /** Always true. It repeats the condition of the partial index {@code records_in_order}, so that the planner can use it. */
     public static final String IN_ORDER = "ts < 9223372036854775807";

@@ -7,19 +7,25 @@ import dev.negentropy.database.LogPosition;
 import dev.negentropy.database.PackedItems;
 import dev.negentropy.database.Rows;
 import dev.negentropy.protocol.Item;
+import dev.negentropy.session.segments.Change;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.r2dbc.core.DatabaseClient;
 import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 /** The table {@code set_changes}: what was added to and deleted from each set, in commit order. */
 @Component
 public class SetLog {
+
+    /** How many entries an index takes in one edit. */
+    public static final int INDEX_PAGE_ENTRIES = 64;
 
     private static final int TRIM_BATCH = 2000;
 
@@ -36,6 +42,10 @@ public class SetLog {
 
         public LogPosition positionOf(int item) {
             return new LogPosition(last.version() - items.size() + 1 + item, last.mark());
+        }
+
+        private Stream<Change> changes() {
+            return items.stream().map(item -> new Change(item, added ? Change.Kind.ADDED : Change.Kind.REMOVED));
         }
     }
 
@@ -93,6 +103,18 @@ public class SetLog {
     public Flux<List<Entry>> read(SetRow set, LogPosition after, int pageSize) {
         return page(set, after, pageSize)
                 .expand(page -> page(set, page.get(page.size() - 1).last(), pageSize));
+    }
+
+    /** Like {@link #read}, for an index of segments. The pages are emitted off the event loop. */
+    public Flux<List<Change>> changes(SetRow set, LogPosition after) {
+        return read(set, after, INDEX_PAGE_ENTRIES)
+                .publishOn(Schedulers.parallel(), 1)
+                .map(entries -> entries.stream().flatMap(Entry::changes).toList());
+    }
+
+    /** Tells whether an error means that the log does not lead from a reader's position to the set's. */
+    public static boolean isBroken(Throwable error) {
+        return error instanceof Trimmed || error instanceof Rewound;
     }
 
     /** Emits the position before the set's first change. Reading from it fails if the log no longer reaches back so far. */

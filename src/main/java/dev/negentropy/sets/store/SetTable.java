@@ -78,7 +78,9 @@ public interface SetTable extends Repository<SetRow, Long> {
     @Query("""
             WITH no_records AS (DELETE FROM records WHERE set_id = :id),
                  no_changes AS (DELETE FROM set_changes WHERE set_id = :id),
-                 no_superseded AS (DELETE FROM superseded_ids WHERE set_id = :id)
+                 no_superseded AS (DELETE FROM superseded_ids WHERE set_id = :id),
+                 no_sums AS (DELETE FROM set_sums WHERE set_id = :id),
+                 no_blocks AS (DELETE FROM set_sum_blocks WHERE set_id = :id)
             DELETE FROM sets WHERE id = :id""")
     Mono<Void> drop(long id);
 }

@@ -25,6 +25,10 @@ public final class SetWrite {
         return before;
     }
 
+    SetRow after() {
+        return totals;
+    }
+
     /** Logs a change that has been made. */
     Mono<Void> log(SetChange change) {
         return Mono.defer(() -> {
