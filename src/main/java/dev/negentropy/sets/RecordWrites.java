@@ -151,7 +151,8 @@ public class RecordWrites {
         if (set.keyed() && !delete.isEmpty()) {
             throw Refusal.invalid(
                     "ids",
-                    "A keyed set cannot delete by id, since a peer would undo that. Write a version of the key with deleted set to true");
+                    "A keyed set cannot delete by id, since a peer would undo that. Write a version of the key with"
+                            + " deleted set to true");
         }
         SetWrite write = new SetWrite(set, log);
         return statements
