@@ -215,11 +215,12 @@ public class IndexCache {
         }
 
         /**
-         * Catching up needs memory for two versions at once. Reloading needs it for one, if the old one is not pinned.
+         * Catching up needs memory for two versions at once. Reloading needs it for one, if the old one is not pinned,
+         * and makes an index of segments if the items have outgrown the budget.
          */
         private boolean reloadingMayFit(Throwable error) {
             synchronized (IndexCache.this) {
-                return MemoryBudget.refused(error) && !index.isPinned();
+                return MemoryBudget.isTooLarge(error) || (MemoryBudget.wanted(error).isPresent() && !index.isPinned());
             }
         }
 

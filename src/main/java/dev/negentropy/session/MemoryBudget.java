@@ -57,8 +57,7 @@ final class MemoryBudget {
         used.addAndGet(-bytes);
     }
 
-    static boolean refused(Throwable error) {
-        return error instanceof Refusal refusal
-                && (refusal.code() == Refusal.Code.INDEX_TOO_LARGE || refusal.code() == Refusal.Code.INDEX_MEMORY_BUSY);
+    static boolean isTooLarge(Throwable error) {
+        return error instanceof Refusal refusal && refusal.code() == Refusal.Code.INDEX_TOO_LARGE;
     }
 }

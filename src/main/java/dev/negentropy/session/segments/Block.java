@@ -124,9 +124,9 @@ public final class Block {
         int flags = buffer.get();
         long timestamp = buffer.getLong();
         int prefixLength = buffer.get();
-        // At least 32 bytes follow, and the bound keeps only those of its prefix.
-        Bound start = new Bound(timestamp, Id.read(buffer.array(), buffer.position()), prefixLength);
-        int count = buffer.position(buffer.position() + prefixLength).getInt();
+        byte[] prefix = new byte[Id.BYTES];
+        int count = buffer.get(prefix, 0, prefixLength).getInt();
+        Bound start = new Bound(timestamp, Id.of(prefix), prefixLength);
         Id idSum = new Id(buffer.getLong(), buffer.getLong(), buffer.getLong(), buffer.getLong());
         return new Segment(start, count, idSum, buffer.getLong(), (flags & PATTERNED) != 0, (flags & STALE) != 0);
     }

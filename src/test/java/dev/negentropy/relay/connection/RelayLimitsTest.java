@@ -152,16 +152,16 @@ class RelayLimitsTest {
     }
 
     @Test
-    void aFilterTooLargeToIndexCanStillBeReconciledInWindows() {
+    void aFilterTooLargeForMemoryIsRefusedOnlyIfItHasALimit() {
         List<Event> events = alice.notes(0, 2500);
         client.store(events);
 
-        client.send("NEG-OPEN", "all", alice.filter(), "\"61\"");
+        client.send("NEG-OPEN", "all", alice.filter("\"limit\":2400"), "\"61\"");
         assertThat(client.expect("NEG-ERR", "all").get(2).asString())
                 .startsWith("blocked:")
                 .contains("index-memory");
 
-        client.assertSyncLists(alice.filter("\"since\":1500"), events.subList(1500, 2500));
+        client.assertSyncLists(alice.filter(), events);
     }
 
     @Test

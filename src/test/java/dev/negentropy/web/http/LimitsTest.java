@@ -29,8 +29,7 @@ class LimitsTest {
                 "negentropy.limits.request-body=3000000B",
                 "negentropy.limits.response-body=100000B",
                 "negentropy.limits.protocol-message=5002B",
-                "negentropy.limits.socket-memory=100KB",
-                "negentropy.limits.index-memory=1MB");
+                "negentropy.limits.socket-memory=100KB");
         api = service.api();
     }
 
@@ -132,21 +131,5 @@ class LimitsTest {
             api.delete(first).expect(204);
             api.openSession(set);
         }
-    }
-
-    @Test
-    void aSetTooLargeForTheBudgetIsRefusedButStillStoredAndCompared() {
-        String set = api.newSet(Items.numbered(0, 20_000));
-        api.assertIndexHolds(set, Items.numbered(0, 20_000));
-        api.add(set, Items.numbered(20_000, 30_000)).ok();
-
-        api.post("/v1/sessions", "{\"set\":\"" + set + "\"}")
-                .problem(507, "index_too_large", "negentropy.limits.index-memory");
-        assertThat(api.post("/v1/sets/" + set + "/diff", Api.NDJSON, Api.ndjson(Items.numbered(1, 30_000)))
-                        .each("/onlyInSet", "/timestamp"))
-                .containsExactly("0");
-
-        api.remove(set, Items.numbered(0, 29_000)).ok();
-        api.assertIndexHolds(set, Items.numbered(29_000, 30_000));
     }
 }
