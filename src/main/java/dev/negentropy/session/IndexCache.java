@@ -220,7 +220,8 @@ public class IndexCache {
          */
         private boolean reloadingMayFit(Throwable error) {
             synchronized (IndexCache.this) {
-                return MemoryBudget.isTooLarge(error) || (MemoryBudget.wanted(error).isPresent() && !index.isPinned());
+                return MemoryBudget.isTooLarge(error)
+                        || (MemoryBudget.wanted(error).isPresent() && !index.isPinned());
             }
         }
 

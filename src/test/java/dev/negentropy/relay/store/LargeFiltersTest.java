@@ -1,15 +1,14 @@
 package dev.negentropy.relay.store;
 
-import java.util.stream.Collectors;
-import dev.negentropy.protocol.Id;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.negentropy.access.Visibility;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.protocol.Bound;
 import dev.negentropy.protocol.Exchange;
+import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
-import dev.negentropy.relay.sql.Visibility;
 import dev.negentropy.session.segments.ItemSource;
 import dev.negentropy.session.segments.Span;
 import dev.negentropy.testing.Author;
@@ -20,6 +19,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.Set;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
@@ -61,7 +61,8 @@ class LargeFiltersTest {
         early.apply(new byte[] {0x61});
 
         client.store(events.subList(1200, 2000));
-        client.store(alice.deletion(9, "e=" + events.get(0).id(), "e=" + events.get(1999).id()));
+        client.store(alice.deletion(
+                9, "e=" + events.get(0).id(), "e=" + events.get(1999).id()));
 
         client.assertSyncLists(filter, events.subList(1, 1999));
         List<Item> ours = Author.items(events.subList(5, 1210));
@@ -83,27 +84,43 @@ class LargeFiltersTest {
     @Test
     void theItemsOfAnyFiltersAreThoseThatMatchNowOrMatchedThen() {
         RandomEvents random = new RandomEvents(new Random(3), List.of(1, 7));
-        Set<Id> authors = random.authors().stream().map(author -> author.signer().pubkey()).collect(Collectors.toSet());
-        List<Event> before = Stream.generate(random::event).limit(200).distinct().toList();
+        Set<Id> authors = random.authors().stream()
+                .map(author -> author.signer().pubkey())
+                .collect(Collectors.toSet());
+        List<Event> before =
+                Stream.generate(random::event).limit(200).distinct().toList();
         client.store(before);
         long version = service.bean(EventLog.class).head().block().position().version();
-        List<Event> later = Stream.generate(random::event).limit(50).filter(event -> !before.contains(event)).distinct().toList();
+        List<Event> later = Stream.generate(random::event)
+                .limit(50)
+                .filter(event -> !before.contains(event))
+                .distinct()
+                .toList();
         client.store(later);
-        service.api().post("/v1/admin/events/delete", random.authors().get(0).filter()).ok();
+        service.api()
+                .post("/v1/admin/events/delete", random.authors().get(0).filter())
+                .ok();
         List<Event> now = Stream.concat(before.stream(), later.stream())
-                .filter(event -> !event.pubkey().equals(random.authors().get(0).signer().pubkey()))
+                .filter(event ->
+                        !event.pubkey().equals(random.authors().get(0).signer().pubkey()))
                 .toList();
         List<Span> spans = List.of(
-                new Span(Bound.at(0), Bound.at(9)), new Span(Bound.at(9), Bound.at(14)), new Span(Bound.at(20), Bound.INFINITY));
+                new Span(Bound.at(0), Bound.at(9)),
+                new Span(Bound.at(9), Bound.at(14)),
+                new Span(Bound.at(20), Bound.INFINITY));
 
         for (int i = 0; i < 40; i++) {
             Set<Filter> filters = Stream.generate(random::filter)
                     .limit(1 + i % 3)
                     .map(filter -> filter.authors() == null ? filter.withAuthors(authors) : filter)
                     .collect(Collectors.toSet());
-            EventItems items = new EventItems(service.bean(DatabaseClient.class), filters, @V@);
+            EventItems items = new EventItems(service.bean(DatabaseClient.class), filters, new Visibility(List.of()));
 
-            assertThat(within(spans, items.read(spans.stream().map(span -> new ItemSource.Request(span, 0)).toList())))
+            assertThat(within(
+                            spans,
+                            items.read(spans.stream()
+                                    .map(span -> new ItemSource.Request(span, 0))
+                                    .toList())))
                     .isEqualTo(within(spans, matching(filters, now)));
             assertThat(within(spans, items.readAt(version, spans))).isEqualTo(within(spans, matching(filters, before)));
         }

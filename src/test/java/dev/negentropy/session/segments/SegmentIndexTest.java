@@ -35,7 +35,9 @@ class SegmentIndexTest {
     @MethodSource("seeds")
     void itAgreesWithAListThroughAnyChanges(int seed) {
         Random random = new Random(seed * 7919L);
-        List<Item> pool = Items.random(random, 1 + random.nextInt(20_000)).stream().sorted().toList();
+        List<Item> pool = Items.random(random, 1 + random.nextInt(20_000)).stream()
+                .sorted()
+                .toList();
         Source source = new Source(sample(random, pool, random.nextDouble()));
         SegmentIndex index = SegmentIndex.scan(source).block();
 
@@ -104,7 +106,9 @@ class SegmentIndexTest {
     private static void assertAgrees(Random random, Storage segments, Storage list, List<Item> pool) {
         List<Item> all = new ArrayList<>();
         segments.forEach(0, segments.size(), all::add);
-        assertThat(all).isEqualTo(IntStream.range(0, list.size()).mapToObj(list::itemAt).toList());
+        assertThat(all)
+                .isEqualTo(
+                        IntStream.range(0, list.size()).mapToObj(list::itemAt).toList());
         for (int i = 0; i < 50; i++) {
             int to = random.nextInt(list.size() + 1);
             int from = random.nextInt(to + 1);
@@ -163,7 +167,10 @@ class SegmentIndexTest {
         public Flux<List<Item>> readAt(long version, List<Span> spans) {
             queries++;
             return Flux.fromIterable(spans)
-                    .map(span -> items.tailSet(new Item(span.start().timestamp(), span.start().prefix())).stream()
+                    .map(span -> items
+                            .tailSet(new Item(
+                                    span.start().timestamp(), span.start().prefix()))
+                            .stream()
                             .takeWhile(span::contains)
                             .toList());
         }

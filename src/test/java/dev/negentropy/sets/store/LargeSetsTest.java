@@ -1,16 +1,15 @@
 package dev.negentropy.sets.store;
 
-import org.springframework.r2dbc.core.DatabaseClient;
-import dev.negentropy.database.Tenant;
-import dev.negentropy.session.Index;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.negentropy.database.Tenant;
 import dev.negentropy.peers.PeerApi;
 import dev.negentropy.protocol.Exchange;
 import dev.negentropy.protocol.IdShape;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Items;
+import dev.negentropy.session.Index;
 import dev.negentropy.session.segments.SegmentIndex;
 import dev.negentropy.testing.Api;
 import dev.negentropy.testing.TestService;
@@ -22,13 +21,13 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.r2dbc.core.DatabaseClient;
 
 /** Sets of over 2,327 records do not fit in this service's memory, and are reconciled from the database. */
 class LargeSetsTest {
@@ -173,8 +172,11 @@ class LargeSetsTest {
     void aWriteWhoseSumsCannotBeSavedChangesNothing() {
         String set = api.newSet(ITEMS);
         List<String> blocks = blocksOf(set);
-        String id = service.database().sql("SELECT id FROM sets WHERE name = '" + set + "'").get(0);
-        service.database().sql("ALTER TABLE set_sum_blocks ADD CONSTRAINT fails CHECK (set_id <> " + id + ") NOT VALID");
+        String id = service.database()
+                .sql("SELECT id FROM sets WHERE name = '" + set + "'")
+                .get(0);
+        service.database()
+                .sql("ALTER TABLE set_sum_blocks ADD CONSTRAINT fails CHECK (set_id <> " + id + ") NOT VALID");
 
         api.remove(set, ITEMS.subList(0, 300)).expect(500);
 
@@ -224,7 +226,9 @@ class LargeSetsTest {
     void deletingASetDeletesItsSums() {
         String set = api.newSet(ITEMS);
         String count = "SELECT count(*) FROM set_sum_blocks WHERE set_id = "
-                + service.database().sql("SELECT id FROM sets WHERE name = '" + set + "'").get(0);
+                + service.database()
+                        .sql("SELECT id FROM sets WHERE name = '" + set + "'")
+                        .get(0);
         assertThat(service.database().sql(count)).doesNotContain("0");
 
         api.delete("/v1/sets/" + set).expect(204);
@@ -240,7 +244,8 @@ class LargeSetsTest {
     private static void assertSumsAreCurrent(String name) {
         SetRow set = service.bean(SetTable.class).find(name).block();
         SumTables tables = service.bean(SumTables.class);
-        SegmentIndex index = SegmentIndex.of(tables.blocks(set.id()).collectList().block());
+        SegmentIndex index =
+                SegmentIndex.of(tables.blocks(set.id()).collectList().block());
 
         assertThat(tables.position(set.id()).block()).isEqualTo(set.position());
         assertThat(index.fingerprint()).isEqualTo(set.fingerprint());
@@ -265,7 +270,8 @@ class LargeSetsTest {
 
     private static String versions(int keys, int timestamp) {
         return IntStream.range(0, keys)
-                .mapToObj(key -> "{\"key\":\"order-%d\",\"timestamp\":%d,\"payload\":\"open\"}\n".formatted(key, timestamp))
+                .mapToObj(key ->
+                        "{\"key\":\"order-%d\",\"timestamp\":%d,\"payload\":\"open\"}\n".formatted(key, timestamp))
                 .collect(Collectors.joining());
     }
 
