@@ -12,6 +12,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.http.client.ReactorResourceFactory;
 import reactor.blockhound.BlockHound;
+import reactor.core.scheduler.Schedulers;
 
 /** The whole service in this JVM, on a real port and a real database. Blocking an event loop fails the request. */
 public final class TestService implements AutoCloseable {
@@ -19,6 +20,8 @@ public final class TestService implements AutoCloseable {
     public static final String TOKEN = "a-token-for-tests";
 
     static {
+        // Threads that an earlier test left parked would count as blocking when they wake.
+        Schedulers.shutdownNow();
         BlockHound.builder()
                 // Each of these blocks once, when first used.
                 .allowBlockingCallsInside("java.lang.ClassLoader", "loadClass")

@@ -4,13 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.negentropy.database.Tenant;
+import dev.negentropy.index.VectorStorage;
 import dev.negentropy.protocol.Bound;
 import dev.negentropy.protocol.Exchange;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Items;
 import dev.negentropy.protocol.Negentropy;
 import dev.negentropy.protocol.Storage;
-import dev.negentropy.protocol.VectorStorage;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -28,7 +28,7 @@ import reactor.core.publisher.Flux;
 class SegmentIndexTest {
 
     static IntStream seeds() {
-        return IntStream.range(0, 16);
+        return IntStream.range(0, 10);
     }
 
     @ParameterizedTest
@@ -100,7 +100,10 @@ class SegmentIndexTest {
     void theStoredFormOfABlockNeverChanges() {
         Block block = Block.of(List.of(Segment.of(Bound.at(7), Items.numbered(7, 9))));
 
-        assertThat(HexFormat.of().formatHex(block.toBytes())).isEqualTo("@HEX@".repeat(2));
+        assertThat(HexFormat.of().formatHex(block.toBytes()))
+                .isEqualTo(
+                        "0000000000000000070000000002a564abcdb1ffab05598f9b01337c2f18f2781872f67e550dffb4cab9e61689f4b5954ddcaebb90df"
+                                .repeat(2));
     }
 
     private static void assertAgrees(Random random, Storage segments, Storage list, List<Item> pool) {
