@@ -12,6 +12,7 @@ import dev.negentropy.records.SetRecord;
 import dev.negentropy.records.io.SourceRecord;
 import dev.negentropy.sets.store.RecordBatch;
 import dev.negentropy.sets.store.RecordStatements;
+import dev.negentropy.sets.store.RecordStatements.Duplicates;
 import dev.negentropy.sets.store.SetLocks;
 import dev.negentropy.sets.store.SetLog;
 import dev.negentropy.sets.store.SetName;
@@ -103,7 +104,8 @@ public class RecordWrites {
                         context,
                         name,
                         set -> choice.apply(set)
-                                .flatMap(records -> write(set.row(), List.of(), RecordBatch.of(records)))
+                                .flatMap(records ->
+                                        write(set.row(), List.of(), RecordBatch.of(records), Duplicates.LOOKED_UP))
                                 .map(counts -> new Versions(
                                         set.row().version(), set.row().version() + counts.added())))
                 .doOnNext(taken -> addedRecords.increment((double) (taken.last() - taken.after())));
@@ -112,15 +114,21 @@ public class RecordWrites {
     /** Deletes all the records with these ids, or none. */
     public Mono<Deleted> delete(RequestContext context, SetName name, List<Id> ids) {
         policies.checkWrite(context, new Write.Records(name.text()));
-        return locks.withExisting(context, name, set -> write(set, ids, Flux.empty()))
+        return locks.withExisting(context, name, set -> write(set, ids, Flux.empty(), Duplicates.LOOKED_UP))
                 .doOnNext(this::count)
                 .map(result -> new Deleted(result.deleted()));
     }
 
-    /** Deletes and then adds, all or none, creating the set if need be. Only the end result counts against the quota. */
+    /**
+     * Deletes and then adds, all or none, creating the set if need be. Only the end result counts against the quota. The
+     * additions may be subscribed to twice.
+     */
     public Mono<WriteCounts> replace(RequestContext context, SetName name, List<Id> delete, Flux<RecordBatch> add) {
         policies.checkWrite(context, new Write.Records(name.text()));
-        return locks.creatingIfAbsent(context, name, set -> write(set.row(), delete, add))
+        Function<Duplicates, Mono<WriteCounts>> attempt =
+                duplicates -> locks.creatingIfAbsent(context, name, set -> write(set.row(), delete, add, duplicates));
+        return attempt.apply(Duplicates.NOT_EXPECTED)
+                .onErrorResume(RecordStatements.UnexpectedDuplicate.class, error -> attempt.apply(Duplicates.LOOKED_UP))
                 .doOnNext(this::count);
     }
 
@@ -139,15 +147,18 @@ public class RecordWrites {
                                 .map(held -> held.item().id())
                                 .singleOptional()
                                 .doOnNext(precondition)
-                                .then(Mono.defer(
-                                        () -> write(set, List.of(), Flux.just(RecordBatch.ofLines(List.of(version))))))
+                                .then(Mono.defer(() -> write(
+                                        set,
+                                        List.of(),
+                                        Flux.just(RecordBatch.ofLines(List.of(version))),
+                                        Duplicates.LOOKED_UP)))
                                 .zipWhen(result -> versions.held(set, key)))
                 .doOnNext(written -> count(written.getT1()))
                 .map(written -> new VersionWritten(
                         Added.of(written.getT1()), written.getT2().item().id()));
     }
 
-    private Mono<WriteCounts> write(SetRow set, List<Id> delete, Flux<RecordBatch> add) {
+    private Mono<WriteCounts> write(SetRow set, List<Id> delete, Flux<RecordBatch> add, Duplicates duplicates) {
         if (set.keyed() && !delete.isEmpty()) {
             throw Refusal.invalid(
                     "ids",
@@ -157,7 +168,7 @@ public class RecordWrites {
         SetWrite write = new SetWrite(set, log);
         return statements
                 .deleteAll(write, delete)
-                .then(set.keyed() ? versions.mergeAll(write, add) : statements.addAll(write, add))
+                .then(set.keyed() ? versions.mergeAll(write, add) : statements.addAll(write, add, duplicates))
                 .then(write.finish(sets))
                 .delayUntil(counts -> sums.follow(write));
     }

@@ -43,6 +43,9 @@ final class BorrowedConnection {
     /** Executions and results that have been subscribed to, and have neither completed nor failed. */
     private final AtomicInteger unfinished = new AtomicInteger();
 
+    /** The end of the last COPY. Any other statement in the middle of one would break the connection. */
+    private volatile Mono<Void> copied = Mono.empty();
+
     private BorrowedConnection(Connection pooled, Disposable permit) {
         this.pooled = pooled;
         this.driver = (PostgresqlConnection)
@@ -55,14 +58,23 @@ final class BorrowedConnection {
         BorrowedConnection loan = new BorrowedConnection(pooled, permit);
         return (Connection) Proxy.newProxyInstance(
                 BorrowedConnection.class.getClassLoader(),
-                new Class<?>[] {Connection.class, Wrapped.class},
+                new Class<?>[] {Connection.class, Wrapped.class, CopyIn.class},
                 (proxy, method, arguments) -> switch (method.getName()) {
                     case "close" -> loan.close();
                     case "rollbackTransaction" -> loan.rollBack();
                     case "createStatement" -> loan.tracked(call(pooled, method, arguments));
+                    case "copyIn" -> loan.copyIn((String) arguments[0], (byte[]) arguments[1]);
                     case "equals" -> proxy == arguments[0];
                     default -> call(pooled, method, arguments);
                 });
+    }
+
+    private Mono<Void> copyIn(String sql, byte[] data) {
+        return Mono.defer(() -> {
+            Mono<Void> copying = driver.copyIn(sql).from(data).build().then().cache();
+            copied = copying.onErrorComplete();
+            return copying;
+        });
     }
 
     private Mono<Void> close() {
@@ -85,7 +97,7 @@ final class BorrowedConnection {
     private Mono<Void> cancelUnfinished() {
         return Mono.defer(() -> {
             if (unfinished.getAndSet(0) <= 0) {
-                return Mono.empty();
+                return copied;
             }
             // It is answered only after the statements before it.
             Mono<Boolean> idle =

@@ -13,6 +13,7 @@ import dev.negentropy.records.io.SourceRecord;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
+import org.springframework.dao.DuplicateKeyException;
 import org.springframework.r2dbc.core.DatabaseClient;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Flux;
@@ -52,13 +53,34 @@ public class RecordStatements {
 
     private final DatabaseClient database;
 
+    /** How a write learns which of its records the set holds already. */
+    public enum Duplicates {
+        LOOKED_UP,
+
+        /**
+         * After a full batch of new records the rest are taken to be new too, since looking an id up costs almost half as
+         * much as storing its record. If one is not, the write fails with {@link UnexpectedDuplicate}.
+         */
+        NOT_EXPECTED
+    }
+
+    /** The write must be made again, with its duplicates looked up. */
+    public static final class UnexpectedDuplicate extends RuntimeException {
+        private UnexpectedDuplicate() {
+            super(null, null, false, false);
+        }
+    }
+
     /** A batch with its likely outcome, which is worked out while the database is busy with the one before. */
     private record Insertion(RecordBatch sent, RecordBatch distinct, List<Id> possiblyHeld, SetChange ifAllAreNew) {
 
-        static Insertion of(RecordBatch sent, PossibleDuplicates duplicates) {
+        static Insertion of(RecordBatch sent) {
             RecordBatch distinct = sent.distinct();
-            return new Insertion(
-                    sent, distinct, duplicates.among(distinct.ids()), SetChange.adding(distinct.records()));
+            return new Insertion(sent, distinct, distinct.ids(), SetChange.adding(distinct.records()));
+        }
+
+        boolean repeatsAnId() {
+            return distinct.size() < sent.size();
         }
 
         SetChange without(Set<Id> held) {
@@ -75,18 +97,23 @@ public class RecordStatements {
     }
 
     /** Adds records to a set without keys. It skips duplicates, and refuses conflicts. */
-    public Mono<Void> addAll(SetWrite write, Flux<RecordBatch> batches) {
-        PossibleDuplicates duplicates = new PossibleDuplicates(write.before());
+    public Mono<Void> addAll(SetWrite write, Flux<RecordBatch> batches, Duplicates duplicates) {
+        long setId = write.before().id();
         return batches.doOnNext(batch -> refuseKeys(write.before(), batch))
-                .map(batch -> Insertion.of(batch, duplicates))
+                .map(Insertion::of)
                 .concatMap(
-                        insertion -> insert(write.before().id(), insertion)
-                                .doOnNext(change -> write.skipped(
-                                        (long) insertion.sent().size()
-                                                - change.items().size(),
-                                        0))
-                                .flatMap(write::log)
-                                .then(Mono.fromRunnable(write::checkQuota)),
+                        insertion -> {
+                            boolean takenAsNew = duplicates == Duplicates.NOT_EXPECTED
+                                    && write.addedOnlyNew(RecordBatch.MAX_RECORDS)
+                                    && !insertion.repeatsAnId();
+                            return (takenAsNew ? copy(setId, insertion) : insert(setId, insertion))
+                                    .doOnNext(change -> write.skipped(
+                                            (long) insertion.sent().size()
+                                                    - change.items().size(),
+                                            0))
+                                    .flatMap(write::log)
+                                    .then(Mono.fromRunnable(write::checkQuota));
+                        },
                         1)
                 .then();
     }
@@ -103,6 +130,13 @@ public class RecordStatements {
         return RecordBatch.of(records)
                 .singleOrEmpty()
                 .flatMap(batch -> insert(setId, new Insertion(batch, batch, List.of(), SetChange.adding(records))));
+    }
+
+    private Mono<SetChange> copy(long setId, Insertion insertion) {
+        return new RecordCopy(setId, insertion.sent().records())
+                .run(database)
+                .onErrorMap(DuplicateKeyException.class, error -> new UnexpectedDuplicate())
+                .thenReturn(insertion.ifAllAreNew());
     }
 
     private Mono<SetChange> insert(long setId, Insertion insertion) {

@@ -52,6 +52,11 @@ public final class SetWrite {
         this.superseded += superseded;
     }
 
+    /** Tells whether the write has added at least so many records, and met no duplicate. */
+    boolean addedOnlyNew(int atLeast) {
+        return added >= atLeast && duplicates == 0;
+    }
+
     /** A set that is over its quota may still shrink. */
     void checkQuota() {
         Long quota = totals.quotaBytes();
