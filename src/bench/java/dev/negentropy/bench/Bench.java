@@ -7,6 +7,7 @@ import dev.negentropy.bench.relay.RelayBenchmark;
 import dev.negentropy.bench.relay.UpkeepBenchmark;
 import dev.negentropy.bench.sets.ManySetsBenchmark;
 import dev.negentropy.bench.sets.SetsBenchmark;
+import dev.negentropy.bench.sets.SizeBenchmark;
 import dev.negentropy.bench.strain.GrowthBenchmark;
 import dev.negentropy.bench.strain.LimitsBenchmark;
 import dev.negentropy.bench.strain.MemoryBenchmark;
@@ -27,6 +28,7 @@ import picocli.CommandLine.ScopeType;
             RelayBenchmark.class,
             UpkeepBenchmark.class,
             SetsBenchmark.class,
+            SizeBenchmark.class,
             ManySetsBenchmark.class,
             TablesBenchmark.class,
             EvoluBenchmark.class,

@@ -6,10 +6,13 @@ import dev.negentropy.bench.support.Timing;
 import dev.negentropy.database.PackedItems;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
+import dev.negentropy.records.Payload;
+import dev.negentropy.records.SetRecord;
 import dev.negentropy.testing.Api;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.AbstractList;
+import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -46,6 +49,13 @@ public final class Orders extends AbstractList<Item> {
                     .is("{\"added\":" + part.size() + ",\"duplicates\":0}")));
         }
         return time;
+    }
+
+    List<SetRecord> records() {
+        return IntStream.range(from, to)
+                .mapToObj(number -> new SetRecord(
+                        get(number - from), new Payload(payload(number).getBytes(UTF_8)), null))
+                .toList();
     }
 
     public byte[] csv() {

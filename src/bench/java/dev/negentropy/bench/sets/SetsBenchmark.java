@@ -83,31 +83,41 @@ public final class SetsBenchmark implements Callable<Integer> {
         return 0;
     }
 
+    /** Adds to an empty set and then to one that has records, each beside a COPY of as many rows into the same table. */
     private void load(RunningService service, Table table) throws IOException, SQLException {
-        Orders orders = new Orders(0, size);
-        Copy copy = new Copy(orders, 0);
         try (Connection database = service.database();
                 Statement statement = database.createStatement()) {
-            new Orders(0, size / 4).addTo(service.api(), "warm-up");
+            new Orders(0, size / 2).addTo(service.api(), "warm-up");
             service.api().delete("/v1/sets/warm-up").expect(204);
-            // Each load starts with nothing left to do from the one before.
-            statement.execute("VACUUM ANALYZE");
             CopyManager postgres = database.unwrap(PGConnection.class).getCopyAPI();
-            InputStream rows = new ByteArrayInputStream(orders.rows(0));
-            Duration copyingIn = timeCopy(() -> postgres.copyIn("COPY records FROM STDIN", rows));
-            statement.execute("VACUUM ANALYZE");
-            compare(
-                    table,
-                    "Add %,d records over REST; `COPY` into the same table".formatted(size),
-                    orders.addTo(service.api(), SET),
-                    copyingIn);
+            for (int first : List.of(0, size)) {
+                Orders orders = new Orders(first, first + size);
+                InputStream rows = new ByteArrayInputStream(orders.rows(0));
+                settle(statement);
+                Duration copying =
+                        timeCopy(() -> postgres.copyIn("COPY records (set_id, ts, id, payload) FROM STDIN", rows));
+                settle(statement);
+                compare(
+                        table,
+                        "Add %,d over REST to a set of %,d; `COPY` into the table".formatted(size, first),
+                        orders.addTo(service.api(), "loaded"),
+                        copying);
+            }
+            new Orders(0, size).addTo(service.api(), SET);
+            Copy copy = new Copy(new Orders(0, size), 0);
             Duration cold = Timing.of(
                     () -> copy.reconcile(service.api().responder(service.api().openSession(SET) + "/messages")));
-            // Each reads rows that nothing has read before, which costs more than reading them again.
-            Duration copyingOut = timeCopy(() -> postgres.copyOut(
-                    "COPY (SELECT * FROM records WHERE set_id = 0) TO STDOUT", OutputStream.nullOutputStream()));
-            compare(table, "The first session on them; `COPY` of those rows", cold, copyingOut);
+            String itsRows = "SELECT records.* FROM records JOIN sets ON sets.id = set_id WHERE name = '" + SET + "'";
+            Duration copyingOut = timeCopy(
+                    () -> postgres.copyOut("COPY (" + itsRows + ") TO STDOUT", OutputStream.nullOutputStream()));
+            compare(table, "The first session on %,d; `COPY` of those rows".formatted(size), cold, copyingOut);
         }
+    }
+
+    /** Leaves the next load nothing to do for the one before. */
+    private static void settle(Statement statement) throws SQLException {
+        statement.execute("VACUUM ANALYZE");
+        statement.execute("CHECKPOINT");
     }
 
     /** A write comes before each session, so that each pins a snapshot of its own. */

@@ -3,7 +3,6 @@ package dev.negentropy.bench.strain;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.negentropy.bench.sets.Orders;
-import dev.negentropy.bench.support.Copy;
 import dev.negentropy.bench.support.Link;
 import dev.negentropy.bench.support.RunningService;
 import dev.negentropy.bench.support.Table;
@@ -33,11 +32,6 @@ public final class LimitsBenchmark implements Callable<Integer> {
     private static final int MEBIBYTE = 1 << 20;
     private static final int AT_ONCE = 16;
     private static final String SET = "/v1/sets/small";
-
-    /** An index takes between 42 and 44 bytes a record, from half of the heap. */
-    private static final int MOST_INDEXED = 256 * MEBIBYTE / 44;
-
-    private static final int TOO_MANY_TO_INDEX = 256 * MEBIBYTE / 42;
 
     private final Signer signer = new Signer(Id.sha256(SET.getBytes(UTF_8)).toBytes());
 
@@ -147,15 +141,6 @@ public final class LimitsBenchmark implements Callable<Integer> {
                 "50,001",
                 () -> api.post("/v1/sessions", "{\"set\":\"small\"}").body());
         links.forEach(Link::close);
-
-        Orders fitting = new Orders(0, MOST_INDEXED);
-        fitting.addTo(api, "large");
-        new Copy(fitting, 1000).reconcile(api.responder("/v1/sets/large/reconcile"));
-        new Orders(MOST_INDEXED, TOO_MANY_TO_INDEX).addTo(api, "large");
-        refusals.time(
-                "limits.index-memory",
-                "%,d records".formatted(TOO_MANY_TO_INDEX),
-                () -> api.post("/v1/sets/large/reconcile", "text/plain", "61").body());
 
         for (int i = 0; i < 1024; i++) {
             api.post(

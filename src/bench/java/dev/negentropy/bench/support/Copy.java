@@ -1,6 +1,6 @@
 package dev.negentropy.bench.support;
 
-import dev.negentropy.index.VectorStorage;
+import dev.negentropy.index.LiveIndex;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Storage;
@@ -15,6 +15,9 @@ import java.util.stream.Stream;
 /** A client's copy of what a server holds, with known differences from it. */
 public final class Copy {
     public static final int FRAME_SIZE_LIMIT = 60_000;
+
+    /** The items are taken so many at a time, since as objects a hundred million would not fit in memory. */
+    private static final int PART = 500_000;
 
     private final Storage items;
     private final Set<Id> onlyOurs;
@@ -33,9 +36,13 @@ public final class Copy {
                 .limit(differences / 2)
                 .toList();
         this.onlyOurs = madeUp.stream().map(Item::id).collect(Collectors.toSet());
-        this.items = VectorStorage.of(Stream.concat(
-                        theirs.stream().filter(item -> !onlyTheirs.contains(item.id())), madeUp.stream())
-                .toList());
+        LiveIndex all = LiveIndex.empty();
+        for (int first = 0; first < theirs.size(); first += PART) {
+            all = all.with(theirs.subList(first, Math.min(theirs.size(), first + PART)).stream()
+                    .filter(item -> !onlyTheirs.contains(item.id()))
+                    .toList());
+        }
+        this.items = all.with(madeUp);
     }
 
     public static Id randomId(Random random) {

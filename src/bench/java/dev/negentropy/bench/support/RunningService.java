@@ -28,7 +28,7 @@ public final class RunningService implements AutoCloseable {
     private static final int ERROR_LINES = 60;
 
     private final Path folder;
-    private final String heap;
+    private String heap;
     private JarProcess process;
     private Api api;
 
@@ -52,6 +52,11 @@ public final class RunningService implements AutoCloseable {
         process.close();
         requireNoError(process.log());
         start(settings);
+    }
+
+    public void restartWithHeap(String size) throws IOException {
+        heap = size;
+        restart();
     }
 
     public Api api() {

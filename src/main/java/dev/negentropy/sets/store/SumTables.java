@@ -21,8 +21,10 @@ class SumTables {
 
     private static final String BLOCKS_AT = """
         SELECT segments,
-               (SELECT min(start) FROM set_sum_blocks WHERE set_id = :set AND start > found.start) AS next_start
-        FROM (SELECT DISTINCT (SELECT max(start) FROM set_sum_blocks WHERE set_id = :set AND start <= place) AS start
+               (SELECT start FROM set_sum_blocks WHERE set_id = :set AND start > found.start
+                    ORDER BY start LIMIT 1) AS next_start
+            FROM (SELECT DISTINCT (SELECT start FROM set_sum_blocks WHERE set_id = :set AND start <= place
+                                   ORDER BY start DESC LIMIT 1) AS start
               FROM unnest(:places::bytea[]) AS place) AS found,
              LATERAL (SELECT segments FROM set_sum_blocks WHERE set_id = :set AND start = found.start LIMIT 1) AS block
         ORDER BY found.start\

@@ -38,7 +38,7 @@ class LargeFiltersTest {
 
     @BeforeAll
     static void start() {
-        service = TestService.start("negentropy.limits.index-memory=40KB");
+        service = TestService.start("negentropy.limits.index-memory=40KB", "negentropy.relay.private-kinds=4");
         client = new NostrClient(service.api());
     }
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import dev.negentropy.protocol.Id;
+import dev.negentropy.protocol.Item;
 import dev.negentropy.protocol.Items;
 import dev.negentropy.testing.Api;
 import dev.negentropy.testing.Reply;
@@ -75,6 +76,33 @@ class AddRecordsTest {
     @Test
     void aRecordRepeatedInOneRequestIsADuplicate() {
         api.post(records, Api.CSV, "payload\na\nb\na\n").is("{\"added\": 2, \"duplicates\": 1}");
+    }
+
+    @Test
+    void aDuplicateOrAConflictAfterThousandsOfNewRecordsIsFoundAsAnEarlyOneIs() {
+        api.post(records, Api.NDJSON, Api.ndjson(Items.numbered(5000, 5001))).ok();
+        String moved = Api.ndjson(Items.numbered(0, 5000)) + Api.ndjson(List.of(new Item(1, Items.id(5000))));
+
+        api.post(records, Api.NDJSON, moved).problem(409, "record_conflict", "Line 5001", "the timestamp 5000");
+        assertThat(api.get(set).text("/size")).isEqualTo("1");
+
+        api.post(records, Api.NDJSON, Api.ndjson(Items.numbered(0, 7000))).is("{\"added\": 6999, \"duplicates\": 1}");
+        api.post(set + "/diff", Api.NDJSON, Api.ndjson(Items.numbered(0, 7000)))
+                .is("{\"onlyInSet\":[],\"onlyInOther\":[]}");
+    }
+
+    @Test
+    void aLargeUploadKeepsEmptyMissingAndBinaryPayloadsApart() {
+        String body = Api.ndjson(Items.numbered(0, 3000)) + """
+                {"timestamp": 3000, "payload": ""}
+                {"timestamp": "18446744073709551614", "payloadBase64": "/wCA"}
+                """;
+        api.post(records, Api.NDJSON, body).is("{\"added\": 3002, \"duplicates\": 0}");
+
+        api.post(records, Api.NDJSON, body).is("{\"added\": 0, \"duplicates\": 3002}");
+        assertThat(api.get(records + "?since=2999").body())
+                .containsOnlyOnce("\"payload\":\"\"")
+                .contains("/wCA");
     }
 
     @Test
