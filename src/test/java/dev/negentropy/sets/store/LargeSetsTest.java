@@ -182,7 +182,7 @@ class LargeSetsTest {
         api.remove(set, ITEMS.subList(0, 300)).expect(500);
 
         service.database().sql("ALTER TABLE set_sum_blocks DROP CONSTRAINT fails");
-        assertThat(service.database().itemsOf(set)).isEqualTo(ITEMS);
+        assertThat(service.database().itemsOf(set).stream().sorted()).isEqualTo(ITEMS);
         assertThat(blocksOf(set)).isEqualTo(blocks);
         assertSumsAreCurrent(set);
     }
@@ -254,7 +254,7 @@ class LargeSetsTest {
         new Index.InDatabase(index, new RecordItems(service.bean(DatabaseClient.class), set.id()), set.version())
                 .open(Tenant.SERVICE)
                 .forEach(0, index.size(), items::add);
-        assertThat(items).isEqualTo(service.database().itemsOf(name));
+        assertThat(items).isEqualTo(service.database().itemsOf(name).stream().sorted().toList());
     }
 
     private static void forgetSums(String set) {
