@@ -254,7 +254,8 @@ class LargeSetsTest {
         new Index.InDatabase(index, new RecordItems(service.bean(DatabaseClient.class), set.id()), set.version())
                 .open(Tenant.SERVICE)
                 .forEach(0, index.size(), items::add);
-        assertThat(items).isEqualTo(service.database().itemsOf(name).stream().sorted().toList());
+        assertThat(items)
+                .isEqualTo(service.database().itemsOf(name).stream().sorted().toList());
     }
 
     private static void forgetSums(String set) {
