@@ -82,6 +82,7 @@ negentropy:
     # A session that gets no message for this long is closed.
     session-idle: 60s
     # Memory for indexes, the snapshots that sessions pin included: a share of the heap, or a size.
+    # A set or filter that does not fit is reconciled from PostgreSQL.
     index-memory: 50%
     # A client that stops sending its body, or reading the response, is disconnected after this long.
     stall: 60s

@@ -26,22 +26,19 @@ public final class EventSql {
 
     /** The same columns for the rows {@code t} of another index, with the time taken from it so that its order can be used. */
     private static final String JOINED = """
-        SELECT e.seq, t.created_at, e.id, e.pubkey, e.json
-        FROM %s t, LATERAL (SELECT * FROM events WHERE seq = t.seq OFFSET 0) AS e\
-        """;
+            SELECT e.seq, t.created_at, e.id, e.pubkey, e.json
+            FROM %s t, LATERAL (SELECT * FROM events WHERE seq = t.seq OFFSET 0) AS e""";
 
     /** The terms' index has no order, so all its matches are sorted before the first event is read. */
     private static final String BY_TERMS = """
-        (SELECT * FROM events_with_terms(%s) WHERE created_at %s ORDER BY created_at DESC OFFSET 0)\
-        """;
+            (SELECT * FROM events_with_terms(%s) WHERE created_at %s ORDER BY created_at DESC OFFSET 0)""";
 
     /** The newest searchable events, up to a number and then to the end of that second, that have the terms. */
     private static final String RECENT_WITH_TERMS = """
-        (SELECT seq, created_at FROM event_terms
-         WHERE created_at %1$s AND (terms @> %2$s) IS TRUE AND created_at >= coalesce(
-             (SELECT created_at FROM event_terms WHERE created_at %1$s ORDER BY created_at DESC OFFSET %3$s LIMIT 1), 0)
-         ORDER BY created_at DESC OFFSET 0)\
-        """;
+            (SELECT seq, created_at FROM event_terms
+             WHERE created_at %1$s AND (terms @> %2$s) IS TRUE AND created_at >= coalesce(
+                 (SELECT created_at FROM event_terms WHERE created_at %1$s ORDER BY created_at DESC OFFSET %3$s LIMIT 1), 0)
+             ORDER BY created_at DESC OFFSET 0)""";
 
     /** A search with a limit first scans this many recent events for each result, which suffices for common words. */
     private static final int SCANNED_PER_RESULT = 100;
@@ -170,10 +167,9 @@ public final class EventSql {
         String scanned = sql.bind(Math.min(MAX_SCANNED, (long) SCANNED_PER_RESULT * filter.limit()));
         String recent = JOINED.formatted(RECENT_WITH_TERMS.formatted(between, terms, scanned)) + rest;
         return """
-            WITH recent AS MATERIALIZED (%1$s)
-            SELECT * FROM recent WHERE (SELECT count(*) FROM recent) = %3$s
-            UNION ALL SELECT * FROM (%2$s) AS found WHERE (SELECT count(*) FROM recent) < %3$s\
-            """.formatted(recent, all, sql.bind(filter.limit()));
+                WITH recent AS MATERIALIZED (%1$s)
+                SELECT * FROM recent WHERE (SELECT count(*) FROM recent) = %3$s
+                UNION ALL SELECT * FROM (%2$s) AS found WHERE (SELECT count(*) FROM recent) < %3$s""".formatted(recent, all, sql.bind(filter.limit()));
     }
 
     private String between(Filter filter) {

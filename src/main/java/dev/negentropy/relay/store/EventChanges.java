@@ -29,57 +29,52 @@ import reactor.core.publisher.Mono;
 public final class EventChanges {
 
     private static final String EXISTING_ROWS = """
-        SELECT 'stored' AS fact, NULL::uuid AS key, 0::bigint AS time, id, 0::bigint AS bytes FROM events WHERE id = ANY (%1$s)
-        UNION ALL SELECT 'tombstone', key, until, NULL, 0 FROM tombstones WHERE key = ANY (%2$s)
-        UNION ALL SELECT 'version', address, created_at, id, octet_length(json) FROM events WHERE address = ANY (%3$s)
-        UNION ALL SELECT 'version', address, created_at, id, 0 FROM removed_versions WHERE address = ANY (%3$s)\
-        """;
+            SELECT 'stored' AS fact, NULL::uuid AS key, 0::bigint AS time, id, 0::bigint AS bytes FROM events WHERE id = ANY (%1$s)
+            UNION ALL SELECT 'tombstone', key, until, NULL, 0 FROM tombstones WHERE key = ANY (%2$s)
+            UNION ALL SELECT 'version', address, created_at, id, octet_length(json) FROM events WHERE address = ANY (%3$s)
+            UNION ALL SELECT 'version', address, created_at, id, 0 FROM removed_versions WHERE address = ANY (%3$s)""";
 
     /** Adds the {@code bytes} of the rows {@code changed} to those authors' usage that is being tracked. */
     private static final String TRACK_USAGE = """
-        INSERT INTO author_usage (pubkey, bytes)
-        SELECT pubkey, sum(bytes) FROM changed
-        WHERE (SELECT true FROM author_usage WHERE pubkey = changed.pubkey) GROUP BY pubkey
-        ON CONFLICT (pubkey) DO UPDATE SET bytes = author_usage.bytes + excluded.bytes\
-        """;
+            INSERT INTO author_usage (pubkey, bytes)
+            SELECT pubkey, sum(bytes) FROM changed
+            WHERE (SELECT true FROM author_usage WHERE pubkey = changed.pubkey) GROUP BY pubkey
+            ON CONFLICT (pubkey) DO UPDATE SET bytes = author_usage.bytes + excluded.bytes""";
 
     private static final String INSERT = """
-        WITH changed AS (
-            INSERT INTO events (seq, created_at, expires_at, kind, id, pubkey, address, tags, json)
-            SELECT :version + n, created_at, nullif(expires_at, -1), kind, id, pubkey,
-                   nullif(address, '')::uuid, tags::uuid[], json
-            FROM unnest(:times::bigint[], :expiries::bigint[], :kinds::int[], :ids::bytea[], :pubkeys::bytea[],
-                        :addresses::text[], :tags::text[], :json::bytea[])
-                 WITH ORDINALITY AS batch (created_at, expires_at, kind, id, pubkey, address, tags, json, n)
-            RETURNING seq, created_at, tags, pubkey, octet_length(json) AS bytes),
-        tracked AS (%s)
-        INSERT INTO event_tags (tag, created_at, seq) SELECT unnest(tags), created_at, seq FROM changed\
-        """.formatted(TRACK_USAGE);
+            WITH changed AS (
+                INSERT INTO events (seq, created_at, expires_at, kind, id, pubkey, address, tags, json)
+                SELECT :version + n, created_at, nullif(expires_at, -1), kind, id, pubkey,
+                       nullif(address, '')::uuid, tags::uuid[], json
+                FROM unnest(:times::bigint[], :expiries::bigint[], :kinds::int[], :ids::bytea[], :pubkeys::bytea[],
+                            :addresses::text[], :tags::text[], :json::bytea[])
+                     WITH ORDINALITY AS batch (created_at, expires_at, kind, id, pubkey, address, tags, json, n)
+                RETURNING seq, created_at, tags, pubkey, octet_length(json) AS bytes),
+            tracked AS (%s)
+            INSERT INTO event_tags (tag, created_at, seq) SELECT unnest(tags), created_at, seq FROM changed""".formatted(TRACK_USAGE);
 
     private static final String INSERT_EPHEMERAL = """
-        INSERT INTO passing_events (seq, json)
-        SELECT :version + n, json FROM unnest(:json::bytea[]) WITH ORDINALITY AS batch (json, n)\
-        """;
+            INSERT INTO passing_events (seq, json)
+            SELECT :version + n, json FROM unnest(:json::bytea[]) WITH ORDINALITY AS batch (json, n)""";
 
     /** A stored version is never older than a removed one of its address, so it may overwrite that. */
     private static final String REMOVE = """
-        WITH changed AS (
-            DELETE FROM events WHERE seq = ANY (ARRAY(%s))
-            RETURNING seq, created_at, id, kind, tags, address, pubkey, -octet_length(json) AS bytes),
-        untagged AS (
-            DELETE FROM event_tags WHERE ctid = ANY (ARRAY(
-                SELECT (SELECT ctid FROM event_tags t
-                        WHERE t.tag = key AND t.created_at = changed.created_at AND t.seq = changed.seq)
-                FROM changed, unnest(changed.tags) AS key))),
-        unsearched AS (DELETE FROM event_terms WHERE seq = ANY (ARRAY(SELECT seq FROM changed))),
-        remembered AS (
-            INSERT INTO removed_versions (address, created_at, id)
-            SELECT address, created_at, id FROM changed WHERE address IS NOT NULL AND %s
-            ON CONFLICT (address) DO UPDATE SET created_at = excluded.created_at, id = excluded.id),
-        tracked AS (%s)
-        INSERT INTO event_removals (version, created_at, id, seq, kind, pubkey, tags)
-        SELECT %s, created_at, id, seq, kind, pubkey, tags FROM changed\
-        """;
+            WITH changed AS (
+                DELETE FROM events WHERE seq = ANY (ARRAY(%s))
+                RETURNING seq, created_at, id, kind, tags, address, pubkey, -octet_length(json) AS bytes),
+            untagged AS (
+                DELETE FROM event_tags WHERE ctid = ANY (ARRAY(
+                    SELECT (SELECT ctid FROM event_tags t
+                            WHERE t.tag = key AND t.created_at = changed.created_at AND t.seq = changed.seq)
+                    FROM changed, unnest(changed.tags) AS key))),
+            unsearched AS (DELETE FROM event_terms WHERE seq = ANY (ARRAY(SELECT seq FROM changed))),
+            remembered AS (
+                INSERT INTO removed_versions (address, created_at, id)
+                SELECT address, created_at, id FROM changed WHERE address IS NOT NULL AND %s
+                ON CONFLICT (address) DO UPDATE SET created_at = excluded.created_at, id = excluded.id),
+            tracked AS (%s)
+            INSERT INTO event_removals (version, created_at, id, seq, kind, pubkey, tags)
+            SELECT %s, created_at, id, seq, kind, pubkey, tags FROM changed""";
 
     private final DatabaseClient database;
     private final List<AuthorLimit> limits;
@@ -161,9 +156,8 @@ public final class EventChanges {
     /** Adds tombstones, which permanently reject the matching events created up to a time. */
     public Mono<Void> addTombstones(Stream<UUID> keys, long until) {
         return database.sql("""
-            INSERT INTO tombstones (key, until) SELECT unnest(:keys::text::uuid[]), :until
-            ON CONFLICT (key) DO UPDATE SET until = excluded.until WHERE tombstones.until < excluded.until\
-            """)
+                        INSERT INTO tombstones (key, until) SELECT unnest(:keys::text::uuid[]), :until
+                        ON CONFLICT (key) DO UPDATE SET until = excluded.until WHERE tombstones.until < excluded.until""")
                 .bind("keys", LookupKeys.array(keys.distinct()))
                 .bind("until", until)
                 .then();

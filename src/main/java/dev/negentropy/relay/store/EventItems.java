@@ -21,8 +21,7 @@ record EventItems(DatabaseClient database, Set<Filter> filters, Visibility visib
 
     /** Events that were stored at a version, and have been removed since. */
     private static final String REMOVED = """
-        SELECT created_at, id FROM event_removals e WHERE version > %1$s AND seq <= %1$s AND %2$s\
-        """;
+            SELECT created_at, id FROM event_removals e WHERE version > %1$s AND seq <= %1$s AND %2$s""";
 
     @Override
     public Flux<List<Item>> read(List<Request> requests) {

@@ -46,20 +46,11 @@ public class EventViews {
                 }
             });
             String subject = describe(filters);
-            Mono<T> withOwnIndex = Mono.defer(() -> action.apply(
-                    new View(subject, indexing.source(filters, visibility), UnaryOperator.identity(), authorization)));
-            return sharedWindow(filters)
-                    .map(window -> action.apply(new View(
-                                    subject,
-                                    indexing.source(forAllTime(filters), visibility),
-                                    window::of,
-                                    authorization))
-                            // If the index of all time is too large, one of this time window alone may still fit.
-                            .onErrorResume(
-                                    error -> error instanceof Refusal refusal
-                                            && refusal.code() == Refusal.Code.INDEX_TOO_LARGE,
-                                    error -> withOwnIndex))
-                    .orElse(withOwnIndex);
+            return action.apply(sharedWindow(filters)
+                    .map(window -> new View(
+                            subject, indexing.source(forAllTime(filters), visibility), window::of, authorization))
+                    .orElseGet(() -> new View(
+                            subject, indexing.source(filters, visibility), UnaryOperator.identity(), authorization)));
         });
     }
 

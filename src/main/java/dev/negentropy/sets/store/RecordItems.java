@@ -26,12 +26,11 @@ public record RecordItems(DatabaseClient database, long setId) implements ItemSo
      * timestamp and id, but runs on through that timestamp, which all of a set's records may share.
      */
     private static final String FIRST_PAGES = """
-        SELECT (SELECT coalesce(string_agg(int8send(ts) || id, ''), '')
-                FROM (SELECT ts, id FROM records WHERE set_id = :set AND (ts, id) >= (span.ts, span.id) AND %s
-                      ORDER BY ts, id LIMIT span.items) AS page) AS items
-        FROM unnest(:startTimes::bigint[], :startIds::bytea[], :limits::int[]) WITH ORDINALITY AS span (ts, id, items, n)
-        ORDER BY n\
-        """.formatted(RecordRows.IN_ORDER);
+            SELECT (SELECT coalesce(string_agg(int8send(ts) || id, ''), '')
+                    FROM (SELECT ts, id FROM records WHERE set_id = :set AND (ts, id) >= (span.ts, span.id) AND %s
+                          ORDER BY ts, id LIMIT span.items) AS page) AS items
+            FROM unnest(:startTimes::bigint[], :startIds::bytea[], :limits::int[]) WITH ORDINALITY AS span (ts, id, items, n)
+            ORDER BY n""".formatted(RecordRows.IN_ORDER);
 
     /** An item was there at a version if it is there now, less each later addition, plus each later deletion. */
     private static final String AT_VERSION =
@@ -53,8 +52,7 @@ public record RecordItems(DatabaseClient database, long setId) implements ItemSo
             FROM (SELECT ts, id, 1 AS copies FROM present
                   UNION ALL SELECT ts, id, CASE WHEN added THEN -1 ELSE 1 END FROM logged
                             WHERE (ts, id) >= (:firstTs, :firstId) AND (ts, id) < (:lastTs, :lastId)) AS counted
-            GROUP BY ts, id HAVING sum(copies) > 0 ORDER BY ts, id\
-            """.formatted("SELECT ts, id FROM records WHERE" + " set_id" + " = :set" + " AND " + RecordRows.IN_ORDER);
+            GROUP BY ts, id HAVING sum(copies) > 0 ORDER BY ts, id""".formatted("SELECT ts, id FROM records WHERE" + " set_id" + " = :set" + " AND " + RecordRows.IN_ORDER);
 
     @Override
     public Flux<List<Item>> read(List<Request> requests) {

@@ -32,15 +32,13 @@ public final class RecordRows {
 
     /** Finds the records of the set {@code :set} that have the ids {@code :asked}, each with its id's place there. */
     public static final String FOUND_BY_ID = """
-        SELECT asked.n, asked.id, stored.ts, stored.payload, stored.key
-        FROM unnest(:asked::bytea[]) WITH ORDINALITY AS asked (id, n),
-            LATERAL (SELECT ts, payload, key FROM records WHERE set_id = :set AND id = asked.id LIMIT 1) AS stored\
-        """;
+            SELECT asked.n, asked.id, stored.ts, stored.payload, stored.key
+            FROM unnest(:asked::bytea[]) WITH ORDINALITY AS asked (id, n),
+                LATERAL (SELECT ts, payload, key FROM records WHERE set_id = :set AND id = asked.id LIMIT 1) AS stored""";
 
     private static final String ITEMS = """
-        SELECT coalesce(string_agg(int8send(ts) || id, ''), '') AS items
-        FROM (SELECT ts, id FROM records WHERE %s ORDER BY ts, id LIMIT :limit) AS page\
-        """.formatted(AFTER);
+            SELECT coalesce(string_agg(int8send(ts) || id, ''), '') AS items
+            FROM (SELECT ts, id FROM records WHERE %s ORDER BY ts, id LIMIT :limit) AS page""".formatted(AFTER);
 
     private RecordRows() {}
 

@@ -84,9 +84,8 @@ public class SetLog {
     /** Logs the change that took a set from one state to the next. The caller holds the set's lock. */
     Mono<Void> append(SetRow before, SetRow after, SetChange change) {
         return database.sql("""
-            INSERT INTO set_changes (set_id, last_version, previous_mark, mark, added, items, keys)
-            VALUES (:set, :version, :previousMark, :mark, :added, :items, nullif(:keys::bytea, ''))\
-            """)
+                        INSERT INTO set_changes (set_id, last_version, previous_mark, mark, added, items, keys)
+                        VALUES (:set, :version, :previousMark, :mark, :added, :items, nullif(:keys::bytea, ''))""")
                 .bind("set", after.id())
                 .bind("version", after.version())
                 .bind("previousMark", before.mark())
@@ -124,9 +123,8 @@ public class SetLog {
             return Mono.just(set.position());
         }
         return database.sql("""
-            SELECT coalesce(min(previous_mark), 0) AS mark
-            FROM (SELECT previous_mark FROM set_changes WHERE set_id = :set ORDER BY last_version LIMIT 1) AS oldest\
-            """)
+                SELECT coalesce(min(previous_mark), 0) AS mark
+                FROM (SELECT previous_mark FROM set_changes WHERE set_id = :set ORDER BY last_version LIMIT 1) AS oldest""")
                 .bind("set", set.id())
                 .map(row -> new LogPosition(0, Rows.number(row, "mark")))
                 .one();
@@ -142,10 +140,9 @@ public class SetLog {
             return after.equals(set.position()) ? Mono.empty() : Mono.error(new Rewound());
         }
         return Rows.page(database.sql("""
-            SELECT last_version, previous_mark, mark, added, items, keys FROM set_changes
-            WHERE set_id = :set AND last_version > :after AND last_version <= :upTo
-            ORDER BY last_version LIMIT :limit\
-            """)
+                        SELECT last_version, previous_mark, mark, added, items, keys FROM set_changes
+                        WHERE set_id = :set AND last_version > :after AND last_version <= :upTo
+                        ORDER BY last_version LIMIT :limit""")
                         .bind("set", set.id())
                         .bind("after", after.version())
                         .bind("upTo", set.version())

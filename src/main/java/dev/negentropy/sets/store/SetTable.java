@@ -20,13 +20,12 @@ public interface SetTable extends Repository<SetRow, Long> {
 
     /** Lists the sets that match patterns, separated by spaces: a name, or the start of names followed by a star. */
     @Query("""
-        SELECT DISTINCT ON (name) found.*
-        FROM string_to_table(:patterns, ' ') AS pattern,
-             LATERAL (SELECT * FROM sets
-                      WHERE name > :after AND name BETWEEN rtrim(pattern, '*') AND replace(pattern, '*', '~')
-                      ORDER BY name LIMIT :limit) AS found
-        ORDER BY name LIMIT :limit\
-        """)
+            SELECT DISTINCT ON (name) found.*
+            FROM string_to_table(:patterns, ' ') AS pattern,
+                 LATERAL (SELECT * FROM sets
+                          WHERE name > :after AND name BETWEEN rtrim(pattern, '*') AND replace(pattern, '*', '~')
+                          ORDER BY name LIMIT :limit) AS found
+            ORDER BY name LIMIT :limit""")
     Flux<SetRow> list(String patterns, String after, int limit);
 
     /** Waits for other writers of the set, and keeps them out until the transaction ends. */
@@ -39,10 +38,9 @@ public interface SetTable extends Repository<SetRow, Long> {
 
     @Modifying
     @Query("""
-        UPDATE sets SET size = :size, bytes = :bytes, id_sum = :idSum, checksum = :checksum,
-                        version = :version, mark = :mark, patterned_ids = :patternedIds
-        WHERE id = :id\
-        """)
+            UPDATE sets SET size = :size, bytes = :bytes, id_sum = :idSum, checksum = :checksum,
+                            version = :version, mark = :mark, patterned_ids = :patternedIds
+            WHERE id = :id""")
     Mono<Void> saveTotals(
             long id,
             long size,
@@ -68,9 +66,8 @@ public interface SetTable extends Repository<SetRow, Long> {
     /** Does nothing if the set has changed since that version, or is being written. */
     @Modifying
     @Query("""
-        UPDATE sets SET patterned_ids = :found
-        WHERE id IN (SELECT id FROM sets WHERE id = :id AND version = :version FOR UPDATE SKIP LOCKED)\
-        """)
+            UPDATE sets SET patterned_ids = :found
+            WHERE id IN (SELECT id FROM sets WHERE id = :id AND version = :version FOR UPDATE SKIP LOCKED)""")
     Mono<Void> savePatternedIds(long id, long version, boolean found);
 
     @Query("UPDATE sets SET quota_bytes = :quotaBytes, filling = :filling, keyed = :keyed WHERE id = :id RETURNING *")
@@ -79,12 +76,11 @@ public interface SetTable extends Repository<SetRow, Long> {
     /** Removes the set with its records and its log. The caller holds its lock. */
     @Modifying
     @Query("""
-        WITH no_records AS (DELETE FROM records WHERE set_id = :id),
-             no_changes AS (DELETE FROM set_changes WHERE set_id = :id),
-             no_superseded AS (DELETE FROM superseded_ids WHERE set_id = :id),
-             no_sums AS (DELETE FROM set_sums WHERE set_id = :id),
-             no_blocks AS (DELETE FROM set_sum_blocks WHERE set_id = :id)
-        DELETE FROM sets WHERE id = :id\
-        """)
+            WITH no_records AS (DELETE FROM records WHERE set_id = :id),
+                 no_changes AS (DELETE FROM set_changes WHERE set_id = :id),
+                 no_superseded AS (DELETE FROM superseded_ids WHERE set_id = :id),
+                 no_sums AS (DELETE FROM set_sums WHERE set_id = :id),
+                 no_blocks AS (DELETE FROM set_sum_blocks WHERE set_id = :id)
+            DELETE FROM sets WHERE id = :id""")
     Mono<Void> drop(long id);
 }

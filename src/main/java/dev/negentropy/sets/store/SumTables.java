@@ -20,22 +20,20 @@ import reactor.core.publisher.Mono;
 class SumTables {
 
     private static final String BLOCKS_AT = """
-        SELECT segments,
-               (SELECT start FROM set_sum_blocks WHERE set_id = :set AND start > found.start
-                    ORDER BY start LIMIT 1) AS next_start
-            FROM (SELECT DISTINCT (SELECT start FROM set_sum_blocks WHERE set_id = :set AND start <= place
-                                   ORDER BY start DESC LIMIT 1) AS start
-              FROM unnest(:places::bytea[]) AS place) AS found,
-             LATERAL (SELECT segments FROM set_sum_blocks WHERE set_id = :set AND start = found.start LIMIT 1) AS block
-        ORDER BY found.start\
-        """;
+            SELECT segments,
+                   (SELECT start FROM set_sum_blocks WHERE set_id = :set AND start > found.start
+                        ORDER BY start LIMIT 1) AS next_start
+                FROM (SELECT DISTINCT (SELECT start FROM set_sum_blocks WHERE set_id = :set AND start <= place
+                                       ORDER BY start DESC LIMIT 1) AS start
+                  FROM unnest(:places::bytea[]) AS place) AS found,
+                 LATERAL (SELECT segments FROM set_sum_blocks WHERE set_id = :set AND start = found.start LIMIT 1) AS block
+            ORDER BY found.start""";
 
     private static final String SAVE = """
-        WITH emptied AS (DELETE FROM set_sum_blocks WHERE set_id = :set AND start = ANY (:emptied::bytea[]))
-        INSERT INTO set_sum_blocks (set_id, start, segments)
-        SELECT :set, * FROM unnest(:starts::bytea[], :blocks::bytea[])
-        ON CONFLICT (set_id, start) DO UPDATE SET segments = excluded.segments\
-        """;
+            WITH emptied AS (DELETE FROM set_sum_blocks WHERE set_id = :set AND start = ANY (:emptied::bytea[]))
+            INSERT INTO set_sum_blocks (set_id, start, segments)
+            SELECT :set, * FROM unnest(:starts::bytea[], :blocks::bytea[])
+            ON CONFLICT (set_id, start) DO UPDATE SET segments = excluded.segments""";
 
     private final DatabaseClient database;
 
@@ -54,10 +52,9 @@ class SumTables {
     /** Records that the sums reflect the set as it is, and emits the position that they had. Emits nothing if it has none. */
     Mono<LogPosition> moveTo(SetRow set) {
         return database.sql("""
-            UPDATE set_sums SET version = :version, mark = :mark
-            FROM (SELECT version, mark FROM set_sums WHERE set_id = :set) AS earlier
-            WHERE set_id = :set RETURNING earlier.version, earlier.mark\
-            """)
+                UPDATE set_sums SET version = :version, mark = :mark
+                FROM (SELECT version, mark FROM set_sums WHERE set_id = :set) AS earlier
+                WHERE set_id = :set RETURNING earlier.version, earlier.mark""")
                 .bind("set", set.id())
                 .bind("version", set.version())
                 .bind("mark", set.mark())
@@ -83,9 +80,8 @@ class SumTables {
 
     Mono<Void> delete(long setId) {
         return database.sql("""
-            WITH no_blocks AS (DELETE FROM set_sum_blocks WHERE set_id = :set)
-            DELETE FROM set_sums WHERE set_id = :set\
-            """).bind("set", setId).then();
+                WITH no_blocks AS (DELETE FROM set_sum_blocks WHERE set_id = :set)
+                DELETE FROM set_sums WHERE set_id = :set""").bind("set", setId).then();
     }
 
     Flux<Block> blocks(long setId) {
@@ -122,9 +118,8 @@ class SumTables {
     /** Emits the names of the sets of at least a size that have no sums, and of those whose sums lag. */
     Mono<List<String>> behind(long size) {
         return database.sql("""
-            SELECT name FROM sets LEFT JOIN set_sums sums ON set_id = id
-            WHERE CASE WHEN set_id IS NULL THEN size >= :size ELSE sums.version <> sets.version END\
-            """)
+                SELECT name FROM sets LEFT JOIN set_sums sums ON set_id = id
+                WHERE CASE WHEN set_id IS NULL THEN size >= :size ELSE sums.version <> sets.version END""")
                 .bind("size", size)
                 .map(row -> Rows.text(row, "name"))
                 .all()
