@@ -55,7 +55,7 @@ public final class SizeBenchmark implements Callable<Integer> {
             table.row("Reconcile d = 1,000 on 512 MiB", Table.time(fromDatabase), "");
             table.row("Heap in use", megabytes(service.memory().heap()), "");
             if (!notInMemory) {
-                service.restartWithHeap((size * HEAP_BYTES_PER_RECORD >> 20) + 512 + "m");
+                service.restartWithHeap((size * HEAP_BYTES_PER_RECORD / 1_000_000 + 512) + "m");
                 Duration inMemory = Timing.median(() -> reconcile(service, copy));
                 table.row("The same in memory", Table.time(inMemory), Table.ratio(fromDatabase, inMemory));
             }

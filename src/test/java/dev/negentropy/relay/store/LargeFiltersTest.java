@@ -58,7 +58,7 @@ class LargeFiltersTest {
         client.store(first);
         client.store(alice.note(1));
         UnaryOperator<byte[]> early = client.sync("early", filter);
-        early.apply(new byte[] {0x61});
+        assertThat(early.apply(new byte[] {0x61})).containsExactly(0x61);
 
         client.store(events.subList(1200, 2000));
         client.store(alice.deletion(
