@@ -76,7 +76,8 @@ public enum HashSql {
                     })
                     .map(cell -> "IFNULL(" + cell + ", '')")
                     .collect(Collectors.joining(", "));
-            return "CAST(CONV(LEFT(MD5(CONCAT_WS(',', '%s', %s)), 16), 16, -10) AS SIGNED)".formatted(salt, cells);
+            return "CAST(CONV(LEFT(SHA2(CONCAT_WS(',', '%s', %s), 256), 16), 16, -10) AS SIGNED)"
+                    .formatted(salt, cells);
         }
 
         @Override

@@ -46,6 +46,9 @@ final class MariaDbDialect implements Dialect {
     /** "Record has changed since last read", under innodb_snapshot_isolation. */
     private static final int CHANGED_SINCE_SNAPSHOT = 1020;
 
+    /** The driver's state for MySQL's default log-in, caching_sha2_password, on a connection that is not encrypted. */
+    private static final String PASSWORD_NEEDS_TLS = "S1009";
+
     @Override
     public Connection connect(TableUrl url, Map<String, String> environment) throws SQLException {
         Map<String, String> defaults = new HashMap<>(Map.of(
@@ -62,6 +65,19 @@ final class MariaDbDialect implements Dialect {
                 Path.of(environment.getOrDefault("HOME", System.getProperty("user.home")), ".my.cnf")));
         // The driver would print each failure, which the caller reports.
         System.setProperty("mariadb.logging.disable", "true");
+        try {
+            return open(url, defaults);
+        } catch (SQLException e) {
+            if (!PASSWORD_NEEDS_TLS.equals(e.getSQLState()) || url.hasProperty("sslMode")) {
+                throw e;
+            }
+            // As the mysql client does by default, this encrypts without checking the certificate.
+            defaults.put("sslMode", "trust");
+            return open(url, defaults);
+        }
+    }
+
+    private static Connection open(TableUrl url, Map<String, String> defaults) throws SQLException {
         return requireNonNull(new org.mariadb.jdbc.Driver()
                 .connect(
                         "jdbc:mariadb://" + (url.host().isEmpty() ? "localhost" : url.host()) + "/",

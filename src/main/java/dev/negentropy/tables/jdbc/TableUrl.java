@@ -101,6 +101,10 @@ public final class TableUrl {
         return table.get(table.size() - 1);
     }
 
+    boolean hasProperty(String name) {
+        return properties.keySet().stream().anyMatch(name::equalsIgnoreCase);
+    }
+
     /** Returns the driver's properties: these defaults, overridden by the URL's user, password and query. */
     Properties properties(Map<String, String> defaults) {
         Properties all = new Properties();
