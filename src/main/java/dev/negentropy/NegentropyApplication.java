@@ -1,6 +1,7 @@
 package dev.negentropy;
 
 import dev.negentropy.cli.Cli;
+import dev.negentropy.sets.store.SetTable;
 import java.time.Clock;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
@@ -10,6 +11,7 @@ import org.springframework.boot.security.autoconfigure.actuate.web.reactive.Reac
 import org.springframework.boot.security.autoconfigure.web.reactive.ReactiveWebSecurityAutoConfiguration;
 import org.springframework.boot.security.oauth2.server.resource.autoconfigure.web.reactive.ReactiveOAuth2ResourceServerWebSecurityAutoConfiguration;
 import org.springframework.context.annotation.Bean;
+import org.springframework.data.r2dbc.repository.config.EnableR2dbcRepositories;
 import org.springframework.scheduling.annotation.EnableScheduling;
 
 /** Starts the service, or runs a command without it. */
@@ -23,6 +25,7 @@ import org.springframework.scheduling.annotation.EnableScheduling;
             ReactiveUserDetailsServiceAutoConfiguration.class
         })
 @ConfigurationPropertiesScan
+@EnableR2dbcRepositories(basePackageClasses = SetTable.class)
 @EnableScheduling
 public class NegentropyApplication {
 
@@ -30,6 +33,9 @@ public class NegentropyApplication {
         if (Cli.isCommand(args)) {
             System.exit(Cli.run(args));
         }
+        // Spring Boot would spend the second thread on preparing Bean Validation, which the service does not use.
+        System.setProperty("spring.backgroundpreinitializer.ignore", "true");
+        ClassPreloader.start();
         SpringApplication.run(NegentropyApplication.class, args);
     }
 

@@ -8,6 +8,7 @@ import dev.negentropy.bench.relay.UpkeepBenchmark;
 import dev.negentropy.bench.sets.ManySetsBenchmark;
 import dev.negentropy.bench.sets.SetsBenchmark;
 import dev.negentropy.bench.sets.SizeBenchmark;
+import dev.negentropy.bench.start.StartBenchmark;
 import dev.negentropy.bench.strain.GrowthBenchmark;
 import dev.negentropy.bench.strain.LimitsBenchmark;
 import dev.negentropy.bench.strain.MemoryBenchmark;
@@ -37,6 +38,7 @@ import picocli.CommandLine.ScopeType;
             SoakBenchmark.class,
             MemoryBenchmark.class,
             FairnessBenchmark.class,
+            StartBenchmark.class,
             Plot.class
         })
 public final class Bench {

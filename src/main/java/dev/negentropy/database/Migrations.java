@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.r2dbc.spi.ConnectionFactoryOptions;
 import io.r2dbc.spi.Option;
+import java.io.IOException;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -40,7 +41,7 @@ final class Migrations {
         this.options = options;
     }
 
-    void run() throws InterruptedException, SQLException {
+    void run() throws InterruptedException, IOException, SQLException {
         PGSimpleDataSource plain = configure(new PGSimpleDataSource());
         try (Connection one = plain.getConnection();
                 Connection other = plain.getConnection()) {
@@ -50,13 +51,15 @@ final class Migrations {
                     "PostgreSQL at " + address() + " cannot be used: " + e.getMessage(),
                     "Check spring.r2dbc.url, which must lead to a primary, spring.r2dbc.username and spring.r2dbc.password.");
         }
-        try (Connection holder = plain.getConnection()) {
+        try (Connection holder = dataSource().getConnection()) {
             // Flyway's own lock does not cover its choice of whether to baseline, which fails if replicas start
             // together.
             while (ask(holder, TRY_LOCK) == 0) {
                 Thread.sleep(LOCK_RETRY_MILLIS);
             }
-            migrate();
+            if (!MigrationHistory.isCurrent(holder)) {
+                migrate();
+            }
         }
     }
 
@@ -64,7 +67,7 @@ final class Migrations {
         Flyway.configure()
                 .dataSource(dataSource())
                 // The schema may be shared with another application, which may use Flyway too.
-                .table("negentropy_migrations")
+                .table(MigrationHistory.TABLE)
                 .baselineOnMigrate(true)
                 .baselineVersion("0")
                 .load()
