@@ -68,7 +68,7 @@ final class MariaDbDialect implements Dialect {
         try {
             return open(url, defaults);
         } catch (SQLException e) {
-            if (!PASSWORD_NEEDS_TLS.equals(e.getSQLState()) || url.hasProperty("sslMode")) {
+            if (!PASSWORD_NEEDS_TLS.equals(e.getSQLState()) || url.configuresTls()) {
                 throw e;
             }
             // As the mysql client does by default, this encrypts without checking the certificate.

@@ -101,8 +101,10 @@ public final class TableUrl {
         return table.get(table.size() - 1);
     }
 
-    boolean hasProperty(String name) {
-        return properties.keySet().stream().anyMatch(name::equalsIgnoreCase);
+    /** Tells whether its query says anything about TLS. */
+    boolean configuresTls() {
+        return properties.keySet().stream()
+                .anyMatch(name -> name.toLowerCase(Locale.ROOT).contains("ssl"));
     }
 
     /** Returns the driver's properties: these defaults, overridden by the URL's user, password and query. */
