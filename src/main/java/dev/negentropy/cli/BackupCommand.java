@@ -1,17 +1,14 @@
 package dev.negentropy.cli;
 
+import dev.negentropy.cli.sides.AtomicFile;
 import dev.negentropy.cli.terminal.CommandFailure;
 import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.database.embedded.OnlineBackup;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -41,9 +38,7 @@ final class BackupCommand extends Subcommand {
 
     @Override
     public Integer call() throws IOException {
-        Path source = dataDirectory != null
-                ? dataDirectory
-                : Path.of(terminal.environment().getOrDefault("NEGENTROPY_DATA_DIR", "data"));
+        Path source = terminal.dataDirectory(dataDirectory);
         OnlineBackup backup = CommandFailure.naming(source, () -> new OnlineBackup(source));
         if (file.equals("-")) {
             if (terminal.interactive()) {
@@ -56,29 +51,15 @@ final class BackupCommand extends Subcommand {
         if (Files.exists(target) && !Files.isRegularFile(target)) {
             throw new CommandFailure(file + " is not a regular file. Give - to write to standard output");
         }
-        long bytes = CommandFailure.naming(file, () -> write(backup, target));
+        long bytes = CommandFailure.naming(file, () -> {
+            AtomicFile.replaceWithSecret(target, backup::writeTo);
+            return Files.size(target);
+        });
         if (json) {
             terminal.printJson(Map.of("bytes", bytes));
         } else {
             terminal.note("Backed up %s to %s (%,d bytes)".formatted(source, file, bytes));
         }
         return Cli.SAME;
-    }
-
-    /** An older backup of that name is replaced only by a whole one. Temporary files have mode 0600 from the start. */
-    private static long write(OnlineBackup backup, Path target) throws IOException {
-        Path partial = Files.createTempFile(target.resolveSibling(""), "backup", ".partial");
-        partial.toFile().deleteOnExit();
-        try {
-            try (OutputStream out = Files.newOutputStream(partial)) {
-                backup.writeTo(out);
-            }
-            try (FileChannel written = FileChannel.open(partial, StandardOpenOption.WRITE)) {
-                written.force(true);
-            }
-            return Files.size(Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE));
-        } finally {
-            Files.deleteIfExists(partial);
-        }
     }
 }

@@ -66,6 +66,7 @@ final class DiffCommand extends Subcommand {
     @Override
     public Integer call() throws IOException, InterruptedException {
         long most = limit.most();
+        traffic.estimateBaseline(json || Sides.isSet(first) || Sides.isSet(second));
         try (sides) {
             return comparesTables() ? diffTables(most) : diffRecords(most);
         }

@@ -85,21 +85,23 @@ record DriftReport(Drift drift, List<String> key, long limit) {
             return name(change.from()) + " " + content(change.from()) + " -> " + content(change.to());
         }
         // Equal rows differ as records if they were dated by different columns.
-        return RowText.change(from, to, key, changedColumns(change))
+        return RowText.change(from, to, key, changedColumns(from, to))
                 + (from.equals(to) ? "dated " + time(change.from()) + " -> " + time(change.to()) : "");
     }
 
     private List<String> changedColumns(Drift.Change change) {
         TableRow from = row(change.from()).orElse(null);
         TableRow to = row(change.to()).orElse(null);
-        return from == null || to == null
-                ? List.of()
-                : Stream.concat(from.cells().keySet().stream(), to.cells().keySet().stream())
-                        .distinct()
-                        .sorted()
-                        .filter(name -> !Objects.equals(
-                                from.cells().get(name), to.cells().get(name)))
-                        .toList();
+        return from == null || to == null ? List.of() : changedColumns(from, to);
+    }
+
+    private static List<String> changedColumns(TableRow from, TableRow to) {
+        return Stream.concat(from.cells().keySet().stream(), to.cells().keySet().stream())
+                .distinct()
+                .sorted()
+                .filter(name ->
+                        !Objects.equals(from.cells().get(name), to.cells().get(name)))
+                .toList();
     }
 
     private Optional<TableRow> row(SetRecord record) {

@@ -14,6 +14,7 @@ import dev.negentropy.nostr.EventJson;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Negentropy;
 import dev.negentropy.protocol.Round;
+import dev.negentropy.sync.Batch;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.ArrayList;
@@ -46,8 +47,7 @@ final class EventExport {
         List<Id> ids = listIds();
         long count = 0;
         try (ProgressBar progress = new ProgressBar(terminal, "Downloading", ids.size())) {
-            for (int from = 0; from < ids.size(); from += IDS_PER_QUERY) {
-                List<Id> batch = ids.subList(from, Math.min(ids.size(), from + IDS_PER_QUERY));
+            for (List<Id> batch : Batch.cut(ids, IDS_PER_QUERY)) {
                 for (Event event : fetch(batch)) {
                     out.append(new String(event.toJson(), UTF_8)).append('\n');
                     count++;

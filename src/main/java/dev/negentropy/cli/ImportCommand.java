@@ -88,12 +88,13 @@ final class ImportCommand extends Subcommand {
 
     private Result importRecords(FileName name, ServiceUrl address, SetRoutes set) {
         if (files.key().isEmpty()) {
-            return upload(files.records(name).records(), address, set);
+            Collection<SetRecord> records = files.records(name).records();
+            return upload(records, records.stream().anyMatch(record -> record.key() != null), address, set);
         }
         try (Table table = files.table(name, files.key(), new Traffic());
                 RowSide rows = files.rows(table, files.key(), ColumnChoice.ALL)) {
             checkNoRowHasChanged(rows, address, set);
-            return upload(rows.records(), address, set);
+            return upload(rows.records(), false, address, set);
         }
     }
 
@@ -113,10 +114,10 @@ final class ImportCommand extends Subcommand {
         }
     }
 
-    private Result upload(Collection<SetRecord> records, ServiceUrl address, SetRoutes set) {
+    private Result upload(Collection<SetRecord> records, boolean keyed, ServiceUrl address, SetRoutes set) {
         AtomicLong added = new AtomicLong();
         try (ProgressBar progress = new ProgressBar(terminal, "Uploading", records.size())) {
-            WriteResult total = set.addAll(records, batch -> {
+            WriteResult total = set.addAll(records, keyed, batch -> {
                 added.addAndGet(batch.added());
                 progress.advance(batch.added() + batch.duplicates() + batch.superseded());
             });

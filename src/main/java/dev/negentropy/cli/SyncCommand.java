@@ -138,11 +138,12 @@ final class SyncCommand extends Subcommand {
 
     private int syncRecords() throws IOException {
         DeleteLimit deleteLimit = deleteLimit(DeleteLimit.NONE);
+        traffic.estimateBaseline(json || Sides.isSet(from) || Sides.isSet(to));
         Side source = sides.open(from, selection());
         Side destination = sides.openToChange(to);
         Summary ofSource = source.summary();
         Summary ofDestination = destination.summary();
-        SyncResult done = sync(source, destination, deleteLimit, ofDestination.size() == 0);
+        SyncResult done = sync(source, ofSource, destination, ofDestination, deleteLimit);
         done.unverified().ifPresent(reason -> terminal.note("Not verified: " + reason + "."));
         SyncResult.Changes changes = done.ours();
         report(new Result(
@@ -174,7 +175,8 @@ final class SyncCommand extends Subcommand {
         return selection;
     }
 
-    private SyncResult sync(Side source, Side destination, DeleteLimit deleteLimit, boolean firstFill)
+    private SyncResult sync(
+            Side source, Summary ofSource, Side destination, Summary ofDestination, DeleteLimit deleteLimit)
             throws IOException {
         SyncProgress progress = new SyncProgress(terminal);
         SyncOptions options = sides.options(RecordMatch.EXACT, deleteLimit, progress);
@@ -183,11 +185,11 @@ final class SyncCommand extends Subcommand {
                 destination,
                 source,
                 delete ? Direction.MIRROR : Direction.PULL,
-                firstFill && !dryRun ? options.forFirstFill() : options);
+                ofDestination.size() == 0 && !dryRun ? options.forFirstFill() : options);
         Repair.Preview preview;
         try (progress) {
             if (!dryRun) {
-                return repair.run();
+                return repair.run(ofSource, ofDestination);
             }
             preview = repair.preview();
         } catch (CommandFailure e) {

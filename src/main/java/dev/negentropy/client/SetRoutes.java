@@ -40,7 +40,13 @@ public final class SetRoutes {
 
     /** Adds records in as many requests as it takes, and reports on each. A new set counts as being filled until the last. */
     public WriteResult addAll(Collection<SetRecord> records, Consumer<WriteResult> progress) throws IOException {
-        if (records.stream().anyMatch(record -> record.key() != null)) {
+        return addAll(records, records.stream().anyMatch(record -> record.key() != null), progress);
+    }
+
+    /** The same for a caller that knows whether any record has a key, which saves a pass over them. */
+    public WriteResult addAll(Collection<SetRecord> records, boolean keyed, Consumer<WriteResult> progress)
+            throws IOException {
+        if (keyed) {
             makeKeyed();
         }
         Iterator<SetRecord> rest = records.iterator();
@@ -127,8 +133,7 @@ public final class SetRoutes {
 
     WriteResult deleteAll(List<Id> ids) throws IOException {
         long deleted = 0;
-        for (int from = 0; from < ids.size(); from += Batch.MOST_ENTRIES) {
-            List<Id> batch = ids.subList(from, Math.min(ids.size(), from + Batch.MOST_ENTRIES));
+        for (List<Id> batch : Batch.cut(ids, Batch.MOST_ENTRIES)) {
             deleted += success(send("POST", "/records/delete", "{\"ids\":" + SetJson.ids(batch) + "}"))
                     .number("deleted");
         }

@@ -27,6 +27,15 @@ public final class Batch<T> {
         this.fullBytes = fullBytes;
     }
 
+    /** Cuts a list into views of at most this many entries. */
+    public static <T> List<List<T>> cut(List<T> all, int mostEntries) {
+        List<List<T>> batches = new ArrayList<>();
+        for (int from = 0; from < all.size(); from += mostEntries) {
+            batches.add(all.subList(from, Math.min(all.size(), from + mostEntries)));
+        }
+        return batches;
+    }
+
     /** Adds an entry, and tells whether the batch is now full. */
     public boolean add(T entry, long size) {
         entries.add(entry);

@@ -52,8 +52,8 @@ final class IdSpool implements Closeable {
                     .mapToObj(i -> Id.read(bytes, i * Id.BYTES))
                     .toList());
         }
-        for (int from = 0; from < newest.size(); from += BATCH_IDS) {
-            action.accept(newest.subList(from, Math.min(newest.size(), from + BATCH_IDS)));
+        for (List<Id> batch : Batch.cut(newest, BATCH_IDS)) {
+            action.accept(batch);
         }
     }
 

@@ -66,8 +66,11 @@ public final class Repair {
      * @throws SyncException if a guard refuses, or the result cannot be verified to be right
      */
     public SyncResult run() throws IOException {
-        Summary ofSource = source.summary();
-        Summary ofDestination = destination.summary();
+        return run(source.summary(), destination.summary());
+    }
+
+    /** Like {@link #run()}, for a caller that has just taken the summaries. */
+    public SyncResult run(Summary ofSource, Summary ofDestination) throws IOException {
         return areKeyed(ofSource, ofDestination) ? merge(ofSource, ofDestination) : repair(ofSource, ofDestination);
     }
 

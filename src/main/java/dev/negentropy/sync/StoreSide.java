@@ -34,6 +34,9 @@ public class StoreSide implements Side {
 
     private final String name;
     private final RecordStore store;
+    private final boolean exclusive;
+
+    private @Nullable Summary summary;
 
     /** The items that are being read in order. */
     private Storage reading = VectorStorage.of(List.of());
@@ -41,13 +44,27 @@ public class StoreSide implements Side {
     /** The item of each key, from the first merge until the next snapshot. */
     private @Nullable Map<String, Item> latest;
 
+    /** Takes a store that others may write to, so each summary reads it again. */
     public StoreSide(String name, RecordStore store) {
+        this(name, store, false);
+    }
+
+    /** The summary of an exclusive store, which only this side changes, is kept until the next write. */
+    protected StoreSide(String name, RecordStore store, boolean exclusive) {
         this.name = name;
         this.store = store;
+        this.exclusive = exclusive;
     }
 
     @Override
     public Summary summary() throws IOException {
+        if (summary == null || !exclusive) {
+            summary = summarize();
+        }
+        return summary;
+    }
+
+    private Summary summarize() throws IOException {
         var totals = new Consumer<SetRecord>() {
             long size;
             long bytes;
@@ -105,6 +122,7 @@ public class StoreSide implements Side {
 
     @Override
     public void write(List<SetRecord> delete, List<SetRecord> add) throws IOException {
+        summary = null;
         store.replace(delete.stream().map(SetRecord::id).toList(), add);
     }
 

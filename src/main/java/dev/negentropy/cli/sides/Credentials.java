@@ -7,14 +7,13 @@ import dev.negentropy.cli.terminal.Terminal;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** Finds the token for a service, and never gives one service's token to another. */
 public final class Credentials {
 
-    private final Map<String, String> environment;
+    private final Terminal terminal;
 
     @Option(
             names = "--token",
@@ -29,7 +28,7 @@ public final class Credentials {
     private @Nullable Path dataDirectory;
 
     public Credentials(Terminal terminal) {
-        this.environment = terminal.environment();
+        this.terminal = terminal;
     }
 
     public String tokenFor(ServiceUrl address) {
@@ -42,7 +41,7 @@ public final class Credentials {
     }
 
     private String choose(ServiceUrl address, @Nullable String given, String option, String variable) {
-        String chosen = requireNonNullElse(given, environment.getOrDefault(variable, ""));
+        String chosen = requireNonNullElse(given, terminal.environment().getOrDefault(variable, ""));
         String advice = address.service() + " needs a token. Pass " + option + " or set " + variable;
         if (chosen.isBlank()) {
             if (!address.isLoopback()) {
@@ -58,8 +57,7 @@ public final class Credentials {
     }
 
     private String readLocal(String advice) {
-        Path file = requireNonNullElse(dataDirectory, Path.of(environment.getOrDefault("NEGENTROPY_DATA_DIR", "data")))
-                .resolve("admin-token");
+        Path file = terminal.dataDirectory(dataDirectory).resolve("admin-token");
         try {
             return Files.readString(file);
         } catch (IOException e) {

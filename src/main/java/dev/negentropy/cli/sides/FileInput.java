@@ -102,7 +102,7 @@ public final class FileInput {
     /** Opens the export of a table, whose header has these columns. */
     public Table table(FileName name, List<String> keyColumns, Traffic traffic) {
         InputFile file = new InputFile(name, terminal, charset);
-        traffic.offerBaseline(file.gzippedSize());
+        traffic.offerBaseline(file);
         FileLayout layout = new FileLayout(
                 keyColumns, header.stream().map(ColumnNames::normalize).toList(), tsv);
         Table table = TableFiles.open(file, file.read(text -> formatOf(name, text)), layout, PAYLOAD_LIMIT);

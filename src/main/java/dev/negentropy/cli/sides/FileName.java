@@ -15,12 +15,8 @@ import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.PosixFileAttributeView;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.UUID;
 import java.util.zip.GZIPOutputStream;
 
 /** A file that was given as an argument. A dash stands for standard input or output. */
@@ -87,21 +83,14 @@ public record FileName(String text) {
         }
     }
 
-    /** Writes beside the file and then takes its place, so that a failure leaves it as it was. */
+    /** A failure leaves the file as it was. */
     void replace(Content content) {
         try {
             Path target = exists() ? Path.of(text).toRealPath() : Path.of(text);
             if (exists() && !Files.isRegularFile(target)) {
                 throw new CommandFailure(text + ": Only an ordinary file can be written");
             }
-            Path draft = target.resolveSibling(".negentropy-" + UUID.randomUUID());
-            draft.toFile().deleteOnExit();
-            try {
-                writeDraft(draft, target, content);
-                Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
-            } finally {
-                Files.deleteIfExists(draft);
-            }
+            AtomicFile.replace(target, bytes -> encode(content, bytes));
         } catch (IOException | UncheckedIOException e) {
             throw CommandFailure.of(this, e);
         }
@@ -112,15 +101,10 @@ public record FileName(String text) {
         return isStandard() ? "Standard input" : text;
     }
 
-    private void writeDraft(Path draft, Path target, Content content) throws IOException {
+    private void encode(Content content, OutputStream bytes) throws IOException {
         boolean compressed = text.toLowerCase(Locale.ROOT).endsWith(".gz");
-        try (OutputStream bytes = Files.newOutputStream(draft, StandardOpenOption.CREATE_NEW);
-                Writer out = new BufferedWriter(
-                        new OutputStreamWriter(compressed ? new GZIPOutputStream(bytes) : bytes, UTF_8))) {
-            PosixFileAttributeView access = Files.getFileAttributeView(draft, PosixFileAttributeView.class);
-            if (access != null && Files.exists(target)) {
-                access.setPermissions(Files.getPosixFilePermissions(target));
-            }
+        try (Writer out =
+                new BufferedWriter(new OutputStreamWriter(compressed ? new GZIPOutputStream(bytes) : bytes, UTF_8))) {
             content.writeTo(out);
         }
     }

@@ -4,23 +4,20 @@ import dev.negentropy.protocol.Id;
 import dev.negentropy.records.SetRecord;
 import dev.negentropy.sync.RecordStore;
 import dev.negentropy.sync.StoreSide;
-import dev.negentropy.sync.side.Summary;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 
 /** The records of a file, held in memory in the file's order. Changes reach the file all at once, on commit. */
 public final class FileSide extends StoreSide {
 
     private final FileName name;
     private final Map<Id, SetRecord> records;
-    private @Nullable Summary summary;
     private boolean changed;
 
     FileSide(FileName name, Map<Id, SetRecord> records) {
-        super(name.toString(), RecordStore.of(records));
+        super(name.toString(), RecordStore.of(records), true);
         this.name = name;
         this.records = records;
     }
@@ -30,17 +27,8 @@ public final class FileSide extends StoreSide {
     }
 
     @Override
-    public Summary summary() throws IOException {
-        if (summary == null) {
-            summary = super.summary();
-        }
-        return summary;
-    }
-
-    @Override
     public void write(List<SetRecord> delete, List<SetRecord> add) throws IOException {
         super.write(delete, add);
-        summary = null;
         changed = true;
     }
 

@@ -11,7 +11,6 @@ import dev.negentropy.sync.StoreSide;
 import dev.negentropy.sync.SyncListener;
 import dev.negentropy.sync.SyncOptions;
 import dev.negentropy.sync.side.Side;
-import dev.negentropy.sync.side.Summary;
 import dev.negentropy.tables.RowText;
 import dev.negentropy.tables.TableRow;
 import dev.negentropy.tables.records.RowRecords;
@@ -19,31 +18,21 @@ import java.io.IOException;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /** The rows of a table as a side that is compared with a set, or copied to one. It is never written. */
 public final class RowSide extends StoreSide implements AutoCloseable {
 
     private final RowRecords records;
     private final List<String> key;
-    private @Nullable Summary summary;
 
     RowSide(String name, RowRecords records, List<String> key) {
-        super(name, records);
+        super(name, records, true);
         this.records = records;
         this.key = key;
     }
 
     public Collection<SetRecord> records() {
         return records.all();
-    }
-
-    @Override
-    public Summary summary() throws IOException {
-        if (summary == null) {
-            summary = super.summary();
-        }
-        return summary;
     }
 
     /** Fails if a set has one of these rows with another timestamp, as then it has all of them so. */

@@ -74,7 +74,7 @@ public final class Sides implements AutoCloseable {
         }
         FileName name = fileToRead(argument);
         if (name.isRegular()) {
-            traffic.offerBaseline(new InputFile(name, terminal, null).gzippedSize());
+            traffic.offerBaseline(new InputFile(name, terminal, null));
         }
         return files.records(name);
     }

@@ -13,6 +13,7 @@ public final class Traffic implements TrafficListener {
     private long received;
 
     private long gzippedFile;
+    private boolean estimatesBaseline;
 
     /**
      * What a command cost.
@@ -62,8 +63,15 @@ public final class Traffic implements TrafficListener {
         return new Cost(rounds, sent, received, Math.max(one.bytes(), other.bytes()), gzippedFile);
     }
 
+    /** Says whether the cost will be shown, and so whether a sample of each file is worth compressing. */
+    public void estimateBaseline(boolean wanted) {
+        estimatesBaseline = wanted;
+    }
+
     /** Notes what it would take to send a side's file instead. */
-    void offerBaseline(long gzippedBytes) {
-        gzippedFile = Math.max(gzippedFile, gzippedBytes);
+    void offerBaseline(InputFile file) {
+        if (estimatesBaseline) {
+            gzippedFile = Math.max(gzippedFile, file.gzippedSize());
+        }
     }
 }

@@ -6,9 +6,11 @@ import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.InputStream;
 import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Help.Ansi;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -39,6 +41,11 @@ public record Terminal(
     /** Returns a terminal that keeps its lines out of the standard output, which something else is using. */
     public Terminal printingToErr() {
         return new Terminal(in, err, err, environment, interactive);
+    }
+
+    /** Returns the data directory of a service on this machine: the one given, or else the one that it would choose. */
+    public Path dataDirectory(@Nullable Path given) {
+        return given != null ? given : Path.of(environment.getOrDefault("NEGENTROPY_DATA_DIR", "data"));
     }
 
     public void print(String line) {
