@@ -1,5 +1,6 @@
 package dev.negentropy.cli;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.negentropy.cli.sides.FileName;
 import dev.negentropy.cli.sides.RowSelection;
 import dev.negentropy.cli.sides.Sides;
@@ -9,6 +10,7 @@ import dev.negentropy.cli.tables.TableOptions;
 import dev.negentropy.cli.tables.TableSync;
 import dev.negentropy.cli.terminal.CommandFailure;
 import dev.negentropy.cli.terminal.Formatting;
+import dev.negentropy.cli.terminal.SyncTotals;
 import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.records.RecordMatch;
 import dev.negentropy.sync.DeleteLimit;
@@ -78,22 +80,7 @@ final class SyncCommand extends Subcommand {
     @Mixin
     private final RowLimit limit = new RowLimit();
 
-    /**
-     * What was done, in records.
-     *
-     * @param extra kept, though the source lacks them
-     * @param conflicting kept, though the source has other versions
-     * @param verified whether checksums have confirmed the result, which they cannot while a set is being written
-     */
-    private record Result(
-            long added,
-            long deleted,
-            long replaced,
-            long extra,
-            long conflicting,
-            boolean dryRun,
-            boolean verified,
-            Traffic.Cost traffic) {}
+    private record Result(@JsonUnwrapped SyncTotals totals, Traffic.Cost traffic) {}
 
     SyncCommand(Terminal terminal) {
         super(terminal);
@@ -146,15 +133,16 @@ final class SyncCommand extends Subcommand {
         SyncResult done = sync(source, ofSource, destination, ofDestination, deleteLimit);
         done.unverified().ifPresent(reason -> terminal.note("Not verified: " + reason + "."));
         SyncResult.Changes changes = done.ours();
-        report(new Result(
-                changes.added(),
-                changes.deleted(),
-                changes.replaced(),
-                done.extra(),
-                done.conflicts(),
-                dryRun,
-                done.unverified().isEmpty(),
-                traffic.against(ofSource, ofDestination)));
+        report(
+                new SyncTotals(
+                        changes.added(),
+                        changes.deleted(),
+                        changes.replaced(),
+                        done.extra(),
+                        done.conflicts(),
+                        dryRun,
+                        done.unverified().isEmpty()),
+                traffic.against(ofSource, ofDestination));
         return done.conflicts() == 0 ? Cli.SAME : Cli.DIFFERENT;
     }
 
@@ -222,15 +210,12 @@ final class SyncCommand extends Subcommand {
         };
     }
 
-    private void report(Result result) {
+    private void report(SyncTotals result, Traffic.Cost cost) {
         if (json) {
-            terminal.printJson(result);
+            terminal.printJson(new Result(result, cost));
             return;
         }
-        if (result.extra() > 0) {
-            terminal.note(
-                    "Kept " + Formatting.count(result.extra(), "record") + " that the source lacks. See --delete.");
-        }
+        result.noteExtra(terminal, "record");
         if (result.conflicting() > 0) {
             terminal.note("Not in sync: kept " + Formatting.count(result.conflicting(), "record")
                     + " of which the source has another version. See --delete.");
@@ -242,6 +227,6 @@ final class SyncCommand extends Subcommand {
                 result.added(),
                 result.deleted(),
                 result.replaced(),
-                traffic.isEmpty() ? "" : "; " + result.traffic().describe()));
+                traffic.isEmpty() ? "" : "; " + cost.describe()));
     }
 }

@@ -147,9 +147,7 @@ final class KeyedMerge {
     }
 
     private SyncResult result(SyncResult.Changes forward, @Nullable String doubt) {
-        SyncResult.Changes back = new SyncResult.Changes(toSource, 0, 0);
-        return new SyncResult(
-                direction.pulls() ? forward : back, direction.pulls() ? back : forward, 0, 0, null, doubt);
+        return new SyncResult(direction, forward, new SyncResult.Changes(toSource, 0, 0), 0, 0, null, doubt);
     }
 
     private String cannotDrop() {

@@ -227,8 +227,9 @@ public final class Repair {
 
     private SyncResult result(Plan plan, @Nullable String doubt) {
         return new SyncResult(
-                direction.pulls() ? toDestination : toSource,
-                direction.pulls() ? toSource : toDestination,
+                direction,
+                toDestination,
+                toSource,
                 plan.extra(),
                 plan.conflicts(),
                 plan.firstConflict().orElse(null),

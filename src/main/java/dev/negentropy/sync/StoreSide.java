@@ -1,7 +1,6 @@
 package dev.negentropy.sync;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.negentropy.index.VectorStorage;
 import dev.negentropy.protocol.Bound;
@@ -134,7 +133,10 @@ public class StoreSide implements Side {
 
     @Override
     public long merge(List<SetRecord> versions) throws IOException {
-        Map<String, Item> held = latestByKey();
+        if (latest == null) {
+            latest = latestByKey(store);
+        }
+        Map<String, Item> held = latest;
         Map<String, SetRecord> winners = new LinkedHashMap<>();
         for (SetRecord version : versions) {
             String key = requireNonNull(version.key());
@@ -172,15 +174,15 @@ public class StoreSide implements Side {
         return items;
     }
 
-    private Map<String, Item> latestByKey() throws IOException {
-        if (latest == null) {
-            Map<String, Item> items = new HashMap<>();
-            store.forEach(record -> items.merge(
-                    requireNonNullElse(record.key(), ""),
-                    record.item(),
-                    BinaryOperator.maxBy(Comparator.naturalOrder())));
-            latest = items;
-        }
-        return latest;
+    /** Returns the item of each key's latest version. */
+    public static Map<String, Item> latestByKey(RecordStore store) throws IOException {
+        Map<String, Item> items = new HashMap<>();
+        store.forEach(record -> {
+            String key = record.key();
+            if (key != null) {
+                items.merge(key, record.item(), BinaryOperator.maxBy(Comparator.naturalOrder()));
+            }
+        });
+        return items;
     }
 }

@@ -31,14 +31,15 @@ public final class SyncResult {
     }
 
     SyncResult(
-            Changes ours,
-            Changes theirs,
+            Direction direction,
+            Changes toDestination,
+            Changes toSource,
             long extra,
             long conflicts,
             @Nullable Id firstConflict,
             @Nullable String doubt) {
-        this.ours = ours;
-        this.theirs = theirs;
+        this.ours = direction.pulls() ? toDestination : toSource;
+        this.theirs = direction.pulls() ? toSource : toDestination;
         this.extra = extra;
         this.conflicts = conflicts;
         this.firstConflict = firstConflict;

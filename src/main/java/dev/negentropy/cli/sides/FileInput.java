@@ -13,6 +13,8 @@ import dev.negentropy.records.io.RecordFormat;
 import dev.negentropy.records.io.RecordReader;
 import dev.negentropy.records.io.SourceRecord;
 import dev.negentropy.records.io.Text;
+import dev.negentropy.sync.RecordStore;
+import dev.negentropy.sync.StoreSide;
 import dev.negentropy.tables.ColumnChoice;
 import dev.negentropy.tables.Table;
 import dev.negentropy.tables.files.DelimitedTable;
@@ -27,13 +29,10 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.BinaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -176,7 +175,7 @@ public final class FileInput {
         return first == '{' || named != null ? RecordFormat.NDJSON : RecordFormat.CSV;
     }
 
-    private static Map<Id, SetRecord> byId(RecordReader reader) {
+    private static Map<Id, SetRecord> byId(RecordReader reader) throws IOException {
         Map<Id, SetRecord> records = new LinkedHashMap<>();
         for (SourceRecord next = reader.next(); next != null; next = reader.next()) {
             if (next.needsTimestamp()) {
@@ -197,12 +196,8 @@ public final class FileInput {
     }
 
     /** A file may list several versions of a key, and then holds the latest, as a keyed set would. */
-    private static void dropSuperseded(Map<Id, SetRecord> records) {
-        Map<String, Item> latest = new HashMap<>();
-        records.values().stream()
-                .filter(record -> record.key() != null)
-                .forEach(record ->
-                        latest.merge(record.key(), record.item(), BinaryOperator.maxBy(Comparator.naturalOrder())));
+    private static void dropSuperseded(Map<Id, SetRecord> records) throws IOException {
+        Map<String, Item> latest = StoreSide.latestByKey(RecordStore.of(records));
         records.values()
                 .removeIf(record -> record.key() != null && !record.item().equals(latest.get(record.key())));
     }

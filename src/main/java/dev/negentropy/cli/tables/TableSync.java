@@ -1,6 +1,8 @@
 package dev.negentropy.cli.tables;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.negentropy.cli.terminal.Formatting;
+import dev.negentropy.cli.terminal.SyncTotals;
 import dev.negentropy.cli.terminal.Terminal;
 import dev.negentropy.sync.DeleteLimit;
 import dev.negentropy.sync.DeletionGuard;
@@ -30,23 +32,12 @@ public final class TableSync {
     /**
      * What was done or planned, in rows.
      *
-     * @param extra kept, though the source lacks them
-     * @param conflicting left alone, because they changed after they were compared
-     * @param verified whether a second comparison found no other difference
      * @param missingColumns those of the source that the destination lacks
      */
-    public record Result(
-            long added,
-            long deleted,
-            long replaced,
-            long extra,
-            long conflicting,
-            boolean dryRun,
-            boolean verified,
-            List<String> missingColumns) {
+    public record Result(@JsonUnwrapped SyncTotals totals, List<String> missingColumns) {
 
         public boolean isComplete() {
-            return conflicting == 0 && verified && missingColumns.isEmpty();
+            return totals.conflicting() == 0 && totals.verified() && missingColumns.isEmpty();
         }
     }
 
@@ -87,13 +78,14 @@ public final class TableSync {
 
     public Result planned() {
         return new Result(
-                plan.count(Kind.ONLY_IN_A),
-                plan.count(Kind.ONLY_IN_B),
-                plan.count(Kind.CHANGED),
-                extra(),
-                0,
-                true,
-                true,
+                new SyncTotals(
+                        plan.count(Kind.ONLY_IN_A),
+                        plan.count(Kind.ONLY_IN_B),
+                        plan.count(Kind.CHANGED),
+                        extra(),
+                        0,
+                        true,
+                        true),
                 tables.columnsOnlyInA());
     }
 
@@ -107,29 +99,29 @@ public final class TableSync {
                         + " came to differ meanwhile.");
             }
             return new Result(
-                    done.inserted(),
-                    done.deleted(),
-                    done.updated(),
-                    extra(),
-                    done.skipped(),
-                    false,
-                    done.unplanned() == 0,
+                    new SyncTotals(
+                            done.inserted(),
+                            done.deleted(),
+                            done.updated(),
+                            extra(),
+                            done.skipped(),
+                            false,
+                            done.unplanned() == 0),
                     tables.columnsOnlyInA());
         }
     }
 
     public void printSummary(Result result) {
-        if (result.extra() > 0) {
-            terminal.note("Kept " + Formatting.count(result.extra(), "row") + " that the source lacks. See --delete.");
-        }
+        SyncTotals totals = result.totals();
+        totals.noteExtra(terminal, "row");
         terminal.note(String.format(
                 Locale.ROOT,
                 "%s%,d inserted, %,d updated, %,d deleted%s",
-                result.dryRun() ? "Dry run: " : "",
-                result.added(),
-                result.replaced(),
-                result.deleted(),
-                result.dryRun() || !result.isComplete() ? "" : "; verified"));
+                totals.dryRun() ? "Dry run: " : "",
+                totals.added(),
+                totals.replaced(),
+                totals.deleted(),
+                totals.dryRun() || !result.isComplete() ? "" : "; verified"));
     }
 
     private long extra() {

@@ -2,14 +2,12 @@ package dev.negentropy.tables.compare;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.negentropy.protocol.Id;
 import dev.negentropy.tables.Table;
 import dev.negentropy.tables.spill.Decoder;
 import dev.negentropy.tables.spill.Encoder;
 import dev.negentropy.tables.spill.RowHashes;
 import dev.negentropy.tables.spill.TempFile;
-import java.nio.ByteBuffer;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -44,19 +42,18 @@ final class FullScan {
     /** Returns how many rows there were. */
     private long scan(TableSide side, Table table, TempFile rows, RowHashes hashes) {
         boolean byCharacter = mapping.pairs().stream().allMatch(ColumnPair::isByCharacter);
-        MessageDigest digest = sha256();
         Encoder encoder = new Encoder();
         long[] count = {0};
         table.scan(mapping.columnsIn(side), row -> {
             List<@Nullable String> values = byCharacter
                     ? row.cells()
                     : mapping.canonical(side, row, mapping.pairs().size());
-            ByteBuffer hash = ByteBuffer.wrap(encoder.clear().cells(values).hash(digest));
+            Id hash = encoder.clear().cells(values).hash();
             if (!byCharacter) {
                 encoder.clear().cells(row.cells());
             }
             long offset = encoder.number(row.line()).appendTo(rows);
-            hashes.add(keyHash(values), hash.getLong(), hash.getLong(), offset);
+            hashes.add(keyHash(values), hash.word0(), hash.word1(), offset);
             if (++count[0] % ROWS_PER_REPORT == 0) {
                 progress.advanced(ROWS_PER_REPORT);
             }
@@ -80,13 +77,5 @@ final class FullScan {
     private static long mix(long value) {
         long product = value * 0x9e3779b97f4a7c15L;
         return product ^ (product >>> 32);
-    }
-
-    private static MessageDigest sha256() {
-        try {
-            return MessageDigest.getInstance("SHA-256");
-        } catch (NoSuchAlgorithmException e) {
-            throw new IllegalStateException("Every JDK has SHA-256", e);
-        }
     }
 }

@@ -29,13 +29,10 @@ final class JsonRows {
         this.objects = new JsonObjects(json, layout);
     }
 
-    /** Returns how many rows there were. */
-    long readAll(SpooledTable.Appender rows) {
-        long count = 0;
+    void readAll(SpooledTable.Appender rows) {
         while (objects.next(line -> readRow(line, rows)) != null) {
-            count++;
+            // Each call has appended a row.
         }
-        return count;
     }
 
     private boolean readRow(long line, SpooledTable.Appender rows) {

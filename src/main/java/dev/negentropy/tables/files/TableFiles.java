@@ -21,8 +21,10 @@ public final class TableFiles {
         }
         return new SpooledTable(
                 file.toString(),
-                rows -> file.read(
-                        text -> new JsonRows(text, format.jsonLayout(), limits.longestField()).readAll(rows)));
+                rows -> file.read(text -> {
+                    new JsonRows(text, format.jsonLayout(), limits.longestField()).readAll(rows);
+                    return rows;
+                }));
     }
 
     /** Refuses a header whose names repeat, or that lacks a column of the key. */

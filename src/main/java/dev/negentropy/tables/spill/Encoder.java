@@ -2,8 +2,8 @@ package dev.negentropy.tables.spill;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.negentropy.protocol.Id;
 import dev.negentropy.tables.Row;
-import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -62,9 +62,8 @@ public final class Encoder {
         return offset;
     }
 
-    public byte[] hash(MessageDigest digest) {
-        digest.update(bytes, 0, length);
-        return digest.digest();
+    public Id hash() {
+        return Id.sha256(Arrays.copyOf(bytes, length));
     }
 
     private void reserve(int more) {
