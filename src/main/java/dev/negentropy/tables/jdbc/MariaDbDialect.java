@@ -49,6 +49,9 @@ final class MariaDbDialect implements Dialect {
     /** The driver's state for MySQL's default log-in, caching_sha2_password, on a connection that is not encrypted. */
     private static final String PASSWORD_NEEDS_TLS = "S1009";
 
+    /** The server's refusal under require_secure_transport. */
+    private static final int SERVER_NEEDS_TLS = 3159;
+
     @Override
     public Connection connect(TableUrl url, Map<String, String> environment) throws SQLException {
         Map<String, String> defaults = new HashMap<>(Map.of(
@@ -68,7 +71,8 @@ final class MariaDbDialect implements Dialect {
         try {
             return open(url, defaults);
         } catch (SQLException e) {
-            if (!PASSWORD_NEEDS_TLS.equals(e.getSQLState()) || url.configuresTls()) {
+            boolean needsTls = PASSWORD_NEEDS_TLS.equals(e.getSQLState()) || e.getErrorCode() == SERVER_NEEDS_TLS;
+            if (!needsTls || url.configuresTls()) {
                 throw e;
             }
             // As the mysql client does by default, this encrypts without checking the certificate.
