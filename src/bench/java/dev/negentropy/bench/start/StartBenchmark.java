@@ -34,7 +34,7 @@ public final class StartBenchmark implements Callable<Integer> {
     private Task task;
 
     @Option(names = "--runs", description = "Timed starts of each jar on each database.")
-    private int runs = 5;
+    private int runs = 3;
 
     private Path folder;
 
