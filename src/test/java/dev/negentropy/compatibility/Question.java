@@ -93,7 +93,13 @@ record Question(String token, Verb verb, String path, String body) {
         Reply reply = api.send(api.request(path, "Content-Type", Api.JSON)
                 .method(verb.name(), HttpRequest.BodyPublishers.ofString(body)));
         ObjectNode answer = JsonMapper.shared().createObjectNode().put("status", reply.status());
-        return reply.status() < 400 ? answer.set("body", reply.json()) : answer.put("code", reply.text("/code"));
+        if (reply.status() >= 400) {
+            return answer.put("code", reply.text("/code"));
+        }
+        JsonNode json = reply.json();
+        // A keyed set's summary shows the service's clock.
+        json.findParents("keyed").forEach(summary -> ((ObjectNode) summary).remove("time"));
+        return answer.set("body", json);
     }
 
     private JsonNode follow(Api api) {

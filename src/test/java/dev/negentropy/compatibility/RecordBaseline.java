@@ -60,6 +60,7 @@ class RecordBaseline {
         String[] settings = {
             "--spring.r2dbc.url=" + database.url(),
             "--spring.r2dbc.username=postgres",
+            "--negentropy.evolu.enabled=true",
             "--negentropy.admin-token=" + TestService.TOKEN
         };
         List<Question> questions;

@@ -3,6 +3,7 @@ package dev.negentropy.compatibility;
 import static org.awaitility.Awaitility.await;
 
 import dev.negentropy.compatibility.Question.Verb;
+import dev.negentropy.evolu.Device;
 import dev.negentropy.nostr.Event;
 import dev.negentropy.protocol.IdShape;
 import dev.negentropy.protocol.Item;
@@ -11,11 +12,13 @@ import dev.negentropy.testing.Admin;
 import dev.negentropy.testing.Api;
 import dev.negentropy.testing.Author;
 import dev.negentropy.testing.EventStream;
+import dev.negentropy.testing.TestSocket;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Fills a service with a little of all that it stores, and lists the questions that would show a loss of any of it. */
@@ -38,6 +41,8 @@ final class SampleData {
     static List<Question> write(Api api) {
         SampleData data = new SampleData(api);
         data.writeSets();
+        data.writeKeyedSet();
+        data.writeEvoluOwner();
         data.writeFeed();
         data.writeEvents();
         data.writeAccess();
@@ -75,6 +80,31 @@ final class SampleData {
         writes.add(asAdmin(Verb.GET, "/v1/sets/later/records", ""));
     }
 
+    private void writeKeyedSet() {
+        String set = "/v1/sets/todos";
+        api.put(set, "{\"keyed\":true}").expect(201);
+        api.post(set + "/records", """
+                [{"key": "todo/17", "timestamp": 5, "payload": "Buy milk"},
+                 {"key": "todo/17", "timestamp": 6, "payload": "Buy oat milk"},
+                 {"key": "caf\\u00e9", "timestamp": 7, "deleted": true}]""").ok();
+        api.put("/v1/sets/half-copied", "{\"filling\":true}").expect(201);
+
+        Stream.of("", "/keys", "/records").forEach(part -> read(set + part));
+        reads.add(asAdmin(Verb.SYNC, set + "/reconcile", ""));
+        writes.add(asAdmin(Verb.POST, set + "/records", """
+                [{"key": "caf\\u00e9", "timestamp": 6, "payload": "Too old"},
+                 {"key": "todo/17", "timestamp": 8, "deleted": true}]"""));
+        writes.add(asAdmin(Verb.GET, set + "/records", ""));
+    }
+
+    private void writeEvoluOwner() {
+        Device phone = Device.ofNewOwner();
+        try (TestSocket socket = new TestSocket(api.withToken(null), "/evolu")) {
+            Device.checkAccepted(socket.exchange(phone.write(IntStream.range(0, 3))));
+        }
+        read("/v1/sets/" + phone.set() + "/records");
+    }
+
     /** Takes positions before any change, inside a batch, and after a deletion. */
     private void writeFeed() {
         String path = "/v1/sets/followed/changes";
@@ -109,6 +139,10 @@ final class SampleData {
         admin.publish(alice.event(9, 0, "new"), alice.deletion(10, "e=" + deleted.id()));
         api.post("/v1/admin/moderation/banned-pubkeys", "{\"value\":\"" + banned.key() + "\",\"reason\":\"spam\"}");
 
+        Event erased = alice.event(13, 7, "+");
+        admin.publish(erased);
+        api.post("/v1/admin/events/delete?block=true", "{\"kinds\":[7]}").is("{\"deleted\":1}");
+
         read("/v1/admin/moderation/banned-pubkeys");
         for (String filter : List.of("{}", "{\"#t\":[\"news\"]}", alice.filter("\"kinds\":[0,30023]"))) {
             reads.add(asAdmin(Verb.POST, "/v1/events/query", filter));
@@ -117,7 +151,7 @@ final class SampleData {
             reads.add(asAdmin(Verb.SYNC, "/", filter));
         }
         for (Event event :
-                List.of(deleted, oldProfile, banned.note(11), alice.event(12, 30023, "revised", "d=first"))) {
+                List.of(deleted, erased, oldProfile, banned.note(11), alice.event(12, 30023, "revised", "d=first"))) {
             writes.add(asAdmin(Verb.POST, "/v1/events", Author.json(event)));
         }
         writes.add(asAdmin(Verb.POST, "/v1/events/query", "{}"));
