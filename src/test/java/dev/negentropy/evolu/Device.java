@@ -75,7 +75,7 @@ public final class Device {
         return key;
     }
 
-    String set() {
+    public String set() {
         return owner.set().text();
     }
 
