@@ -108,7 +108,9 @@ public final class ProtocolBenchmark implements Callable<Integer> {
     private Times reconciling(Scenario scenario, Contender contender) throws RunnerException {
         Map<String, String> parameters =
                 Map.of("scenario", scenario.name(), "contender", contender.name(), "kmpJar", kmpJarName());
-        return new Jmh(duration(), forks).measure(ReconcileBenchmark.class, "reconcile", parameters);
+        // The grown index is slow to fill, and is not one that the targets compare.
+        return new Jmh(duration(), contender == Contender.GROWN_INDEX ? 1 : forks)
+                .measure(ReconcileBenchmark.class, "reconcile", parameters);
     }
 
     private String writing(String method) throws RunnerException {
