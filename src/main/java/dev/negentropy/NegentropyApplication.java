@@ -10,6 +10,7 @@ import org.springframework.boot.security.autoconfigure.ReactiveUserDetailsServic
 import org.springframework.boot.security.autoconfigure.actuate.web.reactive.ReactiveManagementWebSecurityAutoConfiguration;
 import org.springframework.boot.security.autoconfigure.web.reactive.ReactiveWebSecurityAutoConfiguration;
 import org.springframework.boot.security.oauth2.server.resource.autoconfigure.web.reactive.ReactiveOAuth2ResourceServerWebSecurityAutoConfiguration;
+import org.springframework.boot.validation.autoconfigure.ValidationAutoConfiguration;
 import org.springframework.context.annotation.Bean;
 import org.springframework.data.r2dbc.repository.config.EnableR2dbcRepositories;
 import org.springframework.scheduling.annotation.EnableScheduling;
@@ -17,8 +18,10 @@ import org.springframework.scheduling.annotation.EnableScheduling;
 /** Starts the service, or runs a command without it. */
 @SpringBootApplication(
         proxyBeanMethods = false,
-        // Spring Security only validates JWTs here. The policy stages do what its filters would.
         exclude = {
+            // Springdoc brings Bean Validation, which nothing here uses.
+            ValidationAutoConfiguration.class,
+            // Spring Security only validates JWTs here. The policy stages do what its filters would.
             ReactiveWebSecurityAutoConfiguration.class,
             ReactiveManagementWebSecurityAutoConfiguration.class,
             ReactiveOAuth2ResourceServerWebSecurityAutoConfiguration.class,

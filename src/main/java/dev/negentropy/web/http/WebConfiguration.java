@@ -6,6 +6,7 @@ import org.springframework.boot.reactor.netty.NettyServerCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.MethodParameter;
+import org.springframework.validation.Validator;
 import org.springframework.web.reactive.BindingContext;
 import org.springframework.web.reactive.config.WebFluxConfigurer;
 import org.springframework.web.reactive.result.method.SyncHandlerMethodArgumentResolver;
@@ -18,6 +19,12 @@ class WebConfiguration implements WebFluxConfigurer {
     @Override
     public void configureArgumentResolvers(ArgumentResolverConfigurer resolvers) {
         resolvers.addCustomResolver(new RequestContextResolver());
+    }
+
+    /** Routes check their own input. Given no validator, WebFlux would start Hibernate's, which is slow to load. */
+    @Override
+    public Validator getValidator() {
+        return Validator.forType(Object.class, (target, errors) -> {});
     }
 
     @Bean
