@@ -100,6 +100,22 @@ class PlannedRepliesTest {
         assertThat(bothPlan.transcript().length).isLessThanOrEqualTo(450_000);
     }
 
+    /** Some clients never send a second message, and so depend on this. */
+    @Property(tries = 2000, seed = "50")
+    void aClientThatStartsWithAListNeedsOneRound(@ForAll long seed) {
+        Random random = new Random(seed);
+        List<Item> all = Items.random(random, random.nextInt(50));
+        List<Item> client =
+                most(random, all).stream().limit(Frame.SMALLEST_SPLIT - 1).toList();
+        List<Item> server = most(random, all);
+        Storage hashes = LiveIndex.emptyOfHashes().with(client);
+
+        Exchange exchange = Exchange.between(new Negentropy(hashes), planning(server, 0));
+
+        exchange.assertFound(client, server);
+        assertThat(exchange.messages()).hasSize(2);
+    }
+
     @Property(tries = 200, seed = "51")
     void idListsMayBeInAnyOrder(@ForAll long seed, @ForAll boolean smallFrames) {
         Random random = new Random(seed);
