@@ -23,6 +23,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.Predicate;
+import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -32,8 +33,9 @@ public final class Corpus {
     public static final int AUTHORS = 1000;
     private static final int RECIPIENTS = 100;
     private static final int CONTENT_BYTES = 150;
-    private static final long END = Instant.parse("2026-01-01T00:00:00Z").getEpochSecond();
+    static final long END = Instant.parse("2026-01-01T00:00:00Z").getEpochSecond();
     private static final long SPAN = Duration.ofDays(300).toSeconds();
+    private static final int LATER_PER_SECOND = 10;
     private static final List<Signer> SIGNERS = IntStream.range(0, AUTHORS)
             .mapToObj(i -> new Signer(Id.sha256(("author " + i).getBytes(UTF_8)).toBytes()))
             .toList();
@@ -118,10 +120,22 @@ public final class Corpus {
                 .collect(Collectors.toSet());
     }
 
+    /** Returns some of the events that follow all the others, in order of time, as a live relay receives them. */
+    static List<Entry> later(int from, int count) {
+        return IntStream.range(from, from + count)
+                .parallel()
+                .mapToObj(number -> event(-1L - number, random -> END + 1 + number / LATER_PER_SECOND))
+                .toList();
+    }
+
     public static Entry event(int number) {
-        Random random = new Random(new SplittableRandom(number).nextLong());
+        return event(number, random -> END - random.nextLong(SPAN));
+    }
+
+    private static Entry event(long seed, ToLongFunction<Random> time) {
+        Random random = new Random(new SplittableRandom(seed).nextLong());
         Signer author = SIGNERS.get(random.nextInt(AUTHORS));
-        long createdAt = END - random.nextLong(SPAN);
+        long createdAt = time.applyAsLong(random);
         byte[] noise = new byte[CONTENT_BYTES];
         random.nextBytes(noise);
         String content = Base64.getEncoder().encodeToString(noise).substring(0, CONTENT_BYTES);

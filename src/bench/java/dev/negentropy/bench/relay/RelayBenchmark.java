@@ -2,11 +2,14 @@ package dev.negentropy.bench.relay;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.negentropy.bench.relay.Scoreboard.Case;
 import dev.negentropy.bench.support.Copy;
+import dev.negentropy.bench.support.ProcessMemory;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Item;
 import java.io.IOException;
 import java.net.URI;
+import java.time.Duration;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -14,6 +17,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -25,28 +30,47 @@ import picocli.CommandLine.Parameters;
         description = "Measure Nostr relays on the same events. Each must start with an empty store, and is left full.")
 public final class RelayBenchmark implements Callable<Integer> {
     private static final int DIFFERENCES = 1000;
-    private static final String NOTES = "{\"kinds\":[1]}";
+    private static final Duration ROUND_TRIP = Duration.ofMillis(50);
 
     @Parameters(
             paramLabel = "NAME=URL",
             arity = "1..*",
-            description = "The relays. The ratio compares the first with the last.")
-    private Map<String, URI> relays = new LinkedHashMap<>();
+            description = "The relays. The speed compares the first with the fastest other.")
+    private Map<String, URI> urls = new LinkedHashMap<>();
 
     @Option(names = "--events", description = "How many events a full store holds.")
-    private int size = 1_000_000;
+    private int size = 500_000;
+
+    @Option(names = "--batch", description = "How many events each ingest publishes.")
+    private int batch = 50_000;
 
     @Option(
             names = "--source",
             paramLabel = "URL",
-            description = "A further relay, which is filled for the others to catch up from.")
+            description = "A further relay, at ws://host:port, which is filled for the others to catch up from.")
     private @Nullable URI source;
 
     @Option(
             names = "--pull",
             paramLabel = "NAME=COMMAND",
-            description = "A shell command that makes that relay pull all events from the source.")
+            description = "A shell command that makes that relay pull all events from the URL in the variable SOURCE.")
     private Map<String, String> pulls = new HashMap<>();
+
+    @Option(
+            names = "--processes",
+            paramLabel = "NAME=PID,...",
+            description =
+                    "The processes whose memory is that relay's, with their descendants. Give it for all or none.")
+    private Map<String, String> processes = new HashMap<>();
+
+    @Option(names = "--first", description = "Which relay takes the first turn, counted from 0.")
+    private int first;
+
+    @Option(names = "--rest", description = "The pause after many writes. It is longer than our autovacuum's interval.")
+    private Duration rest = Duration.ofSeconds(16);
+
+    @Option(names = "--warm-up", description = "How long each relay runs a repeated workload before it is timed.")
+    private Duration warmUp = Duration.ofSeconds(6);
 
     @Option(names = "--only", split = ",", description = "Some of ${COMPLETION-CANDIDATES}.")
     private Set<Part> parts = EnumSet.allOf(Part.class);
@@ -57,84 +81,139 @@ public final class RelayBenchmark implements Callable<Integer> {
         CATCH_UP,
         SYNC,
         REQ,
-        FULL
+        FULL,
+        DURING_WRITES
     }
 
     @Override
     public Integer call() throws IOException {
-        if (source != null && !pulls.keySet().containsAll(relays.keySet())) {
-            throw new IllegalArgumentException("With --source, each relay needs a --pull");
+        if (source != null && (pulls.isEmpty() || !urls.keySet().containsAll(pulls.keySet()))) {
+            throw new IllegalArgumentException("--source needs a --pull, and each must name one of the relays");
         }
-        int batch = size / 20;
-        List<Corpus.Entry> corpus = Corpus.first(size + batch);
-        List<Corpus.Entry> all = corpus.subList(0, size);
-        Scoreboard board = new Scoreboard(relays);
-        if (parts.contains(Part.EMPTY)) {
-            board.rate(
-                    "Ingest %,d into an empty store".formatted(batch),
-                    batch,
-                    (name, relay) -> Workloads.ingest(relay, List.of(), all.subList(0, batch)));
+        if (!processes.isEmpty() && !processes.keySet().equals(urls.keySet())) {
+            throw new IllegalArgumentException("--processes must be given for each relay, or for none");
         }
-        if (parts.contains(Part.CATCH_UP) && source != null) {
-            catchUp(board, source, all);
-        }
-        if (parts.contains(Part.SYNC) || parts.contains(Part.REQ)) {
-            fillAll(all);
-        }
-        if (parts.contains(Part.SYNC)) {
-            sync(board, all);
-        }
-        if (parts.contains(Part.REQ)) {
-            board.time("REQ, 500 events of one author", (name, relay) -> Workloads.query(relay, all));
-        }
-        if (parts.contains(Part.FULL)) {
-            board.rate(
-                    "Ingest %,d into the full store".formatted(batch),
-                    batch,
-                    (name, relay) -> Workloads.ingest(relay, all, corpus.subList(size, corpus.size())));
-        }
+        new Run().all();
         return 0;
     }
 
-    /** The events are in no order of time, so the last tenth of them is scattered. */
-    private void catchUp(Scoreboard board, URI source, List<Corpus.Entry> all) {
-        int missing = size / 10;
-        Workloads.fill(source, all);
-        fillAll(all.subList(0, size - missing));
-        Copy whole = new Copy(Corpus.items(all, event -> true), 0);
-        board.time(
-                "Catch up %,d scattered events from a peer".formatted(missing),
-                (name, relay) -> Workloads.catchUp(relay, requireNonNull(pulls.get(name)), whole));
-    }
+    private final class Run {
+        private final List<Relay> relays = urls.entrySet().stream()
+                .map(url -> new Relay(url.getKey(), url.getValue()))
+                .toList();
+        private final Machine machine = new Machine(rest);
+        private final Scoreboard board = new Scoreboard(relays, first, machine, warmUp);
 
-    /** This is not timed, so the relays may share the machine. */
-    private void fillAll(List<Corpus.Entry> events) {
-        List.copyOf(relays.values()).parallelStream().forEach(relay -> Workloads.fill(relay, events));
-    }
-
-    private static void sync(Scoreboard board, List<Corpus.Entry> all) {
-        List<Item> notes = Corpus.items(all, event -> event.kind() == 1);
-        Copy copyOfNotes = new Copy(notes, 0);
-        board.time(
-                "Sync `" + NOTES + "`, the first time", (name, relay) -> Workloads.syncOnce(relay, NOTES, copyOfNotes));
-        for (int differences : List.of(0, DIFFERENCES)) {
-            sync(
-                    board,
-                    "`{}`, d = %,d".formatted(differences),
-                    "{}",
-                    new Copy(Corpus.items(all, event -> true), differences));
-            sync(board, "`%s`, d = %,d".formatted(NOTES, differences), NOTES, new Copy(notes, differences));
+        void all() throws IOException {
+            if (parts.contains(Part.EMPTY)) {
+                List<Corpus.Entry> events = Corpus.first(batch);
+                Ingest ingest = new Ingest(List.of(), events);
+                board.rate(
+                        new Case("Ingest %,d into an empty store, just started".formatted(batch), "0.8×"),
+                        batch,
+                        relay -> true,
+                        ingest::alone);
+            }
+            if (!parts.equals(Set.of(Part.EMPTY))) {
+                inFullStores(Corpus.first(size + batch));
+            }
+            if (!processes.isEmpty()) {
+                memory();
+            }
         }
-        Id recipient = Corpus.key(0);
-        List<Item> wraps = Corpus.items(all, event -> event.isWrapFor(recipient));
-        sync(
-                board,
-                "one recipient's " + wraps.size() + " gift wraps",
-                "{\"kinds\":[1059],\"#p\":[\"" + recipient + "\"]}",
-                new Copy(wraps, 0));
-    }
 
-    private static void sync(Scoreboard board, String what, String filter, Copy copy) {
-        board.time("Sync " + what, (name, relay) -> Workloads.sync(relay, filter, copy));
+        private void inFullStores(List<Corpus.Entry> corpus) throws IOException {
+            List<Corpus.Entry> all = corpus.subList(0, size);
+            if (parts.contains(Part.CATCH_UP) && source != null) {
+                catchUp("on loopback", source, source, all.subList(0, size - size / 10));
+                try (DelayingProxy distant = new DelayingProxy(source, ROUND_TRIP)) {
+                    catchUp(ROUND_TRIP.toMillis() + " ms round trip", source, distant.url(), all);
+                }
+            }
+            fill(relays.stream().map(Relay::url), all);
+            if (parts.contains(Part.SYNC)) {
+                sync(all);
+            }
+            if (parts.contains(Part.REQ)) {
+                board.median(new Case("REQ, the newest 10 of one author", ""), Workloads.queries(all, 10));
+                board.median(new Case("REQ, the newest 500 of one author", "1×"), Workloads.queries(all, 500));
+            }
+            if (parts.contains(Part.FULL)) {
+                ingest("in random order", all, corpus.subList(size, corpus.size()));
+                ingest("in time order", corpus, Corpus.later(0, batch));
+            }
+            if (parts.contains(Part.DURING_WRITES)) {
+                board.median(
+                        new Case("Sync `" + Workloads.NOTES + "` during writes, d = 0", ""),
+                        Workloads.syncsDuringWrites(parts.contains(Part.FULL) ? corpus : all, batch));
+            }
+        }
+
+        /** The events are in no order of time, so the last of them are scattered. */
+        private void catchUp(String link, URI source, URI route, List<Corpus.Entry> events) {
+            int missing = size / 10;
+            fill(Stream.of(source), events);
+            fill(relays.stream().map(Relay::url), events.subList(0, events.size() - missing));
+            Copy whole = new Copy(Corpus.items(events, event -> true), 0);
+            board.rate(
+                    new Case("Catch up %,d scattered events, %s".formatted(missing, link), "4×"),
+                    missing,
+                    relay -> pulls.containsKey(relay.name()),
+                    relay -> Workloads.catchUp(relay.url(), requireNonNull(pulls.get(relay.name())), route, whole));
+        }
+
+        private void sync(List<Corpus.Entry> all) {
+            List<Item> everything = Corpus.items(all, event -> true);
+            List<Item> notes = Corpus.items(all, event -> event.kind() == 1);
+            Copy copyOfNotes = new Copy(notes, 0);
+            board.once(new Case("Sync `" + Workloads.NOTES + "`, the first time", ""), relay -> {
+                try (Repeatable sync = Workloads.syncs(relay, Workloads.NOTES, copyOfNotes)) {
+                    return sync.work().get();
+                }
+            });
+            sync("{}", everything, 0, "1×");
+            sync("{}", everything, DIFFERENCES, "20×");
+            sync(Workloads.NOTES, notes, 0, "1×");
+            sync(Workloads.NOTES, notes, DIFFERENCES, "10×");
+            Id recipient = Corpus.key(0);
+            List<Item> wraps = Corpus.items(all, event -> event.isWrapFor(recipient));
+            Copy copyOfWraps = new Copy(wraps, 0);
+            String filter = "{\"kinds\":[1059],\"#p\":[\"" + recipient + "\"]}";
+            board.median(
+                    new Case("Sync one recipient's " + wraps.size() + " gift wraps", "1×"),
+                    relay -> Workloads.syncs(relay, filter, copyOfWraps));
+        }
+
+        private void sync(String filter, List<Item> items, int differences, String target) {
+            Copy copy = new Copy(items, differences);
+            board.median(
+                    new Case("Sync `%s`, d = %,d".formatted(filter, differences), target),
+                    relay -> Workloads.syncs(relay, filter, copy));
+        }
+
+        private void ingest(String order, List<Corpus.Entry> before, List<Corpus.Entry> events) {
+            board.rate(
+                    new Case("Ingest %,d %s, full store, indexes in use".formatted(batch, order), "2×"),
+                    batch,
+                    relay -> true,
+                    new Ingest(before, events).betweenSyncs());
+        }
+
+        private void memory() {
+            Function<Relay, ProcessMemory> memory = relay -> ProcessMemory.withDescendants(
+                    Stream.of(requireNonNull(processes.get(relay.name())).split(","))
+                            .map(Long::valueOf));
+            board.bytes("Resident memory", memory.andThen(ProcessMemory::resident)::apply);
+            board.bytes(
+                    "Resident memory, less mapped files",
+                    memory.andThen(held -> held.resident() - held.mappedFiles())::apply);
+        }
+
+        /** This is not timed, so the relays may share the machine. */
+        private void fill(Stream<URI> targets, List<Corpus.Entry> events) {
+            if (targets.parallel().mapToInt(url -> Workloads.fill(url, events)).sum() > 0) {
+                machine.wrote();
+            }
+        }
     }
 }

@@ -42,13 +42,14 @@ public final class RelayClient implements AutoCloseable {
         this.link = new Link(url);
     }
 
-    /** Publishes new events over several connections, and returns the time until the last was accepted. */
+    /** Deals new events out to several connections, and returns the time until the last was accepted. */
     public static Duration publish(URI url, List<Corpus.Entry> events, int connections) {
         ExecutorService threads = Executors.newFixedThreadPool(connections);
         try {
             return Timing.of(() -> IntStream.range(0, connections)
-                    .mapToObj(i -> events.subList((int) ((long) events.size() * i / connections), (int)
-                            (events.size() * (i + 1L) / connections)))
+                    .mapToObj(first -> IntStream.iterate(first, i -> i < events.size(), i -> i + connections)
+                            .mapToObj(events::get)
+                            .toList())
                     .map(share -> CompletableFuture.runAsync(
                             () -> {
                                 try (RelayClient client = new RelayClient(url)) {

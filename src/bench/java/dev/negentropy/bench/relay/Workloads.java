@@ -12,25 +12,29 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.IntFunction;
+import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** What is asked of each relay. Each workload returns its time, once it has checked what the relay answered. */
 final class Workloads {
-    private static final int CONNECTIONS = 4;
-    private static final int REQ_LIMIT = 500;
-    private static final int SHORT_REQ_LIMIT = 10;
+    static final int CONNECTIONS = 4;
+    static final String NOTES = "{\"kinds\":[1]}";
+
+    private static final Duration PAUSE_BETWEEN_WRITES = Duration.ofMillis(5);
+    private static final Duration PAUSE_BETWEEN_SYNCS = Duration.ofMillis(20);
     private static final Duration POLL_INTERVAL = Duration.ofMillis(200);
     private static final Duration LONGEST_CATCH_UP = Duration.ofMinutes(10);
 
     private Workloads() {}
 
-    /** Publishes whichever of the events the relay lacks. */
-    static void fill(URI relay, List<Corpus.Entry> events) {
+    /** Publishes whichever of the events the relay lacks, and returns their number. */
+    static int fill(URI relay, List<Corpus.Entry> events) {
         Found found = compare(relay, events);
         if (!found.need().isEmpty()) {
             throw new IllegalStateException(relay + " holds " + found.need().size()
@@ -42,27 +46,17 @@ final class Workloads {
                         .filter(event -> found.have().contains(event.item().id()))
                         .toList(),
                 CONNECTIONS);
-    }
-
-    /** Publishes events to a relay that holds exactly those before them. */
-    static Duration ingest(URI relay, List<Corpus.Entry> before, List<Corpus.Entry> events) {
-        fill(relay, before);
-        Duration time = RelayClient.publish(relay, events, CONNECTIONS);
-        Found found =
-                compare(relay, Stream.concat(before.stream(), events.stream()).toList());
-        if (!found.have().isEmpty() || !found.need().isEmpty()) {
-            throw new AssertionError(relay + " does not hold exactly the events that it accepted");
-        }
-        return time;
+        return found.have().size();
     }
 
     /** Runs a command that makes the relay pull, and waits until the relay's fingerprints are those of all the events. */
-    static Duration catchUp(URI relay, String command, Copy all) {
+    static Duration catchUp(URI relay, String command, URI source, Copy all) {
         byte[] fingerprints = new Negentropy(all.items()).initiate();
         long start = System.nanoTime();
         try (RelayClient client = new RelayClient(relay)) {
-            int status = new ProcessBuilder("sh", "-c", command)
-                    .redirectErrorStream(true)
+            ProcessBuilder pull = new ProcessBuilder("sh", "-c", command);
+            pull.environment().put("SOURCE", source.toString());
+            int status = pull.redirectErrorStream(true)
                     .redirectOutput(ProcessBuilder.Redirect.DISCARD)
                     .start()
                     .onExit()
@@ -85,37 +79,62 @@ final class Workloads {
         return Duration.ofNanos(System.nanoTime() - start);
     }
 
-    static Duration syncOnce(URI relay, String filter, Copy copy) {
-        try (RelayClient client = new RelayClient(relay)) {
-            return client.sync(filter, copy::reconcile);
-        }
+    static Repeatable syncs(Relay relay, String filter, Copy copy) {
+        return connected(relay, client -> client.sync(filter, copy::reconcile));
     }
 
-    static Duration sync(URI relay, String filter, Copy copy) {
-        try (RelayClient client = new RelayClient(relay)) {
-            return Timing.median(() -> client.sync(filter, copy::reconcile));
-        }
+    /**
+     * Syncs the notes of the corpus's time, while another client publishes later events one by one.
+     *
+     * @param published how many of the {@linkplain Corpus#later later} events a relay may hold already
+     */
+    static Function<Relay, Repeatable> syncsDuringWrites(List<Corpus.Entry> events, int published) {
+        Copy notes = new Copy(Corpus.items(events, event -> event.kind() == 1), 0);
+        String filter = "{\"kinds\":[1],\"until\":" + Corpus.END + "}";
+        AtomicInteger next = new AtomicInteger(published);
+        return relay -> {
+            Repeatable syncs = syncs(relay, filter, notes);
+            AtomicBoolean closed = new AtomicBoolean();
+            CompletableFuture<Void> writes = CompletableFuture.runAsync(() -> {
+                try (RelayClient writer = new RelayClient(relay.url())) {
+                    while (!closed.get()) {
+                        writer.publish(Corpus.later(next.getAndIncrement(), 1));
+                        Timing.pause(PAUSE_BETWEEN_WRITES);
+                    }
+                }
+            });
+            return new Repeatable(
+                    () -> {
+                        Timing.pause(PAUSE_BETWEEN_SYNCS);
+                        return syncs.work().get();
+                    },
+                    () -> {
+                        closed.set(true);
+                        writes.join();
+                        syncs.close();
+                    });
+        };
     }
 
     /** Asks for the newest events of one author after another. */
-    static Duration query(URI relay, List<Corpus.Entry> events) {
+    static Function<Relay, Repeatable> queries(List<Corpus.Entry> events, int limit) {
         Map<Id, List<Item>> byAuthor = events.stream()
                 .collect(Collectors.groupingBy(
                         Corpus.Entry::author, Collectors.mapping(Corpus.Entry::item, Collectors.toList())));
-        AtomicInteger turn = new AtomicInteger();
-        try (RelayClient client = new RelayClient(relay)) {
-            IntFunction<Duration> newest = limit -> {
-                Id author = Corpus.key(turn.getAndIncrement() % Corpus.AUTHORS);
-                RelayClient.Answer answer = client.query("{\"authors\":[\"" + author + "\"],\"limit\":" + limit + "}");
-                if (!answer.ids().equals(Corpus.newest(byAuthor.getOrDefault(author, List.of()), limit))) {
-                    throw new AssertionError(relay + " did not send the newest events of " + author);
-                }
-                return answer.waited();
-            };
-            // Code that runs once for a request is only warm after thousands, which long answers leave no time for.
-            Timing.warmUp(() -> newest.apply(SHORT_REQ_LIMIT));
-            return Timing.median(() -> newest.apply(REQ_LIMIT));
-        }
+        Map<Relay, Integer> asked = new HashMap<>();
+        return relay -> connected(relay, client -> {
+            Id author = Corpus.key(asked.merge(relay, 1, Integer::sum) % Corpus.AUTHORS);
+            RelayClient.Answer answer = client.query("{\"authors\":[\"" + author + "\"],\"limit\":" + limit + "}");
+            if (!answer.ids().equals(Corpus.newest(byAuthor.getOrDefault(author, List.of()), limit))) {
+                throw new AssertionError(relay.name() + " did not send the newest events of " + author);
+            }
+            return answer.waited();
+        });
+    }
+
+    private static Repeatable connected(Relay relay, Function<RelayClient, Duration> work) {
+        RelayClient client = new RelayClient(relay.url());
+        return new Repeatable(() -> work.apply(client), client::close);
     }
 
     private static Found compare(URI relay, List<Corpus.Entry> events) {

@@ -11,7 +11,6 @@ import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -24,7 +23,6 @@ public final class RunningService implements AutoCloseable {
     /** Direct buffers are counted here, however they were allocated. */
     private static final Pattern DIRECT_KILOBYTES = Pattern.compile("Other \\(reserved=\\d+KB, committed=(\\d+)KB");
 
-    private static final Pattern RESIDENT_KILOBYTES = Pattern.compile("Pss: +(\\d+) kB");
     private static final int ERROR_LINES = 60;
 
     private final Path folder;
@@ -89,13 +87,9 @@ public final class RunningService implements AutoCloseable {
     public Resident resident() throws IOException {
         long postmaster = Long.parseLong(Files.readAllLines(folder.resolve("data/postgres/postmaster.pid"))
                 .get(0));
-        ProcessHandle server = ProcessHandle.of(postmaster).orElseThrow();
         return new Resident(
-                residentBytes(process.pid()),
-                residentBytes(postmaster)
-                        + server.descendants()
-                                .mapToLong(child -> residentBytes(child.pid()))
-                                .sum());
+                ProcessMemory.of(process.pid()).resident(),
+                ProcessMemory.withDescendants(Stream.of(postmaster)).resident());
     }
 
     /** Reads a metric that has no labels. */
@@ -138,15 +132,6 @@ public final class RunningService implements AutoCloseable {
                 .collect(Collectors.joining("\n"));
         if (!firstError.isEmpty()) {
             throw new AssertionError("The service logged an error:\n" + firstError);
-        }
-    }
-
-    private static long residentBytes(long pid) {
-        try {
-            Matcher share = RESIDENT_KILOBYTES.matcher(Files.readString(Path.of("/proc/" + pid + "/smaps_rollup")));
-            return share.find() ? Long.parseLong(share.group(1)) * 1024 : 0;
-        } catch (IOException ended) {
-            return 0;
         }
     }
 
