@@ -2,8 +2,6 @@ package dev.negentropy.web.socket;
 
 import dev.negentropy.access.Refusal;
 import dev.negentropy.access.limits.Limit;
-import io.netty.buffer.Unpooled;
-import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketFrame;
 import io.netty.handler.codec.http.websocketx.extensions.WebSocketExtension;
 import io.netty.handler.codec.http.websocketx.extensions.WebSocketExtensionData;
@@ -11,6 +9,7 @@ import io.netty.handler.codec.http.websocketx.extensions.WebSocketExtensionUtil;
 import io.netty.util.concurrent.FastThreadLocal;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -19,6 +18,7 @@ import java.util.stream.Stream;
 import java.util.zip.DataFormatException;
 import java.util.zip.Deflater;
 import java.util.zip.Inflater;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The extension permessage-deflate (RFC 7692), with each message compressed on its own.
@@ -78,8 +78,8 @@ final class MessageDeflate {
         return (frame.rsv() & WebSocketExtension.RSV1) != 0;
     }
 
-    /** Returns a message's frame, which is compressed if that makes it smaller. */
-    static TextWebSocketFrame frame(byte[] message) {
+    /** Returns a message deflated, or null if that would not make it smaller. */
+    static byte @Nullable [] deflate(byte[] message) {
         if (message.length >= MIN_DEFLATED_BYTES) {
             Deflater deflater = DEFLATER.get();
             byte[] output = new byte[message.length];
@@ -87,11 +87,10 @@ final class MessageDeflate {
             int length = deflater.deflate(output, 0, output.length, Deflater.SYNC_FLUSH);
             deflater.reset();
             if (length < output.length) {
-                return new TextWebSocketFrame(
-                        true, WebSocketExtension.RSV1, Unpooled.wrappedBuffer(output, 0, length - TAIL.length));
+                return Arrays.copyOf(output, length - TAIL.length);
             }
         }
-        return new TextWebSocketFrame(Unpooled.wrappedBuffer(message));
+        return null;
     }
 
     /**

@@ -1,10 +1,7 @@
 package dev.negentropy.web.socket;
 
 import dev.negentropy.relay.connection.Outbox;
-import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFuture;
-import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +14,9 @@ final class SocketOutbox implements Outbox {
 
     /** What a queued message costs besides its text. */
     private static final int OVERHEAD_BYTES = 128;
+
+    /** Messages share a network buffer until it has this size. */
+    private static final int BUFFER_BYTES = 32 * 1024;
 
     private final Channel channel;
     private final SocketMemory.Share memory;
@@ -87,16 +87,19 @@ final class SocketOutbox implements Outbox {
             messages = queue;
             queue = new ArrayList<>();
         }
-        long bytes = messages.stream().mapToLong(SocketOutbox::cost).sum();
-        ChannelFuture last = channel.newSucceededFuture();
-        for (byte[] message : messages) {
-            last = channel.write(
-                    compressed
-                            ? MessageDeflate.frame(message)
-                            : new TextWebSocketFrame(Unpooled.wrappedBuffer(message)));
+        for (int next = 0; next < messages.size(); ) {
+            int first = next;
+            long bytes = 0;
+            while (next < messages.size() && bytes < BUFFER_BYTES) {
+                bytes += cost(messages.get(next++));
+            }
+            write(messages.subList(first, next), bytes);
         }
-        last.addListener(written -> sent(bytes));
         channel.flush();
+    }
+
+    private void write(List<byte[]> messages, long cost) {
+        channel.write(TextFrames.encode(messages, compressed, channel.alloc())).addListener(written -> sent(cost));
     }
 
     private void sent(long bytes) {
