@@ -108,6 +108,8 @@ public final class RelayBenchmark implements Callable<Integer> {
             if (parts.contains(Part.EMPTY)) {
                 List<Corpus.Entry> events = Corpus.first(batch);
                 Ingest ingest = new Ingest(List.of(), events);
+                // This warms up our client, whose compiling would otherwise fall in the first relay's turn.
+                fill(Stream.ofNullable(source), events);
                 board.rate(
                         new Case("Ingest %,d into an empty store, just started".formatted(batch), "0.8×"),
                         batch,
