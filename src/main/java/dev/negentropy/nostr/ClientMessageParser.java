@@ -1,6 +1,7 @@
 package dev.negentropy.nostr;
 
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -22,10 +23,18 @@ public final class ClientMessageParser {
             Pattern.compile("\\s*+\\[\\s*+\"([A-Z-]{1,9})\"(?:\\s*+,\\s*+\"([ !#-\\[\\]-~]{0,1024})\")?");
     private static final Pattern EVENT_ID = Pattern.compile("\"id\"\\s*+:\\s*+\"(\\p{XDigit}{64})\"");
 
+    private static final byte[] PUBLISH_START = "[\"EVENT\"".getBytes(StandardCharsets.US_ASCII);
+
     private final BoundedJson json;
 
     public ClientMessageParser(BoundedJson json) {
         this.json = json;
+    }
+
+    /** If true, the text parses as a {@link ClientMessage.Publish} or is malformed. If false, it may be anything. */
+    public static boolean startsAsPublish(byte[] text) {
+        int length = PUBLISH_START.length;
+        return text.length >= length && Arrays.equals(text, 0, length, PUBLISH_START, 0, length);
     }
 
     public ClientMessage parse(byte[] text) {

@@ -63,7 +63,13 @@ public record Event(Id id, Id pubkey, long createdAt, int kind, List<List<String
      * @param name the tag's name
      */
     public Optional<String> value(String name) {
-        return values(name).findFirst();
+        // A loop, since every write asks for several tags.
+        for (List<String> tag : tags) {
+            if (tag.size() > 1 && tag.get(0).equals(name)) {
+                return Optional.of(tag.get(1));
+            }
+        }
+        return Optional.empty();
     }
 
     /**
@@ -106,7 +112,12 @@ public record Event(Id id, Id pubkey, long createdAt, int kind, List<List<String
 
     /** {@return whether only its author may publish it (NIP-70)} */
     public boolean isProtected() {
-        return tags.stream().anyMatch(tag -> !tag.isEmpty() && tag.get(0).equals("-"));
+        for (List<String> tag : tags) {
+            if (!tag.isEmpty() && tag.get(0).equals("-")) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** {@return the timestamp and id by which the event is reconciled} */

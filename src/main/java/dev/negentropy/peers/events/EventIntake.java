@@ -17,7 +17,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 import tools.jackson.databind.JsonNode;
 
@@ -35,7 +34,7 @@ final class EventIntake {
     private final RunContext run;
     private final EventPublisher publisher;
     private final IntakeResults results;
-    private final Deque<CompletableFuture<List<CompletableFuture<IntakeOutcome>>>> storing = new ArrayDeque<>();
+    private final Deque<CompletableFuture<EventPublisher.Published>> storing = new ArrayDeque<>();
     private List<Event> batch = new ArrayList<>();
     private int offered;
     private long chars;
@@ -87,18 +86,19 @@ final class EventIntake {
             throw new InvalidInput("It does not match the filter, or is ephemeral");
         }
         batch.add(event);
-        chars += event.content().length()
-                + event.tags().stream()
-                        .flatMap(List::stream)
-                        .mapToLong(value -> value.length() + 64L)
-                        .sum();
+        chars += event.content().length();
+        for (List<String> tag : event.tags()) {
+            for (String value : tag) {
+                chars += value.length() + 64L;
+            }
+        }
     }
 
     /** It bypasses the {@link DatabaseBulkhead}, since the events of all senders are committed on one connection. */
     private void startStoring() {
         if (!batch.isEmpty()) {
-            List<Event> events = batch;
-            storing.add(Mono.fromSupplier(() -> publisher.publish(run.peer(), events))
+            storing.add(publisher
+                    .publish(run.peer(), batch)
                     .subscribeOn(Schedulers.boundedElastic())
                     .toFuture());
         }
@@ -109,7 +109,7 @@ final class EventIntake {
 
     private void awaitAllBut(int batches) {
         while (storing.size() > batches) {
-            storing.remove().join().forEach(outcome -> results.count(outcome.join()));
+            results.count(storing.remove().join());
         }
         results.flush();
     }

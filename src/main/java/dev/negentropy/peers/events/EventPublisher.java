@@ -1,7 +1,6 @@
 package dev.negentropy.peers.events;
 
 import dev.negentropy.access.Refusal;
-import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.acl.Acl;
 import dev.negentropy.access.limits.RelaySettings;
 import dev.negentropy.access.rules.RuleStore;
@@ -11,11 +10,11 @@ import dev.negentropy.peers.events.DeclinedEvents.Cause;
 import dev.negentropy.peers.events.DeclinedEvents.RetryRule;
 import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.relay.store.EventWrites;
+import dev.negentropy.relay.store.WriteResult;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 
@@ -39,13 +38,14 @@ class EventPublisher {
         this.clock = clock;
     }
 
-    /** Verifies and queues each in turn. Reactor's flatMap would scan the whole batch each time that one is committed. */
-    List<CompletableFuture<IntakeOutcome>> publish(Peer peer, List<Event> events) {
-        RequestContext context = peer.context();
-        long rulesSeq = rules.seq();
-        return events.stream()
-                .map(event -> publish(context, event, rulesSeq).toFuture())
-                .toList();
+    /** The results of a batch, which was judged under rules no older than {@code rulesSeq}. */
+    record Published(List<WriteResult> results, long rulesSeq) {}
+
+    /** Verifies the events on the subscribing thread. */
+    Mono<Published> publish(Peer peer, List<Event> events) {
+        return Mono.fromSupplier(rules::seq)
+                .flatMap(rulesSeq ->
+                        writes.publishAll(peer.context(), events).map(results -> new Published(results, rulesSeq)));
     }
 
     /** Returns the rule for an event that is malformed, or that the peer's filters do not match. */
@@ -54,13 +54,13 @@ class EventPublisher {
     }
 
     /** Returns the rule for an event that a policy refused. */
-    RetryRule retryRuleFor(RunContext run, IntakeOutcome.Refused refused) {
+    RetryRule retryRuleFor(RunContext run, WriteResult.Refused refused, long rulesSeq) {
         Instant now = clock.instant();
         if (refused.event().hasExpired(now)) {
             return RetryRule.GONE;
         }
         if (lacksGrant(run.peer(), refused)) {
-            return new RetryRule(Cause.NO_GRANT, RETRY_REFUSED_AFTER, refused.rulesSeq());
+            return new RetryRule(Cause.NO_GRANT, RETRY_REFUSED_AFTER, rulesSeq);
         }
         // An event that is dated too far ahead will be accepted once its date is near enough.
         long secondsEarly = refused.event().createdAt()
@@ -69,16 +69,10 @@ class EventPublisher {
         Duration delay = secondsEarly > -run.timeout().toSeconds()
                 ? Duration.ofSeconds(Math.min(secondsEarly, RETRY_REFUSED_AFTER.toSeconds()))
                 : RETRY_REFUSED_AFTER;
-        return new RetryRule(Cause.REFUSED, delay, refused.rulesSeq());
+        return new RetryRule(Cause.REFUSED, delay, rulesSeq);
     }
 
-    private Mono<IntakeOutcome> publish(RequestContext context, Event event, long rulesSeq) {
-        return writes.publish(context, event)
-                .<IntakeOutcome>map(outcome -> new IntakeOutcome.Admitted(event.id(), outcome))
-                .onErrorResume(error -> Mono.just(new IntakeOutcome.Refused(event, Refusal.of(error), rulesSeq)));
-    }
-
-    private boolean lacksGrant(Peer peer, IntakeOutcome.Refused refused) {
+    private boolean lacksGrant(Peer peer, WriteResult.Refused refused) {
         Refusal.Code code = refused.refusal().code();
         return (code == Refusal.Code.FORBIDDEN || code == Refusal.Code.UNAUTHENTICATED)
                 && acl.lacksGrantToPublish(peer.context(), refused.event());

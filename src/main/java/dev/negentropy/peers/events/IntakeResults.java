@@ -8,6 +8,7 @@ import dev.negentropy.peers.runs.RunContext;
 import dev.negentropy.peers.runs.RunCounter;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.relay.store.WriteOutcome;
+import dev.negentropy.relay.store.WriteResult;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -30,11 +31,13 @@ final class IntakeResults {
         this.declined = declined;
     }
 
-    void count(IntakeOutcome outcome) {
-        if (outcome instanceof IntakeOutcome.Admitted admitted) {
-            countAdmitted(admitted.id(), admitted.outcome());
-        } else if (outcome instanceof IntakeOutcome.Refused refused) {
-            countRefused(refused);
+    void count(EventPublisher.Published batch) {
+        for (WriteResult result : batch.results()) {
+            if (result instanceof WriteResult.Admitted admitted) {
+                countAdmitted(admitted.event().id(), admitted.outcome());
+            } else if (result instanceof WriteResult.Refused refused) {
+                countRefused(refused, batch.rulesSeq());
+            }
         }
     }
 
@@ -79,13 +82,13 @@ final class IntakeResults {
         }
     }
 
-    private void countRefused(IntakeOutcome.Refused refused) {
+    private void countRefused(WriteResult.Refused refused, long rulesSeq) {
         Refusal refusal = refused.refusal();
         if (refusal.isOurFault() || refusal.code() == Refusal.Code.RATE_LIMITED) {
             transientFailure = PeerFailure.transientFailure("On our side: " + refusal.reason());
             return;
         }
-        RetryRule rule = publisher.retryRuleFor(run, refused);
+        RetryRule rule = publisher.retryRuleFor(run, refused, rulesSeq);
         if (rule.cause() == Cause.NO_GRANT) {
             rejectForLackOfGrant();
         } else {

@@ -10,6 +10,9 @@ import dev.negentropy.nostr.InvalidInput;
 import dev.negentropy.nostr.RelayMessages;
 import dev.negentropy.relay.store.EventWrites;
 import dev.negentropy.relay.store.WriteOutcome;
+import dev.negentropy.relay.store.WriteResult;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -48,9 +51,9 @@ final class RelayConnection {
         this.reconciliations = reconciliations;
     }
 
-    Mono<Void> serve(Flux<byte[]> messages) {
+    Mono<Void> serve(Flux<List<byte[]>> batches) {
         Authorization authorization = authentication.authorize(client, subscriptions::endRevoked);
-        return messages.concatMap(text -> client.outbox().awaitCapacity().then(Mono.defer(() -> handle(text))))
+        return batches.concatMap(batch -> client.outbox().awaitCapacity().then(Mono.defer(() -> handle(batch))))
                 .doOnTerminate(this::closeAll)
                 .doOnCancel(this::closeAll)
                 // Acquiring the whole window waits until every message has been answered.
@@ -63,26 +66,37 @@ final class RelayConnection {
         reconciliations.closeAll();
     }
 
-    /** Completes when the next message may be read, which for most is before this one has been answered. */
-    private Mono<Void> handle(byte[] text) {
-        ClientMessage message = reader.parse(text);
-        try {
-            reader.checkRate(client.context(), message);
-            return dispatch(message, text);
-        } catch (Refusal | InvalidInput refused) {
-            client.refuse(refused, message.awaited().map(this::endAndReply).orElse(RelayMessages::notice));
-            return Mono.empty();
+    /** Completes when the next batch may be read, which for most is before this one has been answered. */
+    private Mono<Void> handle(List<byte[]> batch) {
+        List<Event> events = new ArrayList<>(batch.size());
+        long eventsCost = 0;
+        Mono<Void> others = Mono.empty();
+        for (byte[] text : batch) {
+            ClientMessage message = reader.parse(text);
+            long cost = (long) text.length + OVERHEAD_BYTES;
+            try {
+                reader.checkRate(client.context(), message);
+                if (message instanceof ClientMessage.Publish publish) {
+                    events.add(publish.event());
+                    eventsCost += cost;
+                } else {
+                    others = others.then(dispatch(message, cost));
+                }
+            } catch (Refusal | InvalidInput refused) {
+                client.refuse(refused, message.awaited().map(this::endAndReply).orElse(RelayMessages::notice));
+            }
         }
+        // Wait for the shared commit queue, so that each client has at most one batch waiting to enter it.
+        return events.isEmpty()
+                ? others
+                : others.then(start(eventsCost, () -> publish(events))).then(writes.awaitCapacity());
     }
 
-    private Mono<Void> dispatch(ClientMessage message, byte[] text) {
-        if (message instanceof ClientMessage.Publish publish) {
-            // Wait for the shared commit queue, so that each client has at most one event waiting to enter it.
-            return start(text, () -> publish(publish.event())).then(writes.awaitCapacity());
-        } else if (message instanceof ClientMessage.Subscribe request) {
-            return start(text, () -> subscriptions.subscribe(request.id(), request.filters()));
+    private Mono<Void> dispatch(ClientMessage message, long cost) {
+        if (message instanceof ClientMessage.Subscribe request) {
+            return start(cost, () -> subscriptions.subscribe(request.id(), request.filters()));
         } else if (message instanceof ClientMessage.Count count) {
-            return start(text, () -> subscriptions.count(count.id(), count.filters()));
+            return start(cost, () -> subscriptions.count(count.id(), count.filters()));
         } else if (message instanceof ClientMessage.Auth auth) {
             return authenticate(auth.event());
         } else if (message instanceof ClientMessage.SyncOpen sync) {
@@ -102,12 +116,12 @@ final class RelayConnection {
     }
 
     /** Starts work, which must not fail, once the window has capacity. Completes as soon as it has started. */
-    private Mono<Void> start(byte[] text, Supplier<Mono<Void>> work) {
+    private Mono<Void> start(long cost, Supplier<Mono<Void>> work) {
         return Mono.create(started -> {
             AtomicBoolean abandoned = new AtomicBoolean();
             started.onCancel(() -> abandoned.set(true));
             window.run(
-                            text.length + OVERHEAD_BYTES,
+                            cost,
                             Mono.defer(() -> abandoned.get()
                                     ? Mono.empty()
                                     : Mono.when(work.get(), Mono.fromRunnable(started::success))))
@@ -116,21 +130,29 @@ final class RelayConnection {
         });
     }
 
-    private Mono<Void> publish(Event event) {
-        return ok(event, writes.publish(client.context(), event));
+    private Mono<Void> publish(List<Event> events) {
+        return writes.publishAll(client.context(), events)
+                .doOnNext(results -> results.forEach(this::answer))
+                .then();
     }
 
     private Mono<Void> authenticate(Event event) {
-        return ok(event, authentication.authenticate(client, event).thenReturn(WriteOutcome.ACCEPTED));
+        return authentication
+                .authenticate(client, event)
+                .<WriteResult>thenReturn(new WriteResult.Admitted(event, WriteOutcome.ACCEPTED))
+                .onErrorResume(error -> Mono.just(new WriteResult.Refused(event, Refusal.of(error))))
+                .doOnNext(this::answer)
+                .then();
     }
 
-    private Mono<Void> ok(Event event, Mono<WriteOutcome> result) {
-        String id = event.id().toHex();
-        return result.doOnNext(
-                        outcome -> client.outbox().post(RelayMessages.ok(id, outcome.accepted(), outcome.message())))
-                .then()
-                .onErrorResume(error ->
-                        Mono.fromRunnable(() -> client.refuse(error, reason -> RelayMessages.ok(id, false, reason))));
+    private void answer(WriteResult result) {
+        String id = result.event().id().toHex();
+        if (result instanceof WriteResult.Admitted admitted) {
+            WriteOutcome outcome = admitted.outcome();
+            client.outbox().post(RelayMessages.ok(id, outcome.accepted(), outcome.message()));
+        } else if (result instanceof WriteResult.Refused refused) {
+            client.refuse(refused.refusal(), reason -> RelayMessages.ok(id, false, reason));
+        }
     }
 
     /** Returns the reply that refuses a message, and closes the subscription or session that this reply ends. */

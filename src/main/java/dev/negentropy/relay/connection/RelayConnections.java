@@ -3,6 +3,7 @@ package dev.negentropy.relay.connection;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.relay.store.EventWrites;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Flux;
@@ -33,11 +34,14 @@ public class RelayConnections {
         meters.gauge("negentropy.relay.connections", open);
     }
 
-    /** Answers a client's messages until they end. They must arrive on a thread that is suitable for CPU-bound work. */
-    public Mono<Void> serve(RequestContext context, Flux<byte[]> messages, Outbox outbox) {
+    /**
+     * Answers a client's messages until they end. They must arrive on a thread that is suitable for CPU-bound work. Each
+     * batch is one message, or several that publish events.
+     */
+    public Mono<Void> serve(RequestContext context, Flux<List<byte[]>> batches, Outbox outbox) {
         return Mono.using(
                 open::incrementAndGet,
-                count -> connect(context, outbox).serve(messages),
+                count -> connect(context, outbox).serve(batches),
                 count -> open.decrementAndGet());
     }
 

@@ -1,6 +1,7 @@
 package dev.negentropy.relay.sql;
 
 import dev.negentropy.nostr.Address;
+import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.TagValue;
 import dev.negentropy.protocol.Id;
 import java.nio.ByteBuffer;
@@ -20,6 +21,13 @@ public final class LookupKeys {
 
     public static UUID tag(TagValue tag) {
         return hash("#" + tag.name() + tag.value());
+    }
+
+    /** Returns the distinct keys of an event's indexed tags, as an array literal. */
+    public static String tags(Event event) {
+        return event.tags().isEmpty()
+                ? "{}"
+                : array(event.indexedTags().map(LookupKeys::tag).distinct());
     }
 
     public static UUID address(Address address) {

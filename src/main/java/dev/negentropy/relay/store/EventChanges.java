@@ -12,15 +12,18 @@ import dev.negentropy.relay.sql.LookupKeys;
 import dev.negentropy.relay.sql.SqlBuilder;
 import io.r2dbc.spi.Readable;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.StringJoiner;
 import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.springframework.r2dbc.core.DatabaseClient;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -44,10 +47,9 @@ public final class EventChanges {
     private static final String INSERT = """
             WITH changed AS (
                 INSERT INTO events (seq, created_at, expires_at, kind, id, pubkey, address, tags, json)
-                SELECT :version + n, created_at, nullif(expires_at, -1), kind, id, pubkey,
-                       nullif(address, '')::uuid, tags::uuid[], json
-                FROM unnest(:times::bigint[], :expiries::bigint[], :kinds::int[], :ids::bytea[], :pubkeys::bytea[],
-                            :addresses::text[], :tags::text[], :json::bytea[])
+                SELECT :version + n, created_at, expires_at, kind, id, pubkey, address, tags::uuid[], json
+                FROM unnest(:times::text::bigint[], :expiries::text::bigint[], :kinds::text::int[], :ids::bytea[],
+                            :pubkeys::bytea[], :addresses::text::uuid[], :tags::text::text[], :json::bytea[])
                      WITH ORDINALITY AS batch (created_at, expires_at, kind, id, pubkey, address, tags, json, n)
                 RETURNING seq, created_at, tags, pubkey, octet_length(json) AS bytes),
             tracked AS (%s)
@@ -164,13 +166,19 @@ public final class EventChanges {
     }
 
     private Mono<WritePlan> plan(List<PreparedEvent> events) {
+        List<Id> ids = new ArrayList<>(events.size());
+        Set<UUID> tombstones = new HashSet<>();
+        List<UUID> addresses = new ArrayList<>();
+        for (PreparedEvent prepared : events) {
+            ids.add(prepared.event.id());
+            tombstones.addAll(prepared.tombstones);
+            if (prepared.address != null) {
+                addresses.add(prepared.address);
+            }
+        }
         SqlBuilder sql = new SqlBuilder();
-        String existingRows = EXISTING_ROWS.formatted(
-                sql.ids(events.stream().map(prepared -> prepared.event.id()).toList()),
-                sql.keys(events.stream()
-                        .flatMap(prepared -> prepared.tombstones.stream())
-                        .distinct()),
-                sql.keys(events.stream().flatMap(prepared -> Stream.ofNullable(prepared.address))));
+        String existingRows =
+                EXISTING_ROWS.formatted(sql.ids(ids), sql.keys(tombstones.stream()), sql.keys(addresses.stream()));
         Supplier<Set<Id>> authors =
                 () -> events.stream().map(prepared -> prepared.event.pubkey()).collect(Collectors.toSet());
         return Flux.fromIterable(limits)
@@ -222,21 +230,20 @@ public final class EventChanges {
                 .bind(
                         "pubkeys",
                         ByteaArray.of(events, each -> each.event.pubkey().toBytes()))
-                .bind(
-                        "times",
-                        events.stream().map(each -> each.event.createdAt()).toArray(Long[]::new))
-                .bind(
-                        "expiries",
-                        events.stream()
-                                .map(each -> each.event.expiresAt().orElse(-1L))
-                                .toArray(Long[]::new))
-                .bind("kinds", events.stream().map(each -> each.event.kind()).toArray(Integer[]::new))
-                .bind(
-                        "addresses",
-                        events.stream()
-                                .map(each -> Objects.toString(each.address, ""))
-                                .toArray(String[]::new))
-                .bind("tags", events.stream().map(each -> each.tagKeys).toArray(String[]::new))
+                .bind("times", literal(events, each -> each.event.createdAt()))
+                .bind("expiries", literal(events, each -> each.event.expiresAt().orElse(null)))
+                .bind("kinds", literal(events, each -> each.event.kind()))
+                .bind("addresses", literal(events, each -> each.address))
+                .bind("tags", literal(events, each -> '"' + each.tagKeys + '"'))
                 .then();
+    }
+
+    /** Writes an array literal of values that need no escaping. The driver would look up a codec for each element. */
+    private static String literal(List<PreparedEvent> events, Function<PreparedEvent, @Nullable Object> column) {
+        StringJoiner array = new StringJoiner(",", "{", "}");
+        for (PreparedEvent event : events) {
+            array.add(Objects.toString(column.apply(event), "NULL"));
+        }
+        return array.toString();
     }
 }

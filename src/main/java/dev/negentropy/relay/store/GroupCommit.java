@@ -48,22 +48,33 @@ class GroupCommit {
     private long contendedUntilNanos = System.nanoTime();
     private boolean committing;
 
-    private record PendingWrite(PreparedEvent prepared, MonoSink<WriteOutcome> result) {}
+    /** @param whenDone completed after the commit, if this is the last of the events that were queued together */
+    private record PendingWrite(
+            PreparedEvent prepared, @Nullable MonoSink<Void> whenDone) {}
 
     GroupCommit(EventTransactions transactions, Deletions deletions) {
         this.transactions = transactions;
         this.deletions = deletions;
     }
 
-    /** Emits the outcome once it is on disk. An event that has been queued is stored even if its sender leaves. */
-    Mono<WriteOutcome> store(PreparedEvent prepared) {
-        Mono<WriteOutcome> queued = Mono.create(result -> {
-            if (enqueue(Tenant.of(result.contextView()), new PendingWrite(prepared, result))) {
+    /**
+     * Completes once each event has its outcome, which is then on disk or a refusal. Events that have been queued are
+     * stored even if their sender leaves.
+     */
+    Mono<Void> store(List<PreparedEvent> events) {
+        if (events.isEmpty()) {
+            return Mono.empty();
+        }
+        Mono<Void> queued = Mono.create(done -> {
+            if (enqueue(Tenant.of(done.contextView()), events, done)) {
                 commitNextGroup();
             }
         });
-        // Cached, so that cancelling does not release the permits of an event that is still in the queue.
-        return queueCapacity.run(prepared.json.length + OVERHEAD_BYTES, queued).cache();
+        long bytes = events.stream()
+                .mapToLong(event -> event.json.length + OVERHEAD_BYTES)
+                .sum();
+        // Cached, so that cancelling does not release the permits of events that are still in the queue.
+        return queueCapacity.run(bytes, queued).cache();
     }
 
     Mono<Void> awaitCapacity() {
@@ -71,8 +82,11 @@ class GroupCommit {
     }
 
     /** Tells whether the caller must start committing. */
-    private synchronized boolean enqueue(Tenant tenant, PendingWrite pending) {
-        queues.computeIfAbsent(tenant, absent -> new ArrayDeque<>()).add(pending);
+    private synchronized boolean enqueue(Tenant tenant, List<PreparedEvent> events, MonoSink<Void> done) {
+        Deque<PendingWrite> queue = queues.computeIfAbsent(tenant, absent -> new ArrayDeque<>());
+        for (int i = 0; i < events.size(); i++) {
+            queue.add(new PendingWrite(events.get(i), i == events.size() - 1 ? done : null));
+        }
         if (lastPublisher != null && !lastPublisher.equals(tenant)) {
             contendedUntilNanos = System.nanoTime() + CONTENTION_MEMORY.toNanos();
         }
@@ -115,32 +129,49 @@ class GroupCommit {
                 .run(changes -> apply(group, changes))
                 .subscribe(
                         outcomes -> {
-                            commitNextGroup();
+                            // Before the next group starts, since it may hold the last of the same events.
                             for (int i = 0; i < group.size(); i++) {
-                                group.get(i).result().success(outcomes.get(i));
+                                group.get(i).prepared().outcome = outcomes.get(i);
                             }
+                            commitNextGroup();
+                            complete(group);
                         },
                         error -> {
                             Refusal refusal = Refusal.of(error);
-                            group.forEach(pending -> pending.result().error(refusal));
+                            group.forEach(pending -> pending.prepared().refuse(refusal));
+                            complete(group);
                             Schedulers.parallel().schedule(this::commitNextGroup);
                         });
+    }
+
+    private static void complete(List<PendingWrite> group) {
+        for (PendingWrite pending : group) {
+            if (pending.whenDone() != null) {
+                pending.whenDone().success();
+            }
+        }
     }
 
     /**
      * A deletion request ends a batch, so that it applies to all earlier events and its tombstones to all later ones.
      */
     private Mono<List<WriteOutcome>> apply(List<PendingWrite> group, EventChanges changes) {
-        return Flux.fromIterable(group)
-                .map(PendingWrite::prepared)
-                .bufferUntil(PreparedEvent::isRequestToDelete)
+        List<List<PreparedEvent>> batches = new ArrayList<>();
+        boolean ended = true;
+        for (PendingWrite pending : group) {
+            if (ended) {
+                batches.add(new ArrayList<>());
+            }
+            batches.get(batches.size() - 1).add(pending.prepared());
+            ended = pending.prepared().isRequestToDelete();
+        }
+        return Flux.fromIterable(batches)
                 .concatMap(batch -> changes.store(batch).delayUntil(outcomes -> {
                     int last = batch.size() - 1;
                     return outcomes.get(last) == WriteOutcome.ACCEPTED
                             ? deletions.apply(batch.get(last).event, changes)
                             : Mono.empty();
                 }))
-                .concatMapIterable(outcomes -> outcomes)
-                .collectList();
+                .collect(ArrayList::new, List::addAll);
     }
 }

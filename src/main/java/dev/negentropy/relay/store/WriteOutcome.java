@@ -9,7 +9,7 @@ public enum WriteOutcome {
     /** Members of a group upload each other's wraps, and some clients drop their connection when one is refused. */
     WRAP_DELETED(true, "duplicate: This gift wrap was deleted"),
     DELETED(false, "blocked: This event was deleted"),
-    /** An {@link AuthorLimit} refused it. {@link EventWrites} emits that refusal in place of this. */
+    /** It was refused. {@link EventWrites} emits the refusal in place of this. */
     REFUSED(false, "blocked: The author is over a limit");
 
     private final boolean accepted;

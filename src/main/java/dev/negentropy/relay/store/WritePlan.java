@@ -59,7 +59,7 @@ final class WritePlan {
         if (stored.contains(event.id()) || inserts.containsKey(event.id())) {
             return WriteOutcome.DUPLICATE;
         }
-        if (prepared.tombstones.stream().anyMatch(key -> tombstones.getOrDefault(key, -1L) >= event.createdAt())) {
+        if (isDeleted(prepared)) {
             return event.kind() == Kinds.GIFT_WRAP ? WriteOutcome.WRAP_DELETED : WriteOutcome.DELETED;
         }
         Version current = prepared.address == null ? null : versions.get(prepared.address);
@@ -88,6 +88,15 @@ final class WritePlan {
     /** Returns the stored events that the inserts replace. */
     List<Id> replaced() {
         return replaced;
+    }
+
+    private boolean isDeleted(PreparedEvent prepared) {
+        for (UUID key : prepared.tombstones) {
+            if (tombstones.getOrDefault(key, -1L) >= prepared.event.createdAt()) {
+                return true;
+            }
+        }
+        return false;
     }
 
     private boolean isWithinLimits(PreparedEvent prepared, long replacedBytes) {

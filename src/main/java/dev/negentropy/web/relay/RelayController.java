@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.limits.Limit;
 import dev.negentropy.access.limits.RelaySettings;
+import dev.negentropy.nostr.ClientMessageParser;
 import dev.negentropy.relay.connection.RelayConnections;
 import dev.negentropy.relay.connection.RelayInformation;
 import dev.negentropy.web.socket.SocketUpgrades;
@@ -61,7 +62,8 @@ class RelayController {
                     exchange,
                     messageLimit,
                     compression,
-                    socket -> connections.serve(context, socket.textMessages(), socket.outbox()));
+                    socket -> connections.serve(
+                            context, socket.textMessages(ClientMessageParser::startsAsPublish), socket.outbox()));
         }
         ServerHttpResponse response = exchange.getResponse();
         boolean acceptsNostrJson = String.valueOf(

@@ -23,7 +23,9 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.netty.Connection;
@@ -78,11 +80,13 @@ public final class MessageSocket {
     }
 
     public Flux<byte[]> binaryMessages() {
-        return messages(BinaryWebSocketFrame.class, "Send protocol messages as binary, not text");
+        return messages(BinaryWebSocketFrame.class, "Send protocol messages as binary, not text", message -> false)
+                .map(alone -> alone.get(0));
     }
 
-    public Flux<byte[]> textMessages() {
-        return messages(TextWebSocketFrame.class, "Send messages as text, not binary");
+    /** Emits each message alone, except that consecutive ones which pass a test, and have arrived, come in a batch. */
+    public Flux<List<byte[]>> textMessages(Predicate<byte[]> mayBatch) {
+        return messages(TextWebSocketFrame.class, "Send messages as text, not binary", mayBatch);
     }
 
     public Outbox outbox() {
@@ -106,12 +110,13 @@ public final class MessageSocket {
     }
 
     /** Emits off the event loop, on a thread that is suitable for CPU-bound work. */
-    private Flux<byte[]> messages(Class<? extends WebSocketFrame> expected, String wrongTypeReason) {
+    private Flux<List<byte[]>> messages(
+            Class<? extends WebSocketFrame> expected, String wrongTypeReason, Predicate<byte[]> mayBatch) {
         Flux<WebSocketFrame> frames = inbound.aggregateFrames(messageLimit.asInt())
                 .receiveFrames()
                 .doOnNext(frame -> unansweredPings.set(0))
                 .filter(frame -> frame instanceof BinaryWebSocketFrame || frame instanceof TextWebSocketFrame);
-        return inbox.messages(frames, expected, wrongTypeReason).takeUntilOther(stopReading);
+        return inbox.messages(frames, expected, wrongTypeReason, mayBatch).takeUntilOther(stopReading);
     }
 
     /** Completes when the message has been written to the network. */

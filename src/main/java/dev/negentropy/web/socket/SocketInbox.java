@@ -9,7 +9,14 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelPipeline;
 import io.netty.handler.codec.http.websocketx.WebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketFrameDecoder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscription;
 import reactor.core.publisher.BaseSubscriber;
 import reactor.core.publisher.Flux;
@@ -28,6 +35,11 @@ import reactor.util.concurrent.Queues;
 final class SocketInbox {
     private static final int READ_AHEAD_BYTES = 128 * 1024;
 
+    /** A batch ends at either limit. It keeps a thread for as long as its messages take. */
+    private static final int BATCH_BYTES = 64 * 1024;
+
+    private static final int BATCH_MESSAGES = 100;
+
     /** What a queued message costs besides its text. */
     private static final int OVERHEAD_BYTES = 32;
 
@@ -38,13 +50,20 @@ final class SocketInbox {
     private final SocketMemory.Share memory;
     private final Limit messageLimit;
     private final boolean compressed;
-    private final Sinks.Many<Received> queue = Sinks.many()
+    private final Queue<Received> queue = new ConcurrentLinkedQueue<>();
+
+    /** One signal for each message that is queued. */
+    private final Sinks.Many<Boolean> arrivals = Sinks.many()
             .unicast()
             .onBackpressureBuffer(
-                    Queues.<Received>unbounded(Queues.XS_BUFFER_SIZE).get());
+                    Queues.<Boolean>unbounded(Queues.XS_BUFFER_SIZE).get());
+
+    /** How many of the next signals are for messages that an earlier batch has taken. */
+    private final AtomicInteger takenEarly = new AtomicInteger();
+
     private final AtomicLong unread = new AtomicLong();
 
-    /** The size of the last message if it was inflated. It counts as in use until the next is asked for. */
+    /** The size of what was inflated for the last batch. It counts as in use until the next is asked for. */
     private final AtomicLong inflated = new AtomicLong();
 
     // Accessed only on the event loop: the bytes received since the last complete message, and their buffer's size.
@@ -71,20 +90,58 @@ final class SocketInbox {
     }
 
     /** Emits off the event loop. A message of another type is refused with the given reason. */
-    Flux<byte[]> messages(
-            Flux<WebSocketFrame> frames, Class<? extends WebSocketFrame> expected, String wrongTypeReason) {
+    Flux<List<byte[]>> messages(
+            Flux<WebSocketFrame> frames,
+            Class<? extends WebSocketFrame> expected,
+            String wrongTypeReason,
+            Predicate<byte[]> mayBatch) {
         return Flux.defer(() -> {
             Reader reader = frames.subscribeWith(new Reader(expected, wrongTypeReason));
-            return queue.asFlux()
+            return arrivals.asFlux()
                     .publishOn(ANY_THREAD)
-                    .doOnNext(reader::onConsumed)
-                    .map(this::contentOf)
+                    .filter(arrival -> takenEarly.getAndUpdate(count -> Math.max(0, count - 1)) == 0)
+                    .map(arrival -> takeBatch(reader, mayBatch))
                     .doOnRequest(count -> releaseInflated());
         });
     }
 
-    private byte[] contentOf(Received message) {
+    private List<byte[]> takeBatch(Reader reader, Predicate<byte[]> mayBatch) {
         releaseInflated();
+        Received received = queue.remove();
+        long cost = cost(received);
+        try {
+            byte[] first = contentOf(received);
+            if (!mayBatch.test(first)) {
+                return List.of(first);
+            }
+            List<byte[]> batch = new ArrayList<>(List.of(first));
+            for (int bytes = first.length; bytes < BATCH_BYTES && batch.size() < BATCH_MESSAGES; ) {
+                byte[] next = peek();
+                if (next == null || !mayBatch.test(next)) {
+                    break;
+                }
+                cost += cost(queue.remove());
+                batch.add(next);
+                bytes += next.length;
+            }
+            takenEarly.set(batch.size() - 1);
+            return batch;
+        } finally {
+            reader.onConsumed(cost);
+        }
+    }
+
+    /** A message that cannot be inflated is refused only in its own turn, so that those before it are answered. */
+    private byte @Nullable [] peek() {
+        Received next = queue.peek();
+        try {
+            return next == null ? null : contentOf(next);
+        } catch (Refusal later) {
+            return null;
+        }
+    }
+
+    private byte[] contentOf(Received message) {
         return message.deflated
                 ? MessageDeflate.inflate(message.bytes, messageLimit, this::countInflated)
                 : message.bytes;
@@ -152,26 +209,27 @@ final class SocketInbox {
             partialBytes = 0;
             partialCapacity = 0;
             boolean belowLimit = unread.addAndGet(cost(message)) < READ_AHEAD_BYTES;
-            if (queue.tryEmitNext(message).isSuccess() && belowLimit) {
+            queue.add(message);
+            if (arrivals.tryEmitNext(true).isSuccess() && belowLimit) {
                 request(1);
             }
         }
 
         @Override
         protected void hookOnError(Throwable error) {
-            queue.tryEmitError(error);
+            arrivals.tryEmitError(error);
         }
 
         @Override
         protected void hookOnComplete() {
-            queue.tryEmitComplete();
+            arrivals.tryEmitComplete();
         }
 
         /** Nothing is requested while the queue is full, so the call that brings it below the limit requests more. */
-        void onConsumed(Received message) {
-            memory.add(-cost(message));
-            long left = unread.addAndGet(-cost(message));
-            if (left < READ_AHEAD_BYTES && left + cost(message) >= READ_AHEAD_BYTES) {
+        void onConsumed(long cost) {
+            memory.add(-cost);
+            long left = unread.addAndGet(-cost);
+            if (left < READ_AHEAD_BYTES && left + cost >= READ_AHEAD_BYTES) {
                 request(1);
             }
         }

@@ -8,10 +8,14 @@ import dev.negentropy.testing.Author;
 import dev.negentropy.testing.NostrClient;
 import dev.negentropy.testing.RelayTestBase;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -91,6 +95,35 @@ class PublishingTest extends RelayTestBase {
 
         client.assertQuiet();
         client.assertSyncLists(alice.filter(), events);
+    }
+
+    @Test
+    void eventsThatArriveTogetherAreEachJudgedOnTheirOwn() {
+        List<Event> events = alice.notes(0, 600);
+        String otherSignature = bob.note(1).sig();
+        Map<String, Boolean> expected = new HashMap<>();
+        List<Event> valid = new ArrayList<>();
+
+        for (Event event : events) {
+            long fault = event.createdAt() % 7;
+            String signature = fault == 0 ? otherSignature : fault == 1 ? "malformed" : event.sig();
+            client.socket().send("[\"EVENT\"," + Author.json(event).replace(event.sig(), signature) + "]");
+            expected.put(event.id().toHex(), fault > 1);
+            if (fault > 1) {
+                valid.add(event);
+            }
+            if (event.createdAt() % 50 == 0) {
+                client.send("CLOSE", "between");
+            }
+        }
+
+        assertThat(Stream.generate(client::next)
+                        .limit(events.size())
+                        .collect(Collectors.toMap(
+                                ok -> ok.path(1).asString(), ok -> ok.path(2).asBoolean())))
+                .isEqualTo(expected);
+        client.assertQuiet();
+        client.assertSyncLists(alice.filter(), valid);
     }
 
     @ParameterizedTest
