@@ -1,7 +1,5 @@
 package dev.negentropy.relay.store;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.negentropy.access.RequestContext;
 import dev.negentropy.access.Selection;
 import dev.negentropy.access.Visibility;
@@ -24,7 +22,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 import org.springframework.r2dbc.core.DatabaseClient;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Flux;
@@ -35,16 +32,6 @@ import reactor.core.publisher.Mono;
 public class EventQueries {
 
     private static final int PAGE_BYTES = 1 << 20;
-
-    /** Events are emitted in chunks of this size, so that the first are sent while the database finds the rest. */
-    private static final int CHUNK_EVENTS = 64;
-
-    /** One statement finds all the events, and returns the JSON of as many as fit in the first page. */
-    private static final String FIND = """
-            SELECT seq, octet_length(json), CASE WHEN sum(octet_length(json)) OVER so_far <= %d THEN json END, id, created_at
-            FROM (%%s) AS newest
-            WINDOW so_far AS (ORDER BY created_at DESC, id ROWS UNBOUNDED PRECEDING)
-            ORDER BY created_at DESC, id""".formatted(PAGE_BYTES);
 
     /** By id: after a restore or a failover, a seq may belong to another event, which the caller may not see. */
     private static final String FETCH = """
@@ -59,24 +46,6 @@ public class EventQueries {
     private final SearchIndex search;
     private final Clock clock;
     private final int maxResults;
-
-    /** A row of {@link #FIND}. Its event is null if the JSON is still to be fetched. */
-    private record Found(
-            long seq,
-            Id id,
-            long createdAt,
-            int length,
-            @Nullable LoggedEvent event) {
-        static Found of(Readable row) {
-            long seq = requireNonNull(row.get(0, Long.class));
-            byte[] json = row.get(2, byte[].class);
-            Id id = Id.of(requireNonNull(row.get(3, byte[].class)));
-            long createdAt = requireNonNull(row.get(4, Long.class));
-            return json == null
-                    ? new Found(seq, id, createdAt, requireNonNull(row.get(1, Integer.class)), null)
-                    : new Found(seq, id, createdAt, json.length, new LoggedEvent(seq, json));
-        }
-    }
 
     /** Applies a limit to rows that come newest first, one more than it allows, and notes where it fell. */
     private static final class Cut {
@@ -174,25 +143,29 @@ public class EventQueries {
         SqlBuilder sql = new SqlBuilder();
         String newest = new EventSql(sql, visibility.within(List.of(filter)), clock.instant())
                 .select(filter.withLimit(cut.limit + 1));
-        List<Found> remaining = new ArrayList<>();
-        Flux<List<LoggedEvent>> firstPage = sql.on(database, FIND.formatted(newest))
-                .map(Found::of)
-                .all()
-                .filter(row -> cut.admits(row.createdAt()) && seen.add(row.seq()))
-                .<LoggedEvent>handle((row, sink) -> {
-                    if (row.event() == null) {
-                        remaining.add(row);
-                    } else {
-                        sink.next(row.event());
-                    }
-                })
-                .buffer(CHUNK_EVENTS)
-                // The buffer holds one page at most, and keeps a slow reader from holding the connection.
-                .onBackpressureBuffer();
-        return firstPage
-                .concatWith(
-                        Flux.defer(() -> Flux.fromIterable(pages(remaining))).concatMap(this::fetch))
+        return Rows.onDemand(sql.on(database, FoundEvent.pack(newest, PAGE_BYTES))
+                        .map(FoundEvent::unpack)
+                        .one())
+                .flatMapMany(found -> read(found.stream()
+                        .filter(row -> cut.admits(row.createdAt()) && seen.add(row.seq()))
+                        .toList()))
                 .map(events -> new Page<>(stillVisible(events, current.get(), visibility), false));
+    }
+
+    /** Emits the events that came with their JSON, and then fetches the others page by page. */
+    private Flux<List<LoggedEvent>> read(List<FoundEvent> found) {
+        List<LoggedEvent> firstPage = new ArrayList<>(found.size());
+        List<FoundEvent> remaining = new ArrayList<>();
+        for (FoundEvent row : found) {
+            if (row.event() == null) {
+                remaining.add(row);
+            } else {
+                firstPage.add(row.event());
+            }
+        }
+        return Mono.just(firstPage)
+                .filter(page -> !page.isEmpty())
+                .concatWith(Flux.fromIterable(pages(remaining)).concatMap(this::fetch));
     }
 
     /** Emits the ids that are stored, regardless of visibility. The result must never be sent to a caller. */
@@ -215,10 +188,10 @@ public class EventQueries {
         return Rows.page(database.sql(FETCH).bind("ids", ByteaArray.ofIds(ids)).map(EventQueries::event));
     }
 
-    private static List<List<Id>> pages(List<Found> rows) {
+    private static List<List<Id>> pages(List<FoundEvent> rows) {
         List<List<Id>> pages = new ArrayList<>();
         long bytes = PAGE_BYTES;
-        for (Found row : rows) {
+        for (FoundEvent row : rows) {
             if (bytes >= PAGE_BYTES) {
                 pages.add(new ArrayList<>());
                 bytes = 0;
