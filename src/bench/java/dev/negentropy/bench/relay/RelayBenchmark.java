@@ -18,11 +18,15 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 /** Puts relays through the same workloads, one relay at a time, and prints their figures side by side. */
 @Command(
@@ -47,8 +51,15 @@ public final class RelayBenchmark implements Callable<Integer> {
     @Option(
             names = "--source",
             paramLabel = "URL",
-            description = "A further relay, at ws://host:port, which is filled for the others to catch up from.")
+            description = "The relay, at ws://host:port, that is filled for the others to catch up from. It may be a"
+                    + " measured one that has no --pull.")
     private @Nullable URI source;
+
+    @Option(
+            names = "--spare",
+            paramLabel = "URL",
+            description = "A further relay, on which our client warms up before the first ingest.")
+    private @Nullable URI spare;
 
     @Option(
             names = "--pull",
@@ -66,7 +77,10 @@ public final class RelayBenchmark implements Callable<Integer> {
     @Option(names = "--first", description = "Which relay takes the first turn, counted from 0.")
     private int first;
 
-    @Option(names = "--rest", description = "The pause after many writes. It is longer than our autovacuum's interval.")
+    @Option(
+            names = "--rest",
+            description =
+                    "The pause after the first relay has taken many writes. It outlasts our autovacuum's interval.")
     private Duration rest = Duration.ofSeconds(16);
 
     @Option(names = "--warm-up", description = "How long each relay runs a repeated workload before it is timed.")
@@ -90,6 +104,9 @@ public final class RelayBenchmark implements Callable<Integer> {
         if (source != null && (pulls.isEmpty() || !urls.keySet().containsAll(pulls.keySet()))) {
             throw new IllegalArgumentException("--source needs a --pull, and each must name one of the relays");
         }
+        if (source != null && pulls.keySet().stream().map(urls::get).anyMatch(source::equals)) {
+            throw new IllegalArgumentException("The --source cannot also have a --pull");
+        }
         if (!processes.isEmpty() && !processes.keySet().equals(urls.keySet())) {
             throw new IllegalArgumentException("--processes must be given for each relay, or for none");
         }
@@ -108,8 +125,10 @@ public final class RelayBenchmark implements Callable<Integer> {
             if (parts.contains(Part.EMPTY)) {
                 List<Corpus.Entry> events = Corpus.first(batch);
                 Ingest ingest = new Ingest(List.of(), events);
-                // This warms up our client, whose compiling would otherwise fall in the first relay's turn.
-                fill(Stream.ofNullable(source), events);
+                if (spare != null) {
+                    // The client's own compiling would otherwise fall in the first relay's turn.
+                    Workloads.fill(spare, events);
+                }
                 board.rate(
                         new Case("Ingest %,d into an empty store, just started".formatted(batch), "0.8×"),
                         batch,
@@ -132,7 +151,7 @@ public final class RelayBenchmark implements Callable<Integer> {
                     catchUp(ROUND_TRIP.toMillis() + " ms round trip", source, distant.url(), all);
                 }
             }
-            fill(relays.stream().map(Relay::url), all);
+            fill(relays.stream().collect(Collectors.toMap(Relay::url, relay -> all)));
             if (parts.contains(Part.SYNC)) {
                 sync(all);
             }
@@ -154,8 +173,11 @@ public final class RelayBenchmark implements Callable<Integer> {
         /** The events are in no order of time, so the last of them are scattered. */
         private void catchUp(String link, URI source, URI route, List<Corpus.Entry> events) {
             int missing = size / 10;
-            fill(Stream.of(source), events);
-            fill(relays.stream().map(Relay::url), events.subList(0, events.size() - missing));
+            List<Corpus.Entry> held = events.subList(0, events.size() - missing);
+            Map<URI, List<Corpus.Entry>> contents = new HashMap<>();
+            pulls.keySet().forEach(name -> contents.put(urls.get(name), held));
+            contents.put(source, events);
+            fill(contents);
             Copy whole = new Copy(Corpus.items(events, event -> true), 0);
             board.rate(
                     new Case("Catch up %,d scattered events, %s".formatted(missing, link), "4×"),
@@ -212,8 +234,14 @@ public final class RelayBenchmark implements Callable<Integer> {
         }
 
         /** This is not timed, so the relays may share the machine. */
-        private void fill(Stream<URI> targets, List<Corpus.Entry> events) {
-            if (targets.parallel().mapToInt(url -> Workloads.fill(url, events)).sum() > 0) {
+        private void fill(Map<URI, List<Corpus.Entry>> contents) {
+            int added = Flux.fromIterable(contents.entrySet())
+                    .flatMap(relay -> Mono.fromCallable(() -> Workloads.fill(relay.getKey(), relay.getValue()))
+                            .subscribeOn(Schedulers.boundedElastic()))
+                    .reduce(0, Integer::sum)
+                    .blockOptional()
+                    .orElseThrow();
+            if (added > 0) {
                 machine.wrote();
             }
         }

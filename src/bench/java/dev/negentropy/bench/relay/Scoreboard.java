@@ -57,7 +57,9 @@ final class Scoreboard {
         for (Relay relay : nextOrder().stream().filter(takesPart).toList()) {
             machine.settle();
             times.put(relay, workload.apply(relay));
-            machine.wrote();
+            if (relay.equals(relays.get(0))) {
+                machine.wrote();
+            }
         }
         print(what, times, time -> Table.number(events * 1e9 / time.toNanos()) + "/s");
     }
