@@ -33,8 +33,11 @@ public final class StartBenchmark implements Callable<Integer> {
     @ArgGroup(multiplicity = "1")
     private Task task;
 
-    @Option(names = "--runs", description = "Timed starts of each jar on each database.")
+    @Option(names = "--runs", description = "Timed starts of each jar.")
     private int runs = 3;
+
+    @Option(names = "--external", description = "Use a PostgreSQL that is already running, and not the embedded one.")
+    private boolean external;
 
     private Path folder;
 
@@ -55,8 +58,11 @@ public final class StartBenchmark implements Callable<Integer> {
             } else {
                 Table table = new Table(
                         "PostgreSQL", "This build", task.other.getFileName().toString(), "Ratio");
-                compare(table, "Embedded", install(BUILT), install(task.other));
-                compare(table, "External", install(BUILT, newDatabase()), install(task.other, newDatabase()));
+                if (external) {
+                    compare(table, "External", install(BUILT, newDatabase()), install(task.other, newDatabase()));
+                } else {
+                    compare(table, "Embedded", install(BUILT), install(task.other));
+                }
             }
             return 0;
         } finally {
