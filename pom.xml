@@ -12,7 +12,7 @@
 
   <groupId>dev.negentropy</groupId>
   <artifactId>negentropy-service</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <name>negentropy-service</name>
   <description>Tells two parties exactly how their copies of a large set differ, and repairs it.</description>
 
