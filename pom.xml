@@ -590,7 +590,7 @@
             <configuration>
               <executable>${java.home}/bin/java</executable>
               <classpathScope>test</classpathScope>
-              <commandlineArgs>-Xmx4g -XX:+UseParallelGC -cp %classpath dev.negentropy.bench.Bench ${bench}</commandlineArgs>
+              <commandlineArgs>-XX:MaxRAMPercentage=33 -XX:+UseParallelGC -cp %classpath dev.negentropy.bench.Bench ${bench}</commandlineArgs>
             </configuration>
           </plugin>
         </plugins>

@@ -1,6 +1,5 @@
 package dev.negentropy.peers.events;
 
-import dev.negentropy.access.Refusal;
 import dev.negentropy.index.TimeWindow;
 import dev.negentropy.nostr.Filter;
 import dev.negentropy.peers.definition.Peer;
@@ -88,11 +87,6 @@ final class EventSync {
             } else {
                 page(filter, ours.storage());
             }
-        } catch (Refusal refusal) {
-            if (refusal.code() != Refusal.Code.INDEX_TOO_LARGE) {
-                throw refusal;
-            }
-            halves(filter, refusal).forEach(this::sync);
         }
     }
 
@@ -111,8 +105,7 @@ final class EventSync {
             downloads.finish();
             String reason = String.valueOf(refused.getMessage());
             if (TOO_BIG.matcher(reason).matches()) {
-                halves(filter, RelayLink.refused("to reconcile even one second", reason))
-                        .forEach(half -> reconcile(half, all));
+                halves(filter, reason).forEach(half -> reconcile(half, all));
             } else if (link.description().supportsSync().isEmpty()) {
                 page(filter, all);
             } else {
@@ -132,11 +125,11 @@ final class EventSync {
     }
 
     /** Splits a filter's time range. An open-ended one is split halfway to now, since few events are dated later. */
-    private Stream<Filter> halves(Filter filter, RuntimeException ifIndivisible) {
+    private Stream<Filter> halves(Filter filter, String whyRefused) {
         long now = clock.instant().getEpochSecond();
         long last = filter.until() > now && filter.since() < now ? now : filter.until();
         if (filter.since() >= last) {
-            throw ifIndivisible;
+            throw RelayLink.refused("to reconcile even one second", whyRefused);
         }
         long middle = filter.since() + (last - filter.since()) / 2;
         return Stream.of(filter.withTimes(filter.since(), middle), filter.withTimes(middle + 1, filter.until()));

@@ -10,6 +10,7 @@ import dev.negentropy.protocol.Id;
 import dev.negentropy.relay.live.EventSubscriber;
 import dev.negentropy.relay.live.LiveEvents;
 import dev.negentropy.relay.store.LoggedEvent;
+import dev.negentropy.sync.Batch;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -108,7 +109,7 @@ final class LiveRelay implements EventSubscriber {
             List<LoggedEvent> events = takeOutgoing().stream()
                     .filter(event -> transferred.add(event.event().id()))
                     .toList();
-            RelayInitiator.inBatches(events, uploads::send);
+            Batch.cut(events, RelayInitiator.BATCH_IDS).forEach(uploads::send);
             intake.flush();
             uploads.checkAllSent();
             requestRunIfIncomplete();

@@ -81,7 +81,9 @@ final class PagedSync implements RelayPager.Receiver {
             List<Id> ids = new ArrayList<>();
             range.forEach(from, Math.min(range.size(), from + RelayInitiator.BATCH_IDS), item -> ids.add(item.id()));
             ids.removeIf(listed::containsKey);
-            RelayInitiator.inBatches(ids, push);
+            if (!ids.isEmpty()) {
+                push.accept(ids);
+            }
         }
     }
 }

@@ -7,6 +7,7 @@ import dev.negentropy.protocol.BacklogInitiator;
 import dev.negentropy.protocol.Id;
 import dev.negentropy.protocol.Round;
 import dev.negentropy.protocol.Storage;
+import dev.negentropy.sync.Batch;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -53,19 +54,13 @@ final class RelayInitiator {
         span.end(Level.DEBUG, "items=" + ours.size() + " rounds=" + rounds);
     }
 
-    static <T> void inBatches(List<T> all, Consumer<List<T>> work) {
-        for (int from = 0; from < all.size(); from += BATCH_IDS) {
-            work.accept(all.subList(from, Math.min(all.size(), from + BATCH_IDS)));
-        }
-    }
-
     private void inBatches(List<Id> ids, Consumer<List<Id>> work, boolean keepAlive) {
-        inBatches(ids, batch -> {
+        for (List<Id> batch : Batch.cut(ids, BATCH_IDS)) {
             if (keepAlive && System.nanoTime() - lastExchange > KEEP_ALIVE.toNanos()) {
                 exchange(EMPTY_MESSAGE);
             }
             work.accept(batch);
-        });
+        }
     }
 
     private byte[] exchange(byte[] message) {

@@ -37,7 +37,6 @@ class EventIndexing {
     private final SearchIndex search;
 
     EventIndexing(DatabaseClient database, Transactions transactions, EventLog log, Expiry expiry, SearchIndex search) {
-
         this.database = database;
         this.transactions = transactions;
         this.log = log;
@@ -54,8 +53,7 @@ class EventIndexing {
         return expiry.headAfterPurge()
                 .then(transactions.snapshot(log.head()
                         .flatMap(head -> search.requireComplete(source.filters())
-                                // Counting first keeps an index that can never fit from evicting all the others while
-                                // it loads.
+                                // Without a count, an index that can never fit would evict all the others.
                                 .then(memory.isPossible(head.size()) ? Mono.just(head.size()) : count(source))
                                 .flatMap(most -> read(source, most, head, memory))
                                 .map(index -> new VersionedIndex(index, head.position())))));

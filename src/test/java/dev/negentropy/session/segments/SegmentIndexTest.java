@@ -47,7 +47,8 @@ class SegmentIndexTest {
             int from = random.nextInt(pool.size());
             List<Item> stretch = pool.subList(from, Math.min(pool.size(), from + random.nextInt(pool.size()) + 1));
             List<Item> chosen = sample(random, stretch, random.nextBoolean() ? 1 : random.nextDouble());
-            List<Change> changes = source.change(chosen, List.of(Change.Kind.values()).get(random.nextInt(3)));
+            List<Change> changes =
+                    source.change(chosen, List.of(Change.Kind.values()).get(random.nextInt(3)));
             index = index.after(Flux.fromIterable(changes).buffer(3000), source).block();
         }
     }
