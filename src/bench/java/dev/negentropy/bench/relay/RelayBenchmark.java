@@ -43,7 +43,7 @@ public final class RelayBenchmark implements Callable<Integer> {
     private Map<String, URI> urls = new LinkedHashMap<>();
 
     @Option(names = "--events", description = "How many events a full store holds.")
-    private int size = 500_000;
+    private int size = 1_000_000;
 
     @Option(names = "--batch", description = "How many events each ingest publishes.")
     private int batch = 50_000;
@@ -84,7 +84,7 @@ public final class RelayBenchmark implements Callable<Integer> {
     private Duration rest = Duration.ofSeconds(16);
 
     @Option(names = "--warm-up", description = "How long each relay runs a repeated workload before it is timed.")
-    private Duration warmUp = Duration.ofSeconds(6);
+    private Duration warmUp = Duration.ofSeconds(10);
 
     @Option(names = "--only", split = ",", description = "Some of ${COMPLETION-CANDIDATES}.")
     private Set<Part> parts = EnumSet.allOf(Part.class);
