@@ -28,10 +28,16 @@ public final class BacklogInitiator {
     /** Further ranges are merged into the last, so that a responder cannot make the backlog grow without limit. */
     private static final int MAX_OPEN_RANGES = 100_000;
 
+    enum Strategy {
+        REFERENCE,
+        PLANNED,
+        CATCHING_UP
+    }
+
     private final Storage storage;
     private final int frameSizeLimit;
     private final int maxOpenRanges;
-    private final boolean plans;
+    private final Strategy strategy;
     private final InitiatorProgress progress = new InitiatorProgress();
 
     /** The ranges of the last message, in order. */
@@ -50,15 +56,15 @@ public final class BacklogInitiator {
      * @throws NegentropyException.FrameSizeLimitTooSmall if the limit is neither
      */
     public BacklogInitiator(Storage storage, int frameSizeLimit) {
-        this(storage, frameSizeLimit, MAX_OPEN_RANGES, false);
+        this(storage, frameSizeLimit, MAX_OPEN_RANGES, Strategy.REFERENCE);
     }
 
     /** With room for fewer than two ranges, the first would never get narrower. */
-    BacklogInitiator(Storage storage, int frameSizeLimit, int maxOpenRanges, boolean plans) {
+    BacklogInitiator(Storage storage, int frameSizeLimit, int maxOpenRanges, Strategy strategy) {
         this.storage = storage;
         this.frameSizeLimit = Frame.checkedLimit(frameSizeLimit);
         this.maxOpenRanges = maxOpenRanges;
-        this.plans = plans;
+        this.strategy = strategy;
     }
 
     /**
@@ -71,7 +77,21 @@ public final class BacklogInitiator {
      * @throws NegentropyException.FrameSizeLimitTooSmall if the limit is neither
      */
     public static BacklogInitiator planning(Storage storage, int frameSizeLimit) {
-        return new BacklogInitiator(storage, frameSizeLimit, MAX_OPEN_RANGES, true);
+        return new BacklogInitiator(storage, frameSizeLimit, MAX_OPEN_RANGES, Strategy.PLANNED);
+    }
+
+    /**
+     * Creates a {@linkplain #planning planning} initiator that spares the responder's time where many items differ. While
+     * it finds one difference in 16 items or more, it asks for all the ids of the next ranges. That takes more traffic
+     * than narrowing them down, and far fewer fingerprints.
+     *
+     * @param storage this party's items, which must not change during the reconciliation
+     * @param frameSizeLimit the size of the longest message in bytes: at least 4,096, or 0 for no limit
+     * @return an initiator that has not started
+     * @throws NegentropyException.FrameSizeLimitTooSmall if the limit is neither
+     */
+    public static BacklogInitiator catchingUp(Storage storage, int frameSizeLimit) {
+        return new BacklogInitiator(storage, frameSizeLimit, MAX_OPEN_RANGES, Strategy.CATCHING_UP);
     }
 
     /**
@@ -85,7 +105,7 @@ public final class BacklogInitiator {
             throw new NegentropyException.AlreadyInitiated();
         }
         Frame frame = new Frame(storage, frameSizeLimit);
-        byte[] message = ask(firstRanges(frame), frame);
+        byte[] message = ask(firstRanges(frame), 0, frame);
         initiated = true;
         return message;
     }
@@ -111,7 +131,8 @@ public final class BacklogInitiator {
 
         OpenRange first = open.peek();
         int settled = first == null ? storage.size() : first.from();
-        byte[] message = ask(open, next);
+        int worthListing = strategy == Strategy.CATCHING_UP ? FanOut.itemsWorthListing(differences) : 0;
+        byte[] message = ask(open, worthListing, next);
         return first == null
                 ? progress.advance(differences, Bound.INFINITY, settled, Optional.empty())
                 : progress.advance(differences, first.lower(), settled, Optional.of(message));
@@ -132,7 +153,7 @@ public final class BacklogInitiator {
     }
 
     private boolean plansFor(Frame frame) {
-        return plans && frame.trustsFingerprints();
+        return strategy != Strategy.REFERENCE && frame.trustsFingerprints();
     }
 
     /** Collects what the reply's id lists show, and returns the ranges that it leaves open. */
@@ -198,13 +219,31 @@ public final class BacklogInitiator {
      * Moves as many open ranges as fit into a message, of which one always does, and keeps the rest as the backlog. No
      * field changes until the storage has been read.
      */
-    private byte[] ask(Deque<OpenRange> open, Frame frame) {
-        Deque<OpenRange> asking = new ArrayDeque<>();
-        while (!open.isEmpty() && frame.tryDescribe(open.element())) {
-            asking.add(open.remove());
-        }
-        asked = asking;
+    private byte[] ask(Deque<OpenRange> open, int worthListing, Frame frame) {
+        Deque<OpenRange> lists = requestLists(open, worthListing, frame);
+        asked = lists.isEmpty() ? describe(open, frame) : lists;
         backlog = open;
         return frame.toBytes();
+    }
+
+    private static Deque<OpenRange> describe(Deque<OpenRange> open, Frame frame) {
+        Deque<OpenRange> described = new ArrayDeque<>();
+        while (!open.isEmpty() && frame.tryDescribe(open.element())) {
+            described.add(open.remove());
+        }
+        return described;
+    }
+
+    /** Takes ranges until they hold this many of our items. */
+    private static Deque<OpenRange> requestLists(Deque<OpenRange> open, int items, Frame frame) {
+        Deque<OpenRange> requested = new ArrayDeque<>();
+        int left = items;
+        while (!open.isEmpty()
+                && open.element().size() < left
+                && frame.tryDescribe(open.element().asRequestForList())) {
+            left -= open.element().size();
+            requested.add(open.remove());
+        }
+        return requested;
     }
 }

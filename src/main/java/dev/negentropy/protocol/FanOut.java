@@ -3,6 +3,7 @@ package dev.negentropy.protocol;
 import static dev.negentropy.protocol.OpenRange.LISTED;
 
 import java.util.IntSummaryStatistics;
+import java.util.List;
 
 /**
  * Chooses how many parts to split a range into.
@@ -33,7 +34,34 @@ final class FanOut {
     /** A frame should hold the parts of 16 ranges, at up to 32 bytes a part. */
     private static final int FRAME_BYTES_PER_PART = Frame.BUCKETS * 32;
 
+    /** At one difference in this many items, listing them all takes 512 bytes for each, about what the reference does. */
+    private static final int SPARSEST_WORTH_LISTING = 16;
+
+    /** A few differences among fewer items say little about the ranges that follow. */
+    private static final int SMALLEST_SAMPLE = 1000;
+
+    /** Their ids, and some more that only the peer has, fit in the 500,000-byte frames that relays commonly send. */
+    private static final int MOST_LISTED_AT_ONCE = 13_000;
+
     private FanOut() {}
+
+    /** Returns for how many of our next items to ask for the peer's ids, judging by its last lists. It is 0 for none. */
+    static int itemsWorthListing(List<IdListDifference> lists) {
+        List<IdListDifference> amongOurs =
+                lists.stream().filter(list -> list.to() > list.from()).toList();
+        if (amongOurs.isEmpty()) {
+            return 0;
+        }
+        long sample = (long) amongOurs.get(amongOurs.size() - 1).to()
+                - amongOurs.get(0).from();
+        // One large gap does not make the differences dense.
+        long differences = amongOurs.stream()
+                .mapToLong(list -> Math.min(list.have().size() + list.need().size(), list.to() - list.from()))
+                .sum();
+        return sample >= SMALLEST_SAMPLE && differences * SPARSEST_WORTH_LISTING >= sample
+                ? (int) Math.min(4 * sample, MOST_LISTED_AT_ONCE)
+                : 0;
+    }
 
     /** Returns the reference's number of parts, or {@link OpenRange#LISTED}. */
     static int ofReference(int size) {

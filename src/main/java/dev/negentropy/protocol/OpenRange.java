@@ -15,6 +15,15 @@ record OpenRange(Bound lower, Bound upper, int from, int to, int parts) {
         return new OpenRange(lower, upper, from, to, FanOut.ofReference(to - from));
     }
 
+    int size() {
+        return to - from;
+    }
+
+    /** A responder answers a list with its own, and an empty one is the shortest. */
+    OpenRange asRequestForList() {
+        return new OpenRange(lower, upper, from, from, LISTED);
+    }
+
     OpenRange startingNoEarlierThan(Bound bound, int index) {
         return bound.isAbove(lower) ? unplanned(bound, upper, index, to) : this;
     }

@@ -8,6 +8,8 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class BacklogInitiatorTest {
 
@@ -30,6 +32,38 @@ class BacklogInitiatorTest {
         assertThat(fingerprintsReceived(withBacklog))
                 .isLessThan(fingerprintsReceived(unlimited) * 3 / 2)
                 .isLessThan(fingerprintsReceived(forgetful) / 2);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"false, 500000", "true, 500000", "false, 60000", "true, 0"})
+    void catchingUpTakesFewFingerprintsWhereManyItemsDiffer(boolean responderPlans, int responderLimit) {
+        List<Item> all = Items.numbered(0, 400_000);
+        List<Item> ours = all.stream().filter(item -> item.timestamp() % 10 > 0).toList();
+        List<Item> theirs =
+                all.stream().filter(item -> item.timestamp() % 999 > 0).toList();
+        Storage storage = VectorStorage.of(ours);
+        UnaryOperator<byte[]> responder = Exchange.responder(VectorStorage.of(theirs), responderLimit, responderPlans);
+
+        Exchange catchingUp = Exchange.between(BacklogInitiator.catchingUp(storage, 20_000), responder);
+        Exchange planning = Exchange.between(BacklogInitiator.planning(storage, 20_000), responder);
+
+        catchingUp.assertFound(ours, theirs);
+        assertThat(fingerprintsReceived(catchingUp)).isLessThan(fingerprintsReceived(planning) / 3);
+    }
+
+    @Test
+    void catchingUpStopsListingWhereDifferencesBecomeRare() {
+        List<Item> theirs = Items.numbered(0, 400_000);
+        List<Item> ours = theirs.stream()
+                .filter(item -> item.timestamp() % (item.timestamp() < 20_000 ? 5 : 500) > 0)
+                .toList();
+
+        Exchange exchange = Exchange.between(
+                BacklogInitiator.catchingUp(VectorStorage.of(ours), 6000),
+                Exchange.responder(VectorStorage.of(theirs), 500_000, false));
+
+        exchange.assertFound(ours, theirs);
+        assertThat(exchange.transcript().length).isLessThan(theirs.size() * Id.BYTES / 5);
     }
 
     @Test

@@ -154,7 +154,8 @@ class PlannedRepliesTest {
         for (Exchange exchange : List.of(
                 Exchange.between(new Negentropy(ours), planning(server, 0)),
                 Exchange.between(new BacklogInitiator(ours, limit), either),
-                Exchange.between(BacklogInitiator.planning(ours, limit), either))) {
+                Exchange.between(BacklogInitiator.planning(ours, limit), either),
+                Exchange.between(BacklogInitiator.catchingUp(ours, limit), either))) {
             assertThat(without(exchange.have(), exchange.need())).isEqualTo(onlyOurs);
             assertThat(without(exchange.need(), exchange.have())).isEqualTo(onlyTheirs);
         }

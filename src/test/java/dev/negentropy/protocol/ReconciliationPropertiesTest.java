@@ -37,7 +37,7 @@ class ReconciliationPropertiesTest {
 
     @Property(tries = 300, seed = "79")
     void aBacklogOfAnyLengthFindsExactlyTheSetDifferenceToo(
-            @ForAll long seed, @ForAll boolean initiatorPlans, @ForAll boolean planning) {
+            @ForAll long seed, @ForAll BacklogInitiator.Strategy strategy, @ForAll boolean planning) {
         Random random = new Random(seed);
         List<Item> all =
                 Items.random(random, random.nextInt(20_000)).stream().sorted().toList();
@@ -47,7 +47,7 @@ class ReconciliationPropertiesTest {
         int mostOpenRanges = 2 << random.nextInt(16);
 
         Exchange exchange = Exchange.between(
-                new BacklogInitiator(VectorStorage.of(ours), ourLimit, mostOpenRanges, initiatorPlans),
+                new BacklogInitiator(VectorStorage.of(ours), ourLimit, mostOpenRanges, strategy),
                 Exchange.responder(VectorStorage.of(theirs), limit(random), planning));
 
         exchange.assertFound(ours, theirs);
@@ -70,7 +70,8 @@ class ReconciliationPropertiesTest {
             byte[] mutated = Mutations.of(random, messages.get(random.nextInt(messages.size())));
             Negentropy initiator = new Negentropy(ours, 4096);
             initiator.initiate();
-            BacklogInitiator withBacklog = new BacklogInitiator(ours, 4096, 100, i % 2 == 0);
+            BacklogInitiator withBacklog =
+                    new BacklogInitiator(ours, 4096, 100, BacklogInitiator.Strategy.values()[i % 3]);
             withBacklog.initiate();
             assertWellFormedUnlessRefused(() -> Optional.of(new Negentropy(theirs, 4096).respond(mutated)));
             assertWellFormedUnlessRefused(

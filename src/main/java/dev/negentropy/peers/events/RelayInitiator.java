@@ -42,7 +42,7 @@ final class RelayInitiator {
     /** Returns only if the exchange ran to its end, so that every difference has been passed on. */
     void run(Storage ours, Consumer<List<Id>> onlyTheirs, Consumer<List<Id>> onlyOurs) {
         TimedSpan span = new TimedSpan("reconciliation", run.peer());
-        BacklogInitiator negentropy = BacklogInitiator.planning(ours, FRAME_SIZE_LIMIT);
+        BacklogInitiator negentropy = BacklogInitiator.catchingUp(ours, FRAME_SIZE_LIMIT);
         int rounds = 0;
         for (Optional<byte[]> message = Optional.of(negentropy.initiate()); message.isPresent(); rounds++) {
             Round round = negentropy.reconcile(exchange(message.get()));

@@ -32,9 +32,11 @@ public record RecordItems(DatabaseClient database, long setId) implements ItemSo
             FROM unnest(:startTimes::bigint[], :startIds::bytea[], :limits::int[]) WITH ORDINALITY AS span (ts, id, items, n)
             ORDER BY n""".formatted(RecordRows.IN_ORDER);
 
+    private static final String ITEMS_OF_SET =
+            "SELECT ts, id FROM records WHERE set_id = :set AND " + RecordRows.IN_ORDER;
+
     /** An item was there at a version if it is there now, less each later addition, plus each later deletion. */
-    private static final String AT_VERSION =
-            """
+    private static final String AT_VERSION = """
             WITH present AS (
                 SELECT found.* FROM unnest(:startTimes::bigint[], :startIds::bytea[], :endTimes::bigint[], :endIds::bytea[])
                                     AS span (start_ts, start_id, end_ts, end_id),
@@ -52,7 +54,7 @@ public record RecordItems(DatabaseClient database, long setId) implements ItemSo
             FROM (SELECT ts, id, 1 AS copies FROM present
                   UNION ALL SELECT ts, id, CASE WHEN added THEN -1 ELSE 1 END FROM logged
                             WHERE (ts, id) >= (:firstTs, :firstId) AND (ts, id) < (:lastTs, :lastId)) AS counted
-            GROUP BY ts, id HAVING sum(copies) > 0 ORDER BY ts, id""".formatted("SELECT ts, id FROM records WHERE" + " set_id" + " = :set" + " AND " + RecordRows.IN_ORDER);
+            GROUP BY ts, id HAVING sum(copies) > 0 ORDER BY ts, id""".formatted(ITEMS_OF_SET);
 
     @Override
     public Flux<List<Item>> read(List<Request> requests) {
