@@ -13,6 +13,7 @@ import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -25,8 +26,14 @@ import java.util.stream.Stream;
  */
 final class JavaApi {
 
-    private static final String[] PACKAGES = {"dev.negentropy.protocol", "dev.negentropy.index", "dev.negentropy.client"
-    };
+    private static final String[] PACKAGES = {"dev.negentropy.protocol", "dev.negentropy.index"};
+
+    /** No signature names the exceptions. The packages of these types hold others that are not supported. */
+    private static final List<String> CLIENT_TYPES = List.of(
+            "dev.negentropy.client.RemoteSet",
+            "dev.negentropy.client.RefusedException",
+            "dev.negentropy.sync.SyncException");
+
     private static final List<String> POLICY_TYPES = List.of(
             "AdmissionPolicy",
             "AuthenticationPolicy",
@@ -55,7 +62,8 @@ final class JavaApi {
                                 .toList())
                         .stream()
                         .map(type -> type.getName());
-        return of(Stream.concat(library, POLICY_TYPES.stream().map(name -> "dev.negentropy.access." + name)), loader);
+        Stream<String> policies = POLICY_TYPES.stream().map(name -> "dev.negentropy.access." + name);
+        return of(Stream.of(library, CLIENT_TYPES.stream(), policies).flatMap(Function.identity()), loader);
     }
 
     static Contract of(Stream<String> names, ClassLoader loader) {
