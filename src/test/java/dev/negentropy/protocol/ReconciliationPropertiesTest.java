@@ -58,7 +58,8 @@ class ReconciliationPropertiesTest {
     }
 
     @Property(tries = 100, seed = "78")
-    void aMutatedMessageIsAnsweredOrRefusedWithATypedError(@ForAll long seed) {
+    void aMutatedMessageIsAnsweredOrRefusedWithATypedError(
+            @ForAll long seed, @ForAll BacklogInitiator.Strategy strategy) {
         Random random = new Random(seed);
         List<Item> all = Items.random(random, random.nextInt(1500));
         Storage ours = VectorStorage.of(subset(random, all));
@@ -70,8 +71,7 @@ class ReconciliationPropertiesTest {
             byte[] mutated = Mutations.of(random, messages.get(random.nextInt(messages.size())));
             Negentropy initiator = new Negentropy(ours, 4096);
             initiator.initiate();
-            BacklogInitiator withBacklog =
-                    new BacklogInitiator(ours, 4096, 100, BacklogInitiator.Strategy.values()[i % 3]);
+            BacklogInitiator withBacklog = new BacklogInitiator(ours, 4096, 100, strategy);
             withBacklog.initiate();
             assertWellFormedUnlessRefused(() -> Optional.of(new Negentropy(theirs, 4096).respond(mutated)));
             assertWellFormedUnlessRefused(
