@@ -1,5 +1,6 @@
 package dev.negentropy.bench.sets;
 
+import dev.negentropy.protocol.Negentropy;
 import dev.negentropy.bench.support.Copy;
 import dev.negentropy.bench.support.Link;
 import dev.negentropy.bench.support.RunningService;
@@ -96,17 +97,34 @@ public final class SizeBenchmark implements Callable<Integer> {
     }
 
     private void firstAfterStart(RunningService service, Copy copy) throws IOException, SQLException {
+        List<Duration> firstReply = new ArrayList<>();
         List<Duration> first = new ArrayList<>();
         List<Duration> copying = new ArrayList<>();
         for (int i = 0; i < STARTS; i++) {
             service.restart();
+            firstReply.add(firstReply(service, copy));
+            service.restart();
             first.add(reconcile(service, copy));
             copying.add(copyIds(service));
         }
+        Duration reply = Timing.percentile(firstReply, 50);
         Duration ours = Timing.percentile(first, 50);
         Duration baseline = Timing.percentile(copying, 50);
-        table.row("The first reconciliation after a start", Table.time(ours), "");
-        table.row("`COPY` of the ids", Table.time(baseline), Table.ratio(ours, baseline));
+        table.row("`COPY` of the ids", Table.time(baseline), "");
+        table.row("The first reply after a start", Table.time(reply), Table.ratio(reply, baseline));
+        table.row("The first reconciliation after a start", Table.time(ours), Table.ratio(ours, baseline));
+    }
+
+    /** Counts the opening of the session and one round, which is all that equal sides need. */
+    private static Duration firstReply(RunningService service, Copy copy) {
+        byte[] message = new Negentropy(copy.items()).initiate();
+        long start = System.nanoTime();
+        try (Link session = service.socket(SET)) {
+            if (session.exchange(message).length <= 1) {
+                throw new AssertionError("The reply shows no difference");
+            }
+            return Duration.ofNanos(System.nanoTime() - start);
+        }
     }
 
     /** Counts the opening of the session, and the waits for replies. */
