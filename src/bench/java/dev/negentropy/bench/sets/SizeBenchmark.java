@@ -1,12 +1,12 @@
 package dev.negentropy.bench.sets;
 
-import dev.negentropy.protocol.Negentropy;
 import dev.negentropy.bench.support.Copy;
 import dev.negentropy.bench.support.Link;
 import dev.negentropy.bench.support.RunningService;
 import dev.negentropy.bench.support.Table;
 import dev.negentropy.bench.support.Timing;
 import dev.negentropy.protocol.Item;
+import dev.negentropy.protocol.Negentropy;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.sql.Connection;
