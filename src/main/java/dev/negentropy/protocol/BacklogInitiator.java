@@ -218,6 +218,8 @@ public final class BacklogInitiator {
     /**
      * Moves as many open ranges as fit into a message, of which one always does, and keeps the rest as the backlog. No
      * field changes until the storage has been read.
+     *
+     * @param worthListing for how many of our items to request lists. A message that requests any asks nothing else
      */
     private byte[] ask(Deque<OpenRange> open, int worthListing, Frame frame) {
         Deque<OpenRange> lists = requestLists(open, worthListing, frame);
