@@ -1,16 +1,13 @@
 package dev.negentropy.web.http;
 
 import dev.negentropy.access.limits.Limit;
+import dev.negentropy.records.io.SpoolFile;
 import dev.negentropy.records.io.Text;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.nio.channels.Channels;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.nio.file.StandardOpenOption;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -18,7 +15,6 @@ import org.slf4j.LoggerFactory;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferFactory;
 import org.springframework.core.io.buffer.DataBufferUtils;
-import org.springframework.util.StreamUtils;
 import reactor.core.Disposable;
 import reactor.core.Disposables;
 import reactor.core.publisher.Flux;
@@ -40,7 +36,7 @@ public final class Spool extends OutputStream {
     private final LongFunction<Disposable> disk;
     private final Disposable.Composite reservations = Disposables.composite();
     private final ByteArrayOutputStream memory = new ByteArrayOutputStream();
-    private volatile @Nullable FileChannel file;
+    private volatile @Nullable SpoolFile file;
     private volatile boolean released;
     private long size;
     private long reserved;
@@ -80,7 +76,7 @@ public final class Spool extends OutputStream {
         size += length;
         if (isLarge()) {
             reserveDisk();
-            Channels.newOutputStream(spill()).write(bytes, offset, length);
+            spill().append(bytes, offset, length);
         } else {
             memory.write(bytes, offset, length);
         }
@@ -88,10 +84,8 @@ public final class Spool extends OutputStream {
 
     /** Returns the contents from the start. Reading blocks if the spool is large. */
     public InputStream open() throws IOException {
-        FileChannel spilled = file;
-        return spilled == null
-                ? new ByteArrayInputStream(memory.toByteArray())
-                : StreamUtils.nonClosing(Channels.newInputStream(spilled.position(0)));
+        SpoolFile spilled = file;
+        return spilled == null ? new ByteArrayInputStream(memory.toByteArray()) : spilled.open();
     }
 
     /** Computes something from the contents, on a thread that may block if it has to. */
@@ -123,19 +117,15 @@ public final class Spool extends OutputStream {
         }
     }
 
-    private FileChannel spill() throws IOException {
-        FileChannel spilled = file;
+    private SpoolFile spill() throws IOException {
+        SpoolFile spilled = file;
         if (spilled == null) {
-            spilled = FileChannel.open(
-                    Files.createTempFile("negentropy", ".body"),
-                    StandardOpenOption.READ,
-                    StandardOpenOption.WRITE,
-                    StandardOpenOption.DELETE_ON_CLOSE);
+            spilled = new SpoolFile();
             file = spilled;
             if (released) {
                 spilled.close();
             }
-            memory.writeTo(Channels.newOutputStream(spilled));
+            spilled.append(memory.toByteArray(), 0, memory.size());
         }
         return spilled;
     }
@@ -143,7 +133,7 @@ public final class Spool extends OutputStream {
     void release() {
         released = true;
         reservations.dispose();
-        FileChannel spilled = file;
+        SpoolFile spilled = file;
         if (spilled != null) {
             Schedulers.boundedElastic().schedule(() -> {
                 try {
