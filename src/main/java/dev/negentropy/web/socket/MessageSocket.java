@@ -15,9 +15,7 @@ import io.netty.handler.codec.TooLongFrameException;
 import io.netty.handler.codec.http.websocketx.BinaryWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.CorruptedWebSocketFrameException;
 import io.netty.handler.codec.http.websocketx.PingWebSocketFrame;
-import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketCloseStatus;
-import io.netty.handler.codec.http.websocketx.WebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketFrameEncoder;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -41,7 +39,6 @@ public final class MessageSocket {
 
     private static final int PINGS_PER_IDLE_TIME = 3;
 
-    private final WebsocketInbound inbound;
     private final WebsocketOutbound outbound;
     private final Channel channel;
     private final SocketMemory.Share memory;
@@ -55,6 +52,7 @@ public final class MessageSocket {
 
     private final AtomicInteger unansweredPings = new AtomicInteger();
 
+    /** Call this on the socket's event loop, before any frame has been read. */
     MessageSocket(
             WebsocketInbound inbound,
             WebsocketOutbound outbound,
@@ -65,7 +63,6 @@ public final class MessageSocket {
             Mono<Void> stopReading) {
         this.compressed = compressed;
         this.stopReading = stopReading;
-        this.inbound = inbound;
         this.outbound = outbound;
         this.messageLimit = messageLimit;
         this.limits = limits;
@@ -76,17 +73,19 @@ public final class MessageSocket {
                 pipeline.context(WebSocketFrameEncoder.class).name(),
                 null,
                 new OversizedMessageHandler(() -> reasonOf(tooLarge())));
-        this.inbox = new SocketInbox(pipeline, memory, messageLimit, compressed);
+        this.inbox = new SocketInbox(inbound, memory, messageLimit, compressed, () -> unansweredPings.set(0));
     }
 
+    /** Emits off the event loop, on a thread that is suitable for CPU-bound work, as {@link #textMessages} does. */
     public Flux<byte[]> binaryMessages() {
-        return messages(BinaryWebSocketFrame.class, "Send protocol messages as binary, not text", message -> false)
+        return inbox.messages(false, message -> false)
+                .takeUntilOther(stopReading)
                 .map(alone -> alone.get(0));
     }
 
     /** Emits each message alone, except that consecutive ones which pass a test, and have arrived, come in a batch. */
     public Flux<List<byte[]>> textMessages(Predicate<byte[]> mayBatch) {
-        return messages(TextWebSocketFrame.class, "Send messages as text, not binary", mayBatch);
+        return inbox.messages(true, mayBatch).takeUntilOther(stopReading);
     }
 
     public Outbox outbox() {
@@ -107,16 +106,6 @@ public final class MessageSocket {
                     channel.writeAndFlush(new PingWebSocketFrame()).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
                 })
                 .then();
-    }
-
-    /** Emits off the event loop, on a thread that is suitable for CPU-bound work. */
-    private Flux<List<byte[]>> messages(
-            Class<? extends WebSocketFrame> expected, String wrongTypeReason, Predicate<byte[]> mayBatch) {
-        Flux<WebSocketFrame> frames = inbound.aggregateFrames(messageLimit.asInt())
-                .receiveFrames()
-                .doOnNext(frame -> unansweredPings.set(0))
-                .filter(frame -> frame instanceof BinaryWebSocketFrame || frame instanceof TextWebSocketFrame);
-        return inbox.messages(frames, expected, wrongTypeReason, mayBatch).takeUntilOther(stopReading);
     }
 
     /** Completes when the message has been written to the network. */

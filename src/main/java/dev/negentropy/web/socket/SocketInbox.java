@@ -7,6 +7,8 @@ import io.netty.buffer.ByteBufUtil;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelPipeline;
+import io.netty.handler.codec.http.websocketx.BinaryWebSocketFrame;
+import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketFrameDecoder;
 import java.util.ArrayList;
@@ -23,7 +25,9 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
+import reactor.netty.Connection;
 import reactor.netty.channel.AbortedException;
+import reactor.netty.http.websocket.WebsocketInbound;
 import reactor.util.concurrent.Queues;
 
 /**
@@ -51,6 +55,7 @@ final class SocketInbox {
     private final Limit messageLimit;
     private final boolean compressed;
     private final Queue<Received> queue = new ConcurrentLinkedQueue<>();
+    private final Reader reader = new Reader();
 
     /** One signal for each message that is queued. */
     private final Sinks.Many<Boolean> arrivals = Sinks.many()
@@ -73,50 +78,59 @@ final class SocketInbox {
     private static final class Received {
 
         final byte[] bytes;
+        final boolean text;
         final boolean deflated;
 
-        Received(byte[] bytes, boolean deflated) {
+        Received(byte[] bytes, boolean text, boolean deflated) {
             this.bytes = bytes;
+            this.text = text;
             this.deflated = deflated;
         }
     }
 
-    /** Call this on the socket's event loop, while it is open. */
-    SocketInbox(ChannelPipeline pipeline, SocketMemory.Share memory, Limit messageLimit, boolean compressed) {
+    /**
+     * Starts to read. Call this on the socket's event loop before any frame has arrived, or a fragment could pass for a
+     * whole message.
+     */
+    SocketInbox(
+            WebsocketInbound inbound,
+            SocketMemory.Share memory,
+            Limit messageLimit,
+            boolean compressed,
+            Runnable onFrame) {
         this.memory = memory;
         this.messageLimit = messageLimit;
         this.compressed = compressed;
+        ChannelPipeline pipeline = ((Connection) inbound).channel().pipeline();
         pipeline.addBefore(pipeline.context(WebSocketFrameDecoder.class).name(), null, new ByteCounter());
+        inbound.aggregateFrames(messageLimit.asInt())
+                .receiveFrames()
+                .doOnNext(frame -> onFrame.run())
+                .filter(frame -> frame instanceof BinaryWebSocketFrame || frame instanceof TextWebSocketFrame)
+                .subscribe(reader);
     }
 
-    /** Emits off the event loop. A message of another type is refused with the given reason. */
-    Flux<List<byte[]>> messages(
-            Flux<WebSocketFrame> frames,
-            Class<? extends WebSocketFrame> expected,
-            String wrongTypeReason,
-            Predicate<byte[]> mayBatch) {
-        return Flux.defer(() -> {
-            Reader reader = frames.subscribeWith(new Reader(expected, wrongTypeReason));
-            return arrivals.asFlux()
-                    .publishOn(ANY_THREAD)
-                    .filter(arrival -> takenEarly.getAndUpdate(count -> Math.max(0, count - 1)) == 0)
-                    .map(arrival -> takeBatch(reader, mayBatch))
-                    .doOnRequest(count -> releaseInflated());
-        });
+    /** Emits off the event loop. Messages must be all text or all binary, and one of the other type is refused. */
+    Flux<List<byte[]>> messages(boolean text, Predicate<byte[]> mayBatch) {
+        return arrivals.asFlux()
+                .publishOn(ANY_THREAD)
+                .filter(arrival -> takenEarly.getAndUpdate(count -> Math.max(0, count - 1)) == 0)
+                .map(arrival -> takeBatch(text, mayBatch))
+                .doOnRequest(count -> releaseInflated());
     }
 
-    private List<byte[]> takeBatch(Reader reader, Predicate<byte[]> mayBatch) {
+    private List<byte[]> takeBatch(boolean text, Predicate<byte[]> mayBatch) {
         releaseInflated();
         Received received = queue.remove();
         long cost = cost(received);
         try {
-            byte[] first = contentOf(received);
+            byte[] first = contentOf(received, text);
             if (!mayBatch.test(first)) {
                 return List.of(first);
             }
             List<byte[]> batch = new ArrayList<>(List.of(first));
             for (int bytes = first.length; bytes < BATCH_BYTES && batch.size() < BATCH_MESSAGES; ) {
-                byte[] next = peek();
+                byte[] next = peek(text);
                 if (next == null || !mayBatch.test(next)) {
                     break;
                 }
@@ -131,17 +145,22 @@ final class SocketInbox {
         }
     }
 
-    /** A message that cannot be inflated is refused only in its own turn, so that those before it are answered. */
-    private byte @Nullable [] peek() {
+    /** A bad message is refused only in its own turn, so that those before it are answered. */
+    private byte @Nullable [] peek(boolean text) {
         Received next = queue.peek();
         try {
-            return next == null ? null : contentOf(next);
+            return next == null ? null : contentOf(next, text);
         } catch (Refusal later) {
             return null;
         }
     }
 
-    private byte[] contentOf(Received message) {
+    private byte[] contentOf(Received message, boolean text) {
+        if (message.text != text) {
+            throw new Refusal(
+                    Refusal.Code.UNSUPPORTED_MEDIA_TYPE,
+                    text ? "Send messages as text, not binary" : "Send protocol messages as binary, not text");
+        }
         return message.deflated
                 ? MessageDeflate.inflate(message.bytes, messageLimit, this::countInflated)
                 : message.bytes;
@@ -184,14 +203,6 @@ final class SocketInbox {
     }
 
     private final class Reader extends BaseSubscriber<WebSocketFrame> {
-        private final Class<? extends WebSocketFrame> expected;
-        private final String wrongTypeReason;
-
-        Reader(Class<? extends WebSocketFrame> expected, String wrongTypeReason) {
-            this.expected = expected;
-            this.wrongTypeReason = wrongTypeReason;
-        }
-
         @Override
         protected void hookOnSubscribe(Subscription source) {
             request(1);
@@ -199,12 +210,10 @@ final class SocketInbox {
 
         @Override
         protected void hookOnNext(WebSocketFrame frame) {
-            if (!expected.isInstance(frame)) {
-                hookOnError(new Refusal(Refusal.Code.UNSUPPORTED_MEDIA_TYPE, wrongTypeReason));
-                return;
-            }
-            Received message =
-                    new Received(ByteBufUtil.getBytes(frame.content()), compressed && MessageDeflate.isDeflated(frame));
+            Received message = new Received(
+                    ByteBufUtil.getBytes(frame.content()),
+                    frame instanceof TextWebSocketFrame,
+                    compressed && MessageDeflate.isDeflated(frame));
             memory.add(cost(message) - partialCapacity);
             partialBytes = 0;
             partialCapacity = 0;

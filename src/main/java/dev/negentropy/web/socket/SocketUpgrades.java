@@ -17,6 +17,9 @@ import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
 import org.springframework.stereotype.Component;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+import reactor.netty.Connection;
 import reactor.netty.http.server.HttpServerResponse;
 import reactor.netty.http.server.WebsocketServerSpec;
 
@@ -67,28 +70,32 @@ public class SocketUpgrades {
                 .maxFramePayloadLength(messageLimit.asInt())
                 .build();
         HttpServerResponse response = ServerHttpResponseDecorator.getNativeResponse(exchange.getResponse());
-        return exchange.getResponse()
-                .setComplete()
-                .then(Mono.defer(() -> response.sendWebsocket(
-                        (inbound, outbound) -> {
-                            MessageSocket socket = new MessageSocket(
-                                    inbound,
-                                    outbound,
-                                    memory,
-                                    messageLimit,
-                                    limits,
-                                    compression.isPresent(),
-                                    shutdown.begun());
-                            return Mono.defer(() -> handler.apply(socket))
-                                    .or(socket.keepAlive())
-                                    .or(authorization.withdrawal())
-                                    .or(shutdown.begun()
-                                            .then(Mono.delay(DRAIN_TIME))
-                                            .then())
-                                    .then(Mono.defer(
-                                            () -> shutdown.isRunning() ? Mono.empty() : socket.closeForRestart()))
-                                    .onErrorResume(socket::closeFor);
-                        },
-                        spec)));
+        Mono<Void> handshake = Mono.defer(() -> response.sendWebsocket(
+                (inbound, outbound) -> serve(
+                        new MessageSocket(
+                                inbound,
+                                outbound,
+                                memory,
+                                messageLimit,
+                                limits,
+                                compression.isPresent(),
+                                shutdown.begun()),
+                        handler,
+                        authorization),
+                spec));
+        // Begun on another thread, the handshake and the socket's setup are two tasks, with reads between them.
+        Scheduler eventLoop =
+                Schedulers.fromExecutor(((Connection) response).channel().eventLoop());
+        return exchange.getResponse().setComplete().then(handshake.subscribeOn(eventLoop));
+    }
+
+    private Mono<Void> serve(
+            MessageSocket socket, Function<MessageSocket, Mono<Void>> handler, Authorization authorization) {
+        return Mono.defer(() -> handler.apply(socket))
+                .or(socket.keepAlive())
+                .or(authorization.withdrawal())
+                .or(shutdown.begun().then(Mono.delay(DRAIN_TIME)).then())
+                .then(Mono.defer(() -> shutdown.isRunning() ? Mono.empty() : socket.closeForRestart()))
+                .onErrorResume(socket::closeFor);
     }
 }

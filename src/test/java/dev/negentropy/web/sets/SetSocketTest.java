@@ -7,6 +7,9 @@ import dev.negentropy.testing.Api;
 import dev.negentropy.testing.TestService;
 import dev.negentropy.testing.TestSocket;
 import java.nio.ByteBuffer;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -29,6 +32,31 @@ class SetSocketTest {
             socket.raw().sendPing(ByteBuffer.allocate(0)).join();
             socket.raw().sendPong(ByteBuffer.allocate(0)).join();
             assertThat(socket.exchange(new byte[] {2, 0})).hasSize(101);
+        }
+    }
+
+    @Test
+    void fragmentsThatComeBeforeTheSessionIsOpenAreOneMessage() throws SQLException {
+        try (TestService service = TestService.start("negentropy.limits.protocol-message=5002B");
+                Connection blocker = service.database().connect();
+                Statement statement = blocker.createStatement()) {
+            String socketPath = "/v1/sets/" + service.api().newSet(Items.numbered(0, 3)) + "/socket";
+            blocker.setAutoCommit(false);
+            statement.execute("LOCK TABLE sets");
+            try (TestSocket early = new TestSocket(service.api(), socketPath);
+                    TestSocket tooLarge = new TestSocket(service.api(), socketPath)) {
+                // The first fragment is a valid message too, and its reply would say that nothing differs.
+                early.raw()
+                        .sendBinary(ByteBuffer.wrap(new byte[] {0x61}), false)
+                        .join();
+                early.send(new byte[] {0, 0, 2, 0});
+                tooLarge.raw().sendBinary(ByteBuffer.allocate(5002), false).join();
+                tooLarge.send(new byte[1]);
+                blocker.rollback();
+
+                assertThat(early.receive()).hasSize(101);
+                assertThat(tooLarge.closure()).startsWith("1009 ").contains("negentropy.limits.protocol-message");
+            }
         }
     }
 
