@@ -34,7 +34,7 @@ class ArchitectureTest {
             "protocol");
 
     private static final List<List<String>> LAYERS_WITHIN = List.of(
-            List.of("web.sets web.relay web.evolu web.admin web.home", "web.socket", "web.http"),
+            List.of("web.sets web.relay web.evolu web.admin web.home", "web.socket", "web.http", "web.spool"),
             List.of("cli", "cli.tables", "cli.sides", "cli.terminal"),
             List.of(
                     "tables.repair",

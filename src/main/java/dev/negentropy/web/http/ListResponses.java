@@ -2,6 +2,8 @@ package dev.negentropy.web.http;
 
 import dev.negentropy.access.limits.Limits;
 import dev.negentropy.database.AsyncSemaphore;
+import dev.negentropy.web.spool.Spool;
+import dev.negentropy.web.spool.Spools;
 import java.io.ByteArrayOutputStream;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -41,7 +43,7 @@ public class ListResponses {
             return work.apply(lists).then(Mono.defer(lists::finish)).then(Mono.defer(() -> {
                 response.getHeaders().setContentType(MediaType.APPLICATION_JSON);
                 response.getHeaders().setContentLength(spool.size());
-                return response.writeWith(spool.stream(response.bufferFactory()));
+                return response.writeWith(spool.stream(response.bufferFactory(), ResponseChunks.BYTES));
             }));
         });
     }

@@ -16,6 +16,8 @@ import dev.negentropy.records.io.SourceRecord;
 import dev.negentropy.records.io.Text;
 import dev.negentropy.session.SessionService;
 import dev.negentropy.sets.store.RecordBatch;
+import dev.negentropy.web.spool.Spool;
+import dev.negentropy.web.spool.Spools;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;

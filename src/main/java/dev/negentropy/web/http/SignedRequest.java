@@ -9,6 +9,7 @@ import dev.negentropy.nostr.Event;
 import dev.negentropy.nostr.EventJson;
 import dev.negentropy.nostr.InvalidInput;
 import dev.negentropy.protocol.Id;
+import dev.negentropy.web.spool.Spool;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

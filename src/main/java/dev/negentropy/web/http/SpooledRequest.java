@@ -1,9 +1,11 @@
 package dev.negentropy.web.http;
 
+import dev.negentropy.web.spool.Spool;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DefaultDataBufferFactory;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
+import org.springframework.util.StreamUtils;
 import reactor.core.publisher.Flux;
 
 /** A request whose body has been received already. */
@@ -21,6 +23,8 @@ final class SpooledRequest extends ServerHttpRequestDecorator {
 
     @Override
     public Flux<DataBuffer> getBody() {
-        return spool.size() == 0 ? Flux.empty() : spool.stream(DefaultDataBufferFactory.sharedInstance);
+        return spool.size() == 0
+                ? Flux.empty()
+                : spool.stream(DefaultDataBufferFactory.sharedInstance, StreamUtils.BUFFER_SIZE);
     }
 }

@@ -21,7 +21,7 @@ import dev.negentropy.relay.store.LoggedEvent;
 import dev.negentropy.relay.store.WriteOutcome;
 import dev.negentropy.web.http.ListResponses;
 import dev.negentropy.web.http.RequestBodies;
-import dev.negentropy.web.http.Spool;
+import dev.negentropy.web.spool.Spool;
 import io.swagger.v3.oas.annotations.Operation;
 import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;

@@ -1,4 +1,4 @@
-package dev.negentropy.web.http;
+package dev.negentropy.web.spool;
 
 import dev.negentropy.access.limits.Limit;
 import dev.negentropy.access.limits.Limits;
@@ -11,7 +11,7 @@ import reactor.core.publisher.Mono;
 
 /** Creates spools, and limits the temporary disk that they take together and for each tenant. */
 @Component
-class Spools {
+public class Spools {
 
     private final Limit diskLimit;
     private final AsyncSemaphore disk;
@@ -22,7 +22,7 @@ class Spools {
     }
 
     /** Creates a spool and releases it when the work ends. {@code subject} begins the refusal of a body over the limit. */
-    <T> Mono<T> using(Limit limit, String subject, Function<Spool, Mono<T>> work) {
+    public <T> Mono<T> using(Limit limit, String subject, Function<Spool, Mono<T>> work) {
         return Mono.deferContextual(context -> Mono.using(
                 () -> new Spool(limit, subject, bytes -> reserve(Tenant.of(context), bytes)), work, Spool::release));
     }

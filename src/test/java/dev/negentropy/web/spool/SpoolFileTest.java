@@ -1,4 +1,4 @@
-package dev.negentropy.records.io;
+package dev.negentropy.web.spool;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

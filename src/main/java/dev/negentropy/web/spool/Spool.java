@@ -1,7 +1,6 @@
-package dev.negentropy.web.http;
+package dev.negentropy.web.spool;
 
 import dev.negentropy.access.limits.Limit;
-import dev.negentropy.records.io.SpoolFile;
 import dev.negentropy.records.io.Text;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -51,12 +50,12 @@ public final class Spool extends OutputStream {
         return size;
     }
 
-    boolean isLarge() {
+    public boolean isLarge() {
         return size > MEMORY_BYTES;
     }
 
     /** Writes without blocking the calling thread. */
-    Mono<Void> append(byte[] bytes) {
+    public Mono<Void> append(byte[] bytes) {
         Mono<Void> writing = Mono.fromCallable(() -> {
             write(bytes, 0, bytes.length);
             return null;
@@ -95,13 +94,13 @@ public final class Spool extends OutputStream {
     }
 
     /** Examines the contents as they are at subscription. */
-    Mono<Boolean> isGzip() {
+    public Mono<Boolean> isGzip() {
         return Mono.defer(() -> read(Text::isCompressed));
     }
 
-    Flux<DataBuffer> stream(DataBufferFactory buffers) {
+    public Flux<DataBuffer> stream(DataBufferFactory buffers, int chunkBytes) {
         return isLarge()
-                ? DataBufferUtils.readInputStream(this::open, buffers, ResponseChunks.BYTES)
+                ? DataBufferUtils.readInputStream(this::open, buffers, chunkBytes)
                         .subscribeOn(Schedulers.boundedElastic())
                 : Flux.just(buffers.wrap(memory.toByteArray()));
     }

@@ -1,4 +1,4 @@
-package dev.negentropy.records.io;
+package dev.negentropy.web.spool;
 
 import java.io.IOException;
 import java.io.InputStream;
@@ -10,28 +10,26 @@ import java.nio.file.Path;
  * A temporary file whose readers are independent, since one may be cancelled while the next starts. A {@code FileChannel}
  * would be closed for all of them when one is interrupted.
  */
-public final class SpoolFile {
+final class SpoolFile {
 
     private final Path path;
     private final RandomAccessFile file;
     private final boolean deleted;
-    private long size;
 
-    public SpoolFile() throws IOException {
+    SpoolFile() throws IOException {
         this.path = Files.createTempFile("negentropy", ".body");
         this.file = new RandomAccessFile(path.toFile(), "rw");
         // Where an open file can be deleted, a crash then leaves nothing behind.
         this.deleted = path.toFile().delete();
     }
 
-    public synchronized void append(byte[] bytes, int offset, int length) throws IOException {
-        file.seek(size);
+    synchronized void append(byte[] bytes, int offset, int length) throws IOException {
+        file.seek(file.length());
         file.write(bytes, offset, length);
-        size += length;
     }
 
     /** Returns the contents from the start. */
-    public InputStream open() {
+    InputStream open() {
         return new InputStream() {
             private long position;
 
@@ -50,13 +48,13 @@ public final class SpoolFile {
 
             /** A reader of gzip asks this to learn whether another member follows. */
             @Override
-            public int available() {
+            public int available() throws IOException {
                 return remainingAfter(position);
             }
         };
     }
 
-    public synchronized void close() throws IOException {
+    synchronized void close() throws IOException {
         file.close();
         if (!deleted) {
             Files.deleteIfExists(path);
@@ -68,7 +66,7 @@ public final class SpoolFile {
         return file.read(bytes, offset, length);
     }
 
-    private synchronized int remainingAfter(long position) {
-        return (int) Math.min(size - position, Integer.MAX_VALUE);
+    private synchronized int remainingAfter(long position) throws IOException {
+        return (int) Math.min(file.length() - position, Integer.MAX_VALUE);
     }
 }
