@@ -8,12 +8,16 @@ import dev.negentropy.session.segments.ItemSource;
 import dev.negentropy.session.segments.SegmentFetcher;
 import dev.negentropy.session.segments.SegmentIndex;
 import dev.negentropy.session.segments.SegmentReader;
+import java.util.function.UnaryOperator;
 
 /** One version of a source's items. It is immutable. */
 public sealed interface Index {
 
-    /** Returns the items, whose reading counts as a tenant's work. */
-    Storage open(Tenant tenant);
+    /** Returns the items that a view's narrowing selects. Reading them counts as a tenant's work. */
+    Storage open(Tenant tenant, UnaryOperator<Storage> narrowing);
+
+    /** Like {@link #open}, for the reply to one message, which is either planned or the reference's. */
+    Storage openToAnswer(Tenant tenant, UnaryOperator<Storage> narrowing, byte[] message, boolean planned);
 
     int size();
 
@@ -31,8 +35,13 @@ public sealed interface Index {
     record InMemory(LiveIndex items) implements Index {
 
         @Override
-        public Storage open(Tenant tenant) {
-            return items;
+        public Storage open(Tenant tenant, UnaryOperator<Storage> narrowing) {
+            return narrowing.apply(items);
+        }
+
+        @Override
+        public Storage openToAnswer(Tenant tenant, UnaryOperator<Storage> narrowing, byte[] message, boolean planned) {
+            return open(tenant, narrowing);
         }
 
         @Override
@@ -65,8 +74,20 @@ public sealed interface Index {
     record InDatabase(SegmentIndex segments, ItemSource source, long version) implements Index {
 
         @Override
-        public Storage open(Tenant tenant) {
-            return new SegmentReader(segments, new SegmentFetcher(source, version, tenant));
+        public Storage open(Tenant tenant, UnaryOperator<Storage> narrowing) {
+            return narrowing.apply(reader(tenant));
+        }
+
+        @Override
+        public Storage openToAnswer(Tenant tenant, UnaryOperator<Storage> narrowing, byte[] message, boolean planned) {
+            SegmentReader reader = reader(tenant);
+            // Narrowing goes first, or finding the view's end would fetch the message's segments out of turn.
+            Storage items = narrowing.apply(reader);
+            reader.expect(message);
+            if (planned) {
+                reader.cutAtSegments();
+            }
+            return items;
         }
 
         @Override
@@ -92,6 +113,10 @@ public sealed interface Index {
         @Override
         public long bytesNotSharedWith(Index derived) {
             return derived instanceof InDatabase other ? segments.bytesNotSharedWith(other.segments) : bytes();
+        }
+
+        private SegmentReader reader(Tenant tenant) {
+            return new SegmentReader(segments, new SegmentFetcher(source, version, tenant));
         }
     }
 }

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -62,13 +63,13 @@ public class IndexCache {
 
     /** Computes something from a current snapshot, off the event loop. */
     public <T> Mono<T> read(View view, Function<Storage, T> reader) {
-        return readWhole(view.source(), view.narrowing().andThen(reader));
+        return withIndex(view.source(), (index, tenant) -> reader.apply(index.open(tenant, view.narrowing())));
     }
 
-    <T> Mono<T> readWhole(IndexSource source, Function<Storage, T> reader) {
+    <T> Mono<T> withIndex(IndexSource source, BiFunction<Index, Tenant, T> reader) {
         return Mono.deferContextual(context -> Mono.using(
                 () -> lease(source, Tenant.of(context)),
-                lease -> lease.index().flatMap(index -> work.run(index, reader))));
+                lease -> lease.index().flatMap(index -> work.run(index, tenant -> reader.apply(index, tenant)))));
     }
 
     IndexWork work() {
@@ -111,7 +112,7 @@ public class IndexCache {
         return Mono.deferContextual(context -> {
             Lease lease = lease(view.source(), Tenant.of(context));
             return lease.index()
-                    .flatMap(index -> work.narrow(index, view))
+                    .flatMap(index -> work.open(index, view))
                     .map(items -> new Pinned(items, lease))
                     .doOnError(error -> lease.close())
                     .doOnCancel(lease::close);

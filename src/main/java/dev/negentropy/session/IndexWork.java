@@ -4,6 +4,7 @@ import dev.negentropy.database.AsyncSemaphore;
 import dev.negentropy.database.Rows;
 import dev.negentropy.database.Tenant;
 import dev.negentropy.protocol.Storage;
+import java.util.concurrent.Callable;
 import java.util.function.Function;
 import reactor.core.Exceptions;
 import reactor.core.publisher.Mono;
@@ -20,22 +21,26 @@ final class IndexWork {
     /** Work that waits for the database has its own permits, so that it never delays work in memory. */
     private final AsyncSemaphore reading = AsyncSemaphore.withShares(CONCURRENT_READERS);
 
-    <T> Mono<T> run(Index index, Function<Storage, T> work) {
-        if (index instanceof Index.InMemory inMemory) {
-            return computing.compute(() -> work.apply(inMemory.items()));
-        }
-        return Rows.onDemand(reading.run(Mono.deferContextual(context -> Mono.fromCallable(
-                        () -> work.apply(index.open(Tenant.of(context))))
-                .subscribeOn(Schedulers.boundedElastic())
-                // Cancelling interrupts the thread, and nobody is left to be told of that.
-                .onErrorResume(
-                        error -> Exceptions.unwrap(error) instanceof InterruptedException, error -> Mono.never()))));
+    /** Runs work that opens the index, and gives it the subscriber's tenant for that. */
+    <T> Mono<T> run(Index index, Function<Tenant, T> work) {
+        return Mono.deferContextual(context -> {
+            Callable<T> task = () -> work.apply(Tenant.of(context));
+            return index instanceof Index.InMemory ? computing.compute(task) : runBlocking(task);
+        });
     }
 
     /** Emits the items that a view selects. In memory that is too little work to wait for a turn. */
-    Mono<Storage> narrow(Index index, View view) {
-        return index instanceof Index.InMemory inMemory
-                ? Mono.fromSupplier(() -> view.narrowing().apply(inMemory.items()))
-                : run(index, view.narrowing());
+    Mono<Storage> open(Index index, View view) {
+        return index instanceof Index.InMemory
+                ? Mono.deferContextual(context -> Mono.just(index.open(Tenant.of(context), view.narrowing())))
+                : run(index, tenant -> index.open(tenant, view.narrowing()));
+    }
+
+    private <T> Mono<T> runBlocking(Callable<T> task) {
+        return Rows.onDemand(reading.run(Mono.fromCallable(task)
+                .subscribeOn(Schedulers.boundedElastic())
+                // Cancelling interrupts the thread, and nobody is left to be told of that.
+                .onErrorResume(
+                        error -> Exceptions.unwrap(error) instanceof InterruptedException, error -> Mono.never())));
     }
 }

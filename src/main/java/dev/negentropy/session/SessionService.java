@@ -83,7 +83,7 @@ public class SessionService {
             };
             return lease.index()
                     .flatMap(index -> indexes.work()
-                            .narrow(index, view)
+                            .open(index, view)
                             .map(items -> new Session(
                                     owner,
                                     tenant,
@@ -134,10 +134,10 @@ public class SessionService {
 
     /** Answers a message on the session's snapshot. A malformed one is refused, and leaves the session as it was. */
     public Mono<byte[]> respond(Session session, byte[] message) {
-        return Rows.onDemand(Mono.defer(() -> indexes.work().run(use(session), items -> {
+        return Rows.onDemand(Mono.defer(() -> indexes.work().run(use(session), tenant -> {
             // The session may have ended while this waited for its turn.
-            use(session);
-            byte[] reply = answer(items, session.view(), session.frameSizeLimit(), message);
+            Index snapshot = use(session);
+            byte[] reply = answer(snapshot, tenant, session.view(), session.frameSizeLimit(), message);
             session.countRound(message.length, reply.length);
             return reply;
         })));
@@ -148,10 +148,11 @@ public class SessionService {
         return session.use(nextExpiry()).orElseThrow(() -> notFound(session.id()));
     }
 
-    private byte[] answer(Storage all, View view, int frameSizeLimit, byte[] message) {
+    private byte[] answer(Index index, Tenant tenant, View view, int frameSizeLimit, byte[] message) {
         long start = System.nanoTime();
         try {
-            byte[] reply = replies.answer(all, view, frameSizeLimit, message);
+            Storage items = index.openToAnswer(tenant, view.narrowing(), message, replies.planned());
+            byte[] reply = replies.responder(items, frameSizeLimit).respond(message);
             responding.record(System.nanoTime() - start, TimeUnit.NANOSECONDS);
             received.increment(message.length);
             sent.increment(reply.length);
@@ -164,8 +165,8 @@ public class SessionService {
     /** Answers one message on the view as it is now, and keeps nothing. */
     public Mono<byte[]> respondOnce(View view, @Nullable Long frameSizeLimit, byte[] message) {
         return Mono.fromSupplier(() -> frameSizeLimit(frameSizeLimit))
-                .flatMap(limit ->
-                        makingRoom(indexes.readWhole(view.source(), items -> answer(items, view, limit, message))));
+                .flatMap(limit -> makingRoom(indexes.withIndex(
+                        view.source(), (index, tenant) -> answer(index, tenant, view, limit, message))));
     }
 
     public int count() {

@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import reactor.core.publisher.Mono;
@@ -38,10 +39,16 @@ class IndexCacheTest {
 
         gate.tryEmitEmpty().orThrow();
 
-        assertThat(early.index().block().open(Tenant.SERVICE).size()).isEqualTo(10);
+        assertThat(early.index()
+                        .block()
+                        .open(Tenant.SERVICE, UnaryOperator.identity())
+                        .size())
+                .isEqualTo(10);
         assertThat(late)
-                .allSatisfy(lease -> assertThat(
-                                lease.index().block().open(Tenant.SERVICE).size())
+                .allSatisfy(lease -> assertThat(lease.index()
+                                .block()
+                                .open(Tenant.SERVICE, UnaryOperator.identity())
+                                .size())
                         .isEqualTo(11));
         assertThat(source.calls).containsExactly("load", "catchUp");
     }
@@ -153,7 +160,10 @@ class IndexCacheTest {
 
     private int size(Source source) {
         try (Lease lease = lease(source)) {
-            return lease.index().block().open(Tenant.SERVICE).size();
+            return lease.index()
+                    .block()
+                    .open(Tenant.SERVICE, UnaryOperator.identity())
+                    .size();
         }
     }
 

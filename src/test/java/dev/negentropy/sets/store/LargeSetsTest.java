@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
@@ -252,7 +253,7 @@ class LargeSetsTest {
         assertThat(index.fingerprint()).isEqualTo(set.fingerprint());
         List<Item> items = new ArrayList<>();
         new Index.InDatabase(index, new RecordItems(service.bean(DatabaseClient.class), set.id()), set.version())
-                .open(Tenant.SERVICE)
+                .open(Tenant.SERVICE, UnaryOperator.identity())
                 .forEach(0, index.size(), items::add);
         assertThat(items)
                 .isEqualTo(service.database().itemsOf(name).stream().sorted().toList());
