@@ -32,6 +32,7 @@ public final class LimitsBenchmark implements Callable<Integer> {
     private static final int MEBIBYTE = 1 << 20;
     private static final int AT_ONCE = 16;
     private static final String SET = "/v1/sets/small";
+    private static final String OPEN_SESSION = "[\"NEG-OPEN\",\"%d\",{},\"61\"]";
 
     private final Signer signer = new Signer(Id.sha256(SET.getBytes(UTF_8)).toBytes());
 
@@ -123,7 +124,7 @@ public final class LimitsBenchmark implements Callable<Integer> {
                 "250,001",
                 saying.apply(
                         List.of("[\"REQ\",\"a\",{\"#t\":[" + String.join(",", numbered(250_000, "\"%d\"")) + "]}]")));
-        refusals.time("relay.limits.sessions", "65", saying.apply(numbered(65, "[\"NEG-OPEN\",\"%d\",{},\"61\"]")));
+        refusals.time("relay.limits.sessions", "65", saying.apply(numbered(65, OPEN_SESSION)));
     }
 
     /** These limits are on what the service holds, so each is first filled to the brim. */
@@ -133,13 +134,11 @@ public final class LimitsBenchmark implements Callable<Integer> {
                 .mapToObj(i -> new Link(service.relay()))
                 .toList();
         for (Link link : links) {
-            numbered(50, "[\"NEG-OPEN\",\"%d\",{},\"61\"]").forEach(link::send);
+            numbered(50, OPEN_SESSION).forEach(link::send);
             IntStream.range(0, 50).forEach(i -> link.receive());
         }
-        refusals.time(
-                "limits.sessions",
-                "50,001",
-                () -> api.post("/v1/sessions", "{\"set\":\"small\"}").body());
+        // The same caller asks for one more, since another would be given one of its sessions.
+        refusals.time("limits.sessions", "50,001", () -> firstRefusal(service, numbered(1, OPEN_SESSION)));
         links.forEach(Link::close);
 
         for (int i = 0; i < 1024; i++) {
