@@ -65,6 +65,13 @@ public final class Orders extends AbstractList<Item> {
                 .getBytes(UTF_8);
     }
 
+    public String json() {
+        return IntStream.range(from, to)
+                .mapToObj(
+                        number -> "{\"timestamp\":%d,\"payload\":\"%s\"}".formatted(timestamp(number), payload(number)))
+                .collect(Collectors.joining(",", "[", "]"));
+    }
+
     /** Writes them as rows of the table {@code records}, in the text format of COPY. */
     byte[] rows(long setId) {
         return IntStream.range(from, to)

@@ -32,7 +32,10 @@ public final class GrowthBenchmark implements Callable<Integer> {
         try (RunningService service = new RunningService("2g", "--negentropy.limits.session-idle=1h")) {
             Holdings holdings = new Holdings(service, events);
             holdings.growTo(size);
-            Routes routes = new Routes(service, holdings);
+            Routes routes = new Routes();
+            new SetUses(routes, service, holdings).addAll();
+            new EventUses(routes, service, holdings).addAll();
+            new AdminUses(routes, service, holdings).addAll();
             routes.checkCover(service.api().get("/v3/api-docs").ok().json());
             timeAll(routes);
             Map<String, Duration> before = timeAll(routes);

@@ -9,6 +9,7 @@ import dev.negentropy.testing.Admin;
 import dev.negentropy.testing.Api;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** All that a service can hold, in fixed proportions to one size, and what a client should find there. */
@@ -17,6 +18,9 @@ final class Holdings {
 
     /** Holds all of {@link #SET} but its first {@link #LACKING} records. */
     static final String REPLICA = "replica";
+
+    /** Holds a tenth as many records, each with a key. */
+    static final String KEYED = "keyed";
 
     static final int LACKING = 10;
     private static final int DIFFERENCES = 100;
@@ -37,6 +41,14 @@ final class Holdings {
         Admin admin = new Admin(api);
         new Orders(size, larger).addTo(api, SET);
         new Orders(Math.max(size, LACKING), larger).addTo(api, REPLICA);
+        api.put("/v1/sets/" + KEYED, "{\"keyed\":true}");
+        api.post(
+                        "/v1/sets/" + KEYED + "/records",
+                        Api.CSV,
+                        IntStream.range(size / 10, larger / 10)
+                                .mapToObj(i -> "key-" + i + "," + i + "\n")
+                                .collect(Collectors.joining("", "key,payload\n", "")))
+                .ok();
         RelayClient.publish(service.relay(), corpus.subList(size, larger), 4);
         IntStream.range(size / 100, larger / 100).forEach(i -> {
             new Orders(0, 1).addTo(api, "small-" + i);
